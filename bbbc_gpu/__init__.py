@@ -1,0 +1,56 @@
+"""Big Bang-Big Crunch search for large quadratic assignment, job shop and bin packing instances."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .errors import BackendUnavailable, InputError, InvalidSolution, NotEnoughMemory
+
+if TYPE_CHECKING:
+    from .files.reading import read
+    from .problems.bpp.problem import BinPacking, Packing
+    from .problems.jssp.problem import JobShop, Schedule
+    from .problems.qap.problem import QAP, Assignment
+    from .result import Progress, Result
+    from .solver import solve
+
+__version__ = "0.1.0"
+__all__ = [
+    "QAP",
+    "Assignment",
+    "BackendUnavailable",
+    "BinPacking",
+    "InputError",
+    "InvalidSolution",
+    "JobShop",
+    "NotEnoughMemory",
+    "Packing",
+    "Progress",
+    "Result",
+    "Schedule",
+    "read",
+    "solve",
+]
+
+# Loaded on first use, so that `bbbc --help` does not wait for NumPy.
+_HOMES = {
+    "QAP": "problems.qap.problem",
+    "Assignment": "problems.qap.problem",
+    "JobShop": "problems.jssp.problem",
+    "Schedule": "problems.jssp.problem",
+    "BinPacking": "problems.bpp.problem",
+    "Packing": "problems.bpp.problem",
+    "Progress": "result",
+    "Result": "result",
+    "read": "files.reading",
+    "solve": "solver",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,0 +1,3 @@
+"""Where arrays live and kernels run: `cuda`, `cpu` and `numpy`."""
+
+BACKEND_NAMES = ("auto", "cuda", "cpu", "numpy")

@@ -1,0 +1,109 @@
+"""What a backend is: a place for arrays, and a way to run kernels on them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from ..arrays import Array, DeviceArray
+from .reference import Reference
+
+
+@dataclass(frozen=True)
+class Program:
+    """The kernels that suit one instance, and their NumPy twins."""
+
+    entry: Path
+    variant: str
+    """The instance's struct in the source, and the first half of its kernels' names."""
+    reference: Callable[[Mapping[str, Any]], Reference]
+
+    @property
+    def kind(self) -> str:
+        return self.entry.parents[1].name
+
+
+@dataclass(frozen=True)
+class Call:
+    """One launch, already checked."""
+
+    program: Program
+    operation: str
+    tasks: range
+    instance: Mapping[str, Any]
+    arguments: Mapping[str, Any]
+    structs: tuple[Array, Array]
+    """The instance and the arguments, packed."""
+    scratch_bytes: int
+    staged_bytes: int
+    """Scratch that is only wanted where it is faster than global memory."""
+    work: int
+    """Roughly the nanoseconds that one core would take."""
+
+    @property
+    def kernel(self) -> str:
+        return f"{self.program.variant}_{self.operation}"
+
+
+class DeviceFault(RuntimeError):
+    """The device failed in the middle of a run."""
+
+
+class Backend(ABC):
+    name: str
+    teams: int
+    """How many tasks run at once."""
+    team_speed: float = 1.0
+    """The work a team does in a given time, as a share of what a CPU core does."""
+    compiled: bool = True
+    """Whether it runs the kernel source, and so has the strong local searches."""
+    array_type: type
+
+    @abstractmethod
+    def empty(self, shape: tuple[int, ...], dtype: DTypeLike) -> DeviceArray: ...
+
+    @abstractmethod
+    def zeros(self, shape: tuple[int, ...], dtype: DTypeLike) -> DeviceArray: ...
+
+    @abstractmethod
+    def upload(self, array: Array) -> DeviceArray: ...
+
+    @abstractmethod
+    def download(self, array: DeviceArray) -> Array: ...
+
+    @abstractmethod
+    def address(self, array: DeviceArray) -> int: ...
+
+    @abstractmethod
+    def free_bytes(self) -> int: ...
+
+    @abstractmethod
+    def hardware(self) -> str: ...
+
+    @abstractmethod
+    def run(self, call: Call) -> None: ...
+
+    def share(self, array: Array) -> DeviceArray:
+        """Like `upload`, for an array that no kernel writes: it need not be copied."""
+        return self.upload(array)
+
+    def prepare(self, program: Program) -> None:  # noqa: B027
+        """Do any compiling now."""
+
+    def synchronize(self) -> None:  # noqa: B027
+        """Wait for all launches to end."""
+
+    def close(self) -> None:  # noqa: B027
+        """Give back threads and memory."""
+
+
+def aligned_empty(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
+    """An array that starts on a cache line, so that no vector straddles two."""
+    size = int(np.prod(shape, dtype=np.int64)) * np.dtype(dtype).itemsize
+    raw = np.empty(size + 64, np.uint8)
+    skip = -raw.ctypes.data % 64
+    return raw[skip : skip + size].view(dtype).reshape(shape)

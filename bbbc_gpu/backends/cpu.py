@@ -1,0 +1,80 @@
+"""The `cpu` backend: the kernel source, compiled at install, on a pool of threads."""
+
+import ctypes
+import os
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cache
+from importlib.util import find_spec
+
+import numpy as np
+
+from ..errors import BackendUnavailable
+from .base import Call
+from .host import HostBackend, processor_name, usable_cores
+from .signatures import struct
+
+SIMD_LEVELS = ("baseline", "avx2", "avx512")
+_WORK_FOR_A_THREAD = 150_000  # waking a thread costs about as much
+
+
+def _library_path(level: str) -> str | None:
+    spec = find_spec(f"{__package__}._kernels_{level}")
+    return spec.origin if spec else None
+
+
+@cache
+def _library(level: str) -> ctypes.CDLL:
+    path = _library_path(level)
+    try:
+        if path is None:
+            raise OSError("they were not compiled at install")
+        return ctypes.CDLL(path)
+    except OSError as error:
+        raise BackendUnavailable(
+            f"the cpu backend's kernels cannot be loaded: {error}. Install a C++17 compiler (g++ or"
+            " clang++) and reinstall bbbc-gpu; inside a checkout, install with `pip install -e .`"
+        ) from None
+
+
+def simd_levels() -> list[str]:
+    """The instruction sets that were compiled and that this processor has, widest last."""
+    supported = SIMD_LEVELS[: _library("baseline").bbbc_simd_level() + 1]
+    return [level for level in supported if _library_path(level)]
+
+
+class CpuBackend(HostBackend):
+    name = "cpu"
+
+    def __init__(self, threads: int | None = None, simd: str | None = None) -> None:
+        levels = simd_levels()
+        self.simd = simd or os.environ.get("BBBC_SIMD") or levels[-1]
+        if self.simd not in levels:
+            raise BackendUnavailable(f"BBBC_SIMD is {self.simd!r}; this machine has {levels}")
+        self.teams = threads or usable_cores()
+        self._library = _library(self.simd)
+        self._helpers = ThreadPoolExecutor(max(self.teams - 1, 1), "bbbc")
+        self._slabs = self.empty((0,), np.int64)
+
+    def hardware(self) -> str:
+        return f"{processor_name()}, {self.simd}, {self.teams} thread{'s' * (self.teams > 1)}"
+
+    def run(self, call: Call) -> None:
+        threads = min(self.teams, len(call.tasks), 1 + call.work // _WORK_FOR_A_THREAD)
+        if self._slabs.nbytes < threads * call.scratch_bytes:
+            self._slabs = self.empty((threads * call.scratch_bytes // 8,), np.int64)
+        header = (call.tasks.start, call.tasks.stop, call.scratch_bytes, 0, self._slabs.ctypes.data)
+        launch = np.array([header], struct(call.program.entry, "Launch").layout)
+        taken = np.zeros(1, np.int64)
+        pointers = [ctypes.c_void_p(part.ctypes.data) for part in (launch, *call.structs, taken)]
+        kernel = getattr(self._library, call.kernel)  # ctypes releases the GIL for the call
+        helpers = [
+            self._helpers.submit(kernel, *pointers, ctypes.c_int64(thread))
+            for thread in range(1, threads)
+        ]
+        try:
+            kernel(*pointers, ctypes.c_int64(0))
+        finally:
+            wait(helpers)  # they use this frame's arrays
+
+    def close(self) -> None:
+        self._helpers.shutdown()

@@ -1,0 +1,65 @@
+"""The two backends whose arrays are NumPy's have this in common."""
+
+import os
+import platform
+import re
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from ..arrays import Array
+from .base import Backend, aligned_empty
+
+
+def _container_limit(name: str) -> list[int]:
+    """The numbers in a cgroup file; none where there is no such file or no limit."""
+    with suppress(OSError, ValueError):
+        return [int(word) for word in Path("/sys/fs/cgroup", name).read_text().split()]
+    return []
+
+
+def usable_cores() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)
+    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
+    quota = _container_limit("cpu.max")
+    return min(cores, -(-quota[0] // quota[1])) if quota else cores
+
+
+def free_host_bytes() -> int:
+    import psutil
+
+    return min([int(psutil.virtual_memory().available), *_container_limit("memory.max")])
+
+
+def processor_name() -> str:
+    with suppress(OSError):
+        if found := re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()):
+            return found[1]
+    return platform.processor() or platform.machine()
+
+
+class HostBackend(Backend):
+    array_type = np.ndarray
+
+    def empty(self, shape: tuple[int, ...], dtype: DTypeLike) -> Array:
+        return aligned_empty(shape, dtype)
+
+    def zeros(self, shape: tuple[int, ...], dtype: DTypeLike) -> Array:
+        return np.zeros(shape, dtype)
+
+    def upload(self, array: Array) -> Array:
+        return np.array(array, order="C")
+
+    def share(self, array: Array) -> Array:
+        return np.ascontiguousarray(array)
+
+    def download(self, array: Array) -> Array:
+        return array.copy()
+
+    def address(self, array: Array) -> int:
+        return int(array.ctypes.data)
+
+    def free_bytes(self) -> int:
+        return free_host_bytes()

@@ -1,0 +1,72 @@
+// The few things that differ between compilers. NVRTC has no standard headers, so none are used.
+#pragma once
+
+#if defined(__CUDACC__) || defined(BBBC_EMULATED)
+#define BBBC_BLOCKS 1
+#define BBBC_FN __device__ __forceinline__
+#else
+#define BBBC_BLOCKS 0
+#define BBBC_FN inline
+#endif
+
+#define BBBC_EXPORT extern "C" __attribute__((visibility("default")))
+
+// The emulator defines this, so that tests check each predicted cost against the real one.
+#ifndef BBBC_ASSERT
+#define BBBC_ASSERT(condition) ((void)0)
+#endif
+
+using i32 = int;
+using u32 = unsigned int;
+using i64 = long long;
+using u64 = unsigned long long;
+
+constexpr i32 MAX_I32 = 0x7fffffff;
+constexpr i64 MAX_I64 = 0x7fffffffffffffffLL;
+
+template <class T>
+BBBC_FN T lesser(T a, T b) {
+  return b < a ? b : a;
+}
+
+template <class T>
+BBBC_FN T greater(T a, T b) {
+  return a < b ? b : a;
+}
+
+template <class T>
+BBBC_FN void exchange(T& a, T& b) {
+  const T held = a;
+  a = b;
+  b = held;
+}
+
+BBBC_FN int leading_zeros(u32 bits) {
+#if BBBC_BLOCKS
+  return __clz(bits);
+#else
+  return __builtin_clz(bits);
+#endif
+}
+
+BBBC_FN int trailing_zeros(u32 bits) {
+#if BBBC_BLOCKS
+  return __ffs(bits) - 1;
+#else
+  return __builtin_ctz(bits);
+#endif
+}
+
+// Hands out arrays from a stretch of memory. Passed by value, so a callee's arrays end with it.
+struct Arena {
+  char* next;
+  char* end;
+
+  template <class T>
+  BBBC_FN T* take(i64 count) {
+    T* array = reinterpret_cast<T*>(next);
+    next += (count * i64(sizeof(T)) + 63) / 64 * 64;
+    BBBC_ASSERT(next <= end);
+    return array;
+  }
+};

@@ -1,0 +1,126 @@
+// A team is the set of threads that works on one task: a block on a GPU, one thread on a CPU.
+// Every thread of a team must reach each sync and each reduction. A reduction is also a sync.
+#pragma once
+#include "platform.cuh"
+
+// A candidate in a reduction. Ties go to the lower index, so no result depends on the team's size.
+struct Pick {
+  i64 value = MAX_I64;
+  i64 index = MAX_I64;
+
+  BBBC_FN bool found() const { return index != MAX_I64; }
+  BBBC_FN bool operator<(const Pick& other) const {
+    return value < other.value || (value == other.value && index < other.index);
+  }
+  BBBC_FN void offer(i64 new_value, i64 new_index) {
+    if (Pick{new_value, new_index} < *this) *this = {new_value, new_index};
+  }
+};
+
+// One thread's share of a range. Neighbouring threads get neighbouring indices, which coalesces.
+struct Share {
+  int at, stop, stride;
+
+  BBBC_FN Share begin() const { return *this; }
+  BBBC_FN Share end() const { return *this; }
+  BBBC_FN bool operator!=(const Share&) const { return at < stop; }
+  BBBC_FN void operator++() { at += stride; }
+  BBBC_FN int operator*() const { return at; }
+};
+
+#if BBBC_BLOCKS
+
+constexpr int WARP = 32;
+constexpr int REDUCTION_BYTES = 512;  // one Pick a warp, at the start of shared memory
+
+struct Threads {
+  static constexpr bool solo = false;
+  int rank, size;
+  Pick* warp_results;
+
+  BBBC_FN void sync() const { __syncthreads(); }
+  BBBC_FN bool any(bool mine) const { return __syncthreads_or(mine); }
+
+  BBBC_FN i64 sum(i64 mine) const {
+    for (int gap = WARP / 2; gap; gap /= 2) mine += __shfl_xor_sync(~0u, mine, gap);
+    if (rank % WARP == 0) warp_results[rank / WARP].value = mine;
+    sync();
+    i64 total = 0;
+    for (int warp = 0; warp < size / WARP; ++warp) total += warp_results[warp].value;
+    sync();
+    return total;
+  }
+
+  BBBC_FN Pick best(Pick mine) const {
+    for (int gap = WARP / 2; gap; gap /= 2) {
+      const i64 value = __shfl_xor_sync(~0u, mine.value, gap);
+      mine.offer(value, __shfl_xor_sync(~0u, mine.index, gap));
+    }
+    if (rank % WARP == 0) warp_results[rank / WARP] = mine;
+    sync();
+    for (int warp = 0; warp < size / WARP; ++warp) mine = lesser(mine, warp_results[warp]);
+    sync();
+    return mine;
+  }
+};
+
+// Atomic among the threads of a team. The adds return the old value.
+BBBC_FN i32 shared_add(i32* cell, i32 amount) { return atomicAdd(cell, amount); }
+BBBC_FN i64 shared_add(i64* cell, i64 amount) {
+  return i64(atomicAdd(reinterpret_cast<u64*>(cell), u64(amount)));
+}
+BBBC_FN void shared_min(i32* cell, i32 value) { atomicMin(cell, value); }
+// Atomic among all teams.
+BBBC_FN void global_add(i64* cell, i64 amount) { shared_add(cell, amount); }
+
+#else
+
+struct Threads {
+  static constexpr bool solo = true;
+  static constexpr int rank = 0, size = 1;
+
+  void sync() const {}
+  bool any(bool mine) const { return mine; }
+  i64 sum(i64 mine) const { return mine; }
+  Pick best(Pick mine) const { return mine; }
+};
+
+template <class T>
+BBBC_FN T shared_add(T* cell, T amount) {
+  return (*cell += amount) - amount;
+}
+BBBC_FN void shared_min(i32* cell, i32 value) { *cell = lesser(*cell, value); }
+BBBC_FN void global_add(i64* cell, i64 amount) {
+  __atomic_fetch_add(cell, amount, __ATOMIC_RELAXED);
+}
+
+#endif
+
+struct Team : Threads {
+  Arena scratch;  // the task's own, with undefined content
+  bool on_chip;   // whether the scratch is shared memory
+
+  BBBC_FN bool leads() const { return rank == 0; }
+  BBBC_FN Share share(int first, int stop) const { return {first + rank, stop, size}; }
+  BBBC_FN Share share(int count) const { return share(0, count); }
+  BBBC_FN i64 max(i64 mine) const { return -best({-mine, 0}).value; }
+
+  template <class T>
+  BBBC_FN void copy(T* to, const T* from, i64 count) const {
+    for (i64 i = rank; i < count; i += size) to[i] = from[i];
+    sync();
+  }
+
+  template <class T>
+  BBBC_FN void fill(T* to, i64 count, T value) const {
+    for (i64 i = rank; i < count; i += size) to[i] = value;
+    sync();
+  }
+
+  // Runs a serial piece on one thread, fenced on both sides, and gives all threads its result.
+  template <class Work>
+  BBBC_FN i64 alone(Work work) const {
+    sync();
+    return sum(leads() ? i64(work()) : 0);
+  }
+};

@@ -1,0 +1,56 @@
+"""The kernels' argument structs, read from the source so that they are written down only once."""
+
+import re
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .source import flattened
+
+_ELEMENTS: dict[str, np.dtype[Any]] = {"i32": np.dtype(np.int32), "i64": np.dtype(np.int64)}
+_FIELD = re.compile(r"\s*(?:const )?(\w+)(\*?) (\w+);")
+
+
+@dataclass(frozen=True)
+class Struct:
+    name: str
+    fields: dict[str, np.dtype[Any] | None]
+    """In order. A pointer has its elements' type; None stands for an i64."""
+    layout: np.dtype[Any]
+    """Pointers are unsigned in it, and numbers signed."""
+
+
+@cache
+def struct(entry: Path, name: str) -> Struct:
+    """The struct, or alias of one, of that name in a problem's source."""
+    source = re.sub(r"//.*", "", flattened(entry))
+    declared, elements = name, dict(_ELEMENTS)
+    while alias := re.search(rf"^using {declared} = (\w+)(?:<(\w+)>)?;", source, re.MULTILINE):
+        declared = alias[1]
+        if alias[2]:
+            elements["Value"] = _ELEMENTS[alias[2]]
+    body = re.search(rf"^struct {declared} {{(.*?)^}};", source, re.MULTILINE | re.DOTALL)
+    if body is None:
+        raise LookupError(f"{entry} has no struct {name}")
+    fields: dict[str, np.dtype[Any] | None] = {}
+    at = 0
+    while field := _FIELD.match(body[1], at):
+        element, pointer, field_name = field.groups()
+        if not pointer and element != "i64":
+            raise TypeError(f"{name}.{field_name} must be a pointer or an i64")
+        fields[field_name] = elements[element] if pointer else None
+        at = field.end()
+    layout = [(key, np.int64 if element is None else np.uint64) for key, element in fields.items()]
+    return Struct(name, fields, np.dtype(layout))
+
+
+def kernel_names(entry: Path) -> list[str]:
+    """Every entry point of a problem's source, as `Variant_Operation`."""
+    source = flattened(entry)
+    common = re.findall(r"^ +BBBC_KERNEL\(Problem, (\w+),", source, re.MULTILINE)
+    variants = re.findall(r"^BBBC_OPERATORS\((\w+)\)", source, re.MULTILINE)
+    own = re.findall(r"^BBBC_KERNEL\((\w+), (\w+),", source, re.MULTILINE)
+    return [f"{v}_{op}" for v in variants for op in common] + [f"{v}_{op}" for v, op in own]

@@ -1,0 +1,1 @@
+"""The `bbbc` command: one module for each of its commands."""

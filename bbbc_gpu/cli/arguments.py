@@ -1,0 +1,81 @@
+"""Arguments that several commands share."""
+
+import argparse
+import json
+from collections.abc import Callable
+from typing import Any
+
+from ..arrays import Number
+from ..backends import BACKEND_NAMES
+from ..engine.parameters import PRESETS
+from ..files.reading import read
+from ..problems import KINDS
+from ..problems.base import Problem
+
+READING = ("problem", "instance", "layout", "capacity", "distances", "encoding", "decimal")
+SEARCH = ("time_limit", "generations", "backend", "threads", "device", "preset")
+
+
+def number(text: str) -> Number:
+    try:
+        return int(text)
+    except ValueError:
+        return float(text)
+
+
+def whole_number(least: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not text.isdecimal() or int(text) < least:
+            raise argparse.ArgumentTypeError(f"must be a whole number from {least}, not {text!r}")
+        return int(text)
+
+    return parse
+
+
+def _setting(text: str) -> tuple[str, Any]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"must be NAME=VALUE, not {text!r}")
+    try:
+        return name, json.loads(value)
+    except ValueError:
+        return name, value
+
+
+def add_reading(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading the instance").add_argument
+    add("--problem", choices=KINDS, help="only needed where the content leaves it open")
+    add("--instance", metavar="NAME", help="one instance of a file that holds several")
+    add("--layout", metavar="NAME", help="only needed where the content leaves it open")
+    add("--capacity", type=number, help="of a bin, for a table of items")
+    add("--distances", metavar="FILE", help="a QAP's second matrix, if SOURCE has only the first")
+    add("--encoding", metavar="NAME", help="of text that is not UTF-8 or UTF-16, such as cp1251")
+    add("--decimal", choices=("point", "comma"), help="the decimal mark, where it is ambiguous")
+
+
+def read_source(source: str, args: argparse.Namespace) -> Problem[Any]:
+    return read(source, **{name: getattr(args, name) for name in READING})
+
+
+def add_search(parser: argparse.ArgumentParser) -> Callable[..., object]:
+    """Returns the function that adds more to the same group."""
+    add = parser.add_argument_group("the search").add_argument
+    add("--time-limit", type=float, metavar="SECONDS", help="default: 10, unless --generations")
+    add("--generations", type=int, metavar="N", help="stop after so many bangs")
+    add("--backend", choices=BACKEND_NAMES, default="auto")
+    add("--threads", type=int, metavar="N", help="for the cpu backend (default: all cores)")
+    add("--device", type=int, metavar="N", help="the GPU to use, counted from 0")
+    add("--preset", choices=PRESETS, default="default")
+    add(
+        "--set",
+        type=_setting,
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="override a parameter",
+    )
+    return add
+
+
+def search_options(args: argparse.Namespace) -> dict[str, Any]:
+    return {name: getattr(args, name) for name in SEARCH} | {"parameters": dict(args.set)}

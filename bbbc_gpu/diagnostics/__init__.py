@@ -1,0 +1,1 @@
+"""Checks and measurements that users run on their own hardware."""

@@ -1,0 +1,1 @@
+"""The Big Bang-Big Crunch method. It knows no problem and no backend."""

@@ -1,0 +1,165 @@
+"""The kernels as operations on populations. Only indices, scores and single rows cross over."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, DeviceArray
+from ..backends.base import Backend
+from ..backends.launch import LAUNCH_WORK, Launcher, arena_bytes
+from ..backends.reference import FEATURES_PER_TASK, TILE_ROWS
+from ..problems.base import Model
+from .population import Member, Population
+
+Indices = Sequence[int] | Array
+DISTANCE_SCRATCH = arena_bytes(2 * TILE_ROWS * 65 * 4, TILE_ROWS**2 * 8)
+
+
+class Operators:
+    def __init__(self, model: Model[Any], backend: Backend) -> None:
+        self.model = model
+        self.backend = backend
+        self.launch = Launcher(backend, model.program, model.fields())
+        self.evaluations = 0
+
+    def run(self, operation: str, tasks: int, task_work: int, **arguments: Any) -> None:
+        scratch = self.model.scratch_bytes
+        self.launch(operation, tasks, arguments, task_work=task_work, scratch_bytes=scratch)
+
+    def new_rows(self, count: int) -> DeviceArray:
+        return self.backend.empty((count, self.model.width), np.int32)
+
+    def upload(self, members: Sequence[Member]) -> Population:
+        rows = self.backend.upload(np.stack([member.row for member in members]))
+        return Population(rows, np.array([member.score for member in members], np.int64))
+
+    def download(self, population: Population, index: int) -> Member:
+        row = self.backend.download(population.rows[index : index + 1])[0]
+        return Member(row, population.score(index))
+
+    def take(self, population: Population, indices: Indices) -> Population:
+        rows = self.new_rows(len(indices))
+        self._copy(population.rows, indices, rows, range(len(indices)))
+        return Population(rows, population.scores[np.asarray(indices, np.int64)])
+
+    def join(self, first: Population, second: Population) -> Population:
+        rows = self.new_rows(len(first) + len(second))
+        self._copy(first.rows, range(len(first)), rows, range(len(first)))
+        self._copy(second.rows, range(len(second)), rows, range(len(first), len(rows)))
+        return Population(rows, np.concatenate([first.scores, second.scores]))
+
+    def replace(
+        self, population: Population, places: Indices, source: Population, indices: Indices
+    ) -> Population:
+        """A copy in which the members at `places` are the source's at `indices`."""
+        copy = self.take(population, range(len(population)))
+        self._copy(source.rows, indices, copy.rows, places)
+        copy.scores[np.asarray(places, np.int64)] = source.scores[np.asarray(indices, np.int64)]
+        return copy
+
+    def _copy(
+        self, source: DeviceArray, rows: Indices, target: DeviceArray, places: Indices
+    ) -> None:
+        if len(rows):
+            pairs = self.backend.upload(np.column_stack([rows, places]).astype(np.int64))
+            arguments = {"source": source, "target": target, "pairs": pairs}
+            self.launch("CopyRows", len(rows), arguments, task_work=self.model.width, cut=False)
+
+    def evaluate(self, rows: DeviceArray) -> Population:
+        scores = self.backend.empty((len(rows), 2), np.int64)
+        self.run("Evaluate", len(rows), self.model.evaluation_work, rows=rows, scores=scores)
+        self.evaluations += len(rows)
+        return Population(rows, self.backend.download(scores))
+
+    def construct(
+        self, numbers: range, key: int, paper: bool, best: Population | None = None
+    ) -> Population:
+        rows = self.new_rows(len(numbers))
+        self.run(
+            "Construct",
+            len(numbers),
+            self.model.construction_work,
+            rows=rows,
+            key=key,
+            first_number=numbers.start,
+            paper=paper,
+            centre=rows if best is None else best.rows,
+        )
+        return self.evaluate(rows)
+
+    def shake(self, elites: Population, orders: Array, key: int, recombine: bool) -> Population:
+        """One newcomer for each row of orders: parent, guide, strength."""
+        rows = self.new_rows(len(orders))
+        moves = 10 if recombine else int(orders[:, 2].max())
+        self.run(
+            "Recombine" if recombine else "Shake",
+            len(orders),
+            moves * self.model.evaluation_work,
+            elites=elites.rows,
+            orders=self.backend.upload(orders),
+            rows=rows,
+            key=key,
+        )
+        return self.evaluate(rows)
+
+    def best_neighbours(
+        self, population: Population, count: int, key: int, greedy: bool
+    ) -> Population:
+        size, work = len(population), 2 * self.model.evaluation_work
+        new_rows, scores = self.new_rows(size), self.backend.upload(population.scores)
+        common = {
+            "rows": population.rows,
+            "scores": scores,
+            "count": count,
+            "key": key,
+            "neighbour_scores": self.backend.empty((size * count, 2), np.int64),
+        }
+        self.run("Neighbours", size * count, work, **common)
+        self.run("Adopt", size, work, greedy=greedy, new_rows=new_rows, **common)
+        self.evaluations += size * count
+        return Population(new_rows, self.backend.download(scores))
+
+    def descend(
+        self, member: Population, tries: int, idle: int, patience: int, key: int
+    ) -> tuple[Population, int, int]:
+        """One launch of descent on a population of one. Returns it with the new tries and idle."""
+        work = 2 * self.model.evaluation_work
+        allowance = max(1, int(LAUNCH_WORK * self.backend.team_speed) // work)
+        row = self.take(member, [0]).rows
+        progress = self.backend.upload(np.array([*member.score(0), tries, idle], np.int64))
+        until = tries + allowance
+        self.run(
+            "Descend", 1, work, row=row, progress=progress, patience=patience, until=until, key=key
+        )
+        reached = self.backend.download(progress)
+        self.evaluations += int(reached[2]) - tries
+        return Population(row, reached[None, :2]), int(reached[2]), int(reached[3])
+
+    def embed(self, population: Population) -> DeviceArray:
+        features = self.new_rows(len(population))
+        work = 5 * self.model.width
+        self.run("Embed", len(population), work, rows=population.rows, features=features)
+        return features
+
+    def squared_distances(self, left: DeviceArray, right: DeviceArray) -> DeviceArray:
+        """The matrix between two sets of features, which stays on the device."""
+        lefts, rights, width = len(left), len(right), self.model.width
+        squared = self.backend.zeros((lefts, rights), np.int64)
+        tiles = -(-lefts // TILE_ROWS) * -(-rights // TILE_ROWS)
+        self.launch(
+            "Distances",
+            tiles * -(-width // FEATURES_PER_TASK),
+            {"left": left, "lefts": lefts, "right": right, "rights": rights, "squared": squared},
+            task_work=TILE_ROWS**2 * min(width, FEATURES_PER_TASK) // 4,
+            scratch_bytes=DISTANCE_SCRATCH,
+        )
+        return squared
+
+    def distance_sums(self, left: DeviceArray, right: DeviceArray) -> Array:
+        """For each of the left features, the sum of its distances to the right ones."""
+        sums = self.backend.empty((len(left),), np.int64)
+        squared = self.squared_distances(left, right)
+        arguments = {"squared": squared, "rights": len(right), "sums": sums}
+        self.launch("DistanceSums", len(left), arguments, task_work=5 * len(right))
+        return self.backend.download(sums)

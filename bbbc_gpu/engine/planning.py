@@ -1,0 +1,98 @@
+"""Resolves the parameters of a run from the instance, the budget and the device's memory."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..backends.base import Backend
+from ..errors import InputError, NotEnoughMemory
+from ..problems.base import Budget, Model
+from .improve import state_bytes
+from .parameters import WITH_KERNELS, WITHOUT_KERNELS, Parameters
+
+DEFAULT_SECONDS = 10.0
+MEMORY_SHARE = 0.8  # of what is free
+POPULATION_COPIES = 6  # a step's start, its stages, and the features
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the user asked for."""
+
+    preset: str
+    overrides: Mapping[str, Any]
+    seconds: float | None
+    """None where the run counts generations, whose answer must not depend on time or threads."""
+    resumed: Parameters | None = None
+
+
+def plan(model: Model[Any], backend: Backend, request: Request) -> Parameters:
+    if request.resumed:
+        parameters = _continued(request.resumed, backend)
+        check_fits(model, backend, parameters)
+        return parameters
+    parameters = Parameters().updated(_preset(model, backend, request)).updated(request.overrides)
+    check_supported(model, backend, parameters)
+    available = int(MEMORY_SHARE * backend.free_bytes())
+    for name in ("population", "parts", "pool_size"):
+        while name not in request.overrides and getattr(parameters, name) > 1:
+            if needed_bytes(model, backend, parameters) <= available:
+                break
+            parameters = parameters.updated({name: getattr(parameters, name) // 2})
+    check_fits(model, backend, parameters)
+    return parameters
+
+
+def _continued(parameters: Parameters, backend: Backend) -> Parameters:
+    if backend.compiled or not (parameters.searches or parameters.recombine):
+        return parameters
+    warnings.warn(
+        f"the {backend.name} backend has no {parameters.search} search, so the run goes on with the"
+        " paper's operators, and not as an unbroken run would",
+        RuntimeWarning,
+        stacklevel=2,
+    )
+    kept = {"pool_size": parameters.pool_size, "distance": parameters.distance}
+    return Parameters().updated(WITHOUT_KERNELS | kept)
+
+
+def _preset(model: Model[Any], backend: Backend, request: Request) -> Mapping[str, Any]:
+    if request.preset == "paper":
+        return {}
+    if not backend.compiled or not model.width:
+        return WITHOUT_KERNELS
+    teams = 2 if request.seconds is None and backend.name == "cpu" else backend.teams
+    seconds = DEFAULT_SECONDS if request.seconds is None else min(request.seconds, 1e5)
+    return WITH_KERNELS | model.defaults(Budget(seconds * 1e9 * backend.team_speed, teams))
+
+
+def check_supported(model: Model[Any], backend: Backend, parameters: Parameters) -> None:
+    known = model.searches if backend.compiled else ()
+    if not set(parameters.searches) <= set(known):
+        raise InputError(
+            f"parameter search must be {' or '.join(['none', *known])} for this problem on the"
+            f" {backend.name} backend, not {parameters.search!r}"
+        )
+    if parameters.recombine and not (model.recombines and backend.compiled):
+        raise InputError(f"this problem has no recombination on the {backend.name} backend")
+
+
+def check_fits(model: Model[Any], backend: Backend, parameters: Parameters) -> None:
+    needed, available = needed_bytes(model, backend, parameters), backend.free_bytes()
+    if needed > available:
+        raise NotEnoughMemory(
+            f"with a population of {parameters.population}, this run needs {needed:,} bytes on the"
+            f" {backend.name} backend, and {available:,} are available"
+        )
+
+
+def needed_bytes(model: Model[Any], backend: Backend, parameters: Parameters) -> int:
+    members = max(parameters.population, parameters.parts if parameters.starts else 0, 2)
+    rows = POPULATION_COPIES * (members + parameters.pool_size) * 4 * model.width
+    neighbours = members * max(parameters.neighbours, 1)
+    scratch = min(backend.teams, neighbours) * model.scratch_bytes
+    tables = 16 * ((members + 2 * parameters.pool_size) ** 2 + neighbours)
+    state = max((state_bytes(model, name, parameters) for name in parameters.searches), default=0)
+    searches = parameters.population * parameters.parts * state
+    return model.instance_bytes + rows + scratch + tables + searches

@@ -1,0 +1,82 @@
+"""Reads a solution for `verify` and `--initial`, and writes a result for `--output`."""
+
+import dataclasses
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+from ..arrays import Number
+from ..errors import InputError, InvalidSolution
+from ..problems import family
+from ..problems.base import Problem
+from ..problems.spec import Stated
+from ..result import RESULT_FORMAT, Result
+from .atomic import check_writable, write_atomically
+from .document import Document, Hints
+from .reading import naming, open_document
+from .table import to_csv
+
+
+def read_solution(source: str, problem: Problem[Any]) -> Stated:
+    with naming(source):
+        document, _ = open_document(source, Hints())
+        if document.is_json:
+            return _from_json(document, problem)
+        return family(problem.kind).read_solution(document, problem)
+
+
+def _from_json(document: Document, problem: Problem[Any]) -> Stated:
+    content = document.json()
+    version, cost = content.get("format", RESULT_FORMAT), content.get("cost")
+    if version != RESULT_FORMAT:
+        raise InputError(f"has format {version!r}; this release reads format {RESULT_FORMAT}")
+    if content.get("problem", problem.kind) != problem.kind:
+        raise InputError(
+            f"is a result for {content['problem']!r}, but the instance is {problem.kind}"
+        )
+    if not isinstance(cost, int | float | None):
+        raise InputError("its cost is not a number")
+    solution_type = family(problem.kind).solution_type
+    field = dataclasses.fields(solution_type)[0].name
+    solution = content.get("solution", content)
+    if not isinstance(solution, dict) or not isinstance(solution.get(field), list):
+        raise InputError(f'has no list "{field}"')
+    return Stated(solution_type(solution[field]), cost)
+
+
+def same_cost(stated: Number, actual: Number) -> bool:
+    return stated == actual or (isinstance(actual, float) and math.isclose(stated, actual))
+
+
+def verify(problem: Problem[Any], stated: Stated) -> Number:
+    cost = problem.cost(stated.solution)
+    if stated.cost is not None and not same_cost(stated.cost, cost):
+        raise InvalidSolution(
+            f"the file states a cost of {stated.cost}, but the solution costs {cost}"
+        )
+    return cost
+
+
+def check_output(path: Path, kind: str) -> None:
+    suffixes = [".json", ".csv", *family(kind).writers]
+    if path.suffix.lower() not in ("", *suffixes):
+        raise InputError(
+            f"cannot write {path}: for {kind}, the name must end in {', '.join(suffixes)}"
+        )
+    check_writable(path)
+
+
+def to_json(result: Result[Any]) -> str:
+    return json.dumps(result.to_dict()) + "\n"
+
+
+def write_result(path: Path, problem: Problem[Any], result: Result[Any]) -> None:
+    suffix, own = path.suffix.lower(), family(problem.kind)
+    if suffix == ".csv":
+        data = to_csv(own.solution_table(problem, result.solution))
+    elif suffix in own.writers:
+        data = own.writers[suffix](result.solution, result.cost).encode()
+    else:
+        data = to_json(result).encode()
+    write_atomically(path, [data])

@@ -1,0 +1,76 @@
+"""The arguments of a run, checked before any work is done."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Integral, Real
+from os import PathLike
+from typing import Any
+
+from .arrays import Number
+from .backends import BACKEND_NAMES
+from .engine.parameters import PRESETS, Parameters
+from .engine.planning import DEFAULT_SECONDS, Request
+from .errors import InputError
+
+
+@dataclass(frozen=True)
+class Options:
+    """See `solve` for their meaning."""
+
+    time_limit: float | None = None
+    generations: int | None = None
+    target: Number | None = None
+    seed: int | None = None
+    backend: str = "auto"
+    threads: int | None = None
+    device: int | None = None
+    preset: str = "default"
+    parameters: Mapping[str, Any] | None = None
+    checkpoint: str | PathLike[str] | None = None
+    islands: int | None = None
+    scheduler: str | None = None
+    client: Any = None
+
+    def __post_init__(self) -> None:
+        self._whole("generations", 1, 2**62)
+        self._whole("seed", 0, 2**64 - 1)
+        self._whole("threads", 1, 4096)
+        self._whole("device", 0, 4096)
+        self._whole("islands", 1, 100_000)
+        limit, target = self.time_limit, self.target
+        if limit is not None and not (isinstance(limit, Real) and limit > 0):
+            raise InputError(f"the time limit must be a positive number of seconds, not {limit!r}")
+        if target is not None and not (isinstance(target, Real) and abs(target) < math.inf):
+            raise InputError(f"the target must be a finite number, not {target!r}")
+        for name, choices in (("backend", BACKEND_NAMES), ("preset", PRESETS)):
+            if (value := getattr(self, name)) not in choices:
+                raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+        if self.device is not None and self.backend in ("cpu", "numpy"):
+            raise InputError(f"device picks a GPU, which the {self.backend} backend does not use")
+        if self.scheduler is not None and self.client is not None:
+            raise InputError("give a scheduler address or a client, not both")
+        Parameters().updated(self.parameters or {})
+
+    def _whole(self, name: str, least: int, most: int) -> None:
+        value = getattr(self, name)
+        if value is None:
+            return
+        if not isinstance(value, Integral) or not least <= int(value) <= most:
+            raise InputError(f"{name} must be a whole number from {least} to {most}, not {value!r}")
+        object.__setattr__(self, name, int(value))
+
+    @property
+    def seconds(self) -> float:
+        if self.time_limit is not None:
+            return float(self.time_limit)
+        return DEFAULT_SECONDS if self.generations is None else math.inf
+
+    @property
+    def request(self) -> Request:
+        seconds = self.seconds if self.generations is None else None
+        return Request(self.preset, dict(self.parameters or {}), seconds)
+
+    @property
+    def on_cluster(self) -> bool:
+        return (self.islands or 1) > 1 or self.scheduler is not None or self.client is not None

@@ -1,0 +1,108 @@
+"""A problem has two faces: `Problem` for users, in their units, and `Model` for the search."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, ClassVar, Generic, TypeVar
+
+from ..arrays import Array, Number
+from ..backends.base import Program
+from ..engine.parameters import Parameters
+
+SolutionT = TypeVar("SolutionT")
+
+
+class Problem(ABC, Generic[SolutionT]):
+    kind: ClassVar[str]
+    name: str | None = None
+
+    @abstractmethod
+    def cost(self, solution: SolutionT) -> Number:
+        """The cost of a solution, by plain host code. Raises InvalidSolution at the first fault."""
+
+    @abstractmethod
+    def _model(self) -> "Model[SolutionT]": ...
+
+
+@dataclass(frozen=True)
+class Budget:
+    """What the defaults may depend on, besides the instance's structure."""
+
+    team_work: float
+    """What one team can do in the whole run, in the kernels' units of work."""
+    teams: int
+
+    @property
+    def work(self) -> float:
+        return self.team_work * self.teams
+
+
+class Model(ABC, Generic[SolutionT]):
+    """An instance in whole numbers. Making one is cheap; `fields` builds the large arrays."""
+
+    program: Program
+    width: int
+    """The 32-bit numbers in a member."""
+    instance_bytes: int
+    scratch_bytes: int
+    """What a team needs in any of the kernels but the search."""
+    evaluation_work: int
+    construction_work: int
+    finishing_seconds: float
+    """Roughly what decoding, checking and printing a solution take."""
+    searches: tuple[str, ...]
+    """The local searches in the kernel source."""
+    prepared_searches: tuple[str, ...] = ()
+    """Those that need the problem's Prepare kernel to run first."""
+    recombines: bool = False
+    """Whether the problem has a Recombine kernel."""
+    unit: Fraction = Fraction(1)
+    """The user's cost for one of the model's."""
+    rounding: Fraction = Fraction(0)
+    """How far, at most, the user's cost is from `user_cost`."""
+    cost_tolerance: float = 0.0
+    """`rounding`, and what the user's own float arithmetic can lose."""
+    offset: int = 0
+    """The part of the model's cost that no member changes, and that the kernels leave out."""
+    fractional: bool = False
+    """Whether the user's costs are floats."""
+
+    @abstractmethod
+    def fields(self) -> dict[str, Any]:
+        """The values of the instance's struct in the kernel source."""
+
+    @abstractmethod
+    def identity(self) -> list[Array]:
+        """The instance's own numbers. Checkpoints hash them, so they must never change form."""
+
+    @abstractmethod
+    def lower_bound(self, seconds: float) -> int:
+        """A bound on the model's cost, as strong as a run of that length can afford."""
+
+    @abstractmethod
+    def defaults(self, budget: Budget) -> dict[str, Any]:
+        """The parameters of the default preset."""
+
+    @abstractmethod
+    def search_state_bytes(self, search: str, parameters: Parameters) -> int:
+        """What one task of the search keeps, besides its progress."""
+
+    @abstractmethod
+    def decode(self, row: Array) -> SolutionT: ...
+
+    @abstractmethod
+    def encode(self, solution: SolutionT) -> Array:
+        """A member that costs no more than the solution, which has been checked."""
+
+    def user_cost(self, cost: int) -> Number:
+        return self._in_user_type((cost + self.offset) * self.unit)
+
+    def user_bound(self, bound: int) -> Number:
+        return self._in_user_type((bound + self.offset) * self.unit - self.rounding)
+
+    def cost_to_reach(self, target: Number) -> int:
+        """The highest cost of the model's that is sure to meet a target in the user's units."""
+        return (Fraction(str(target)) - self.rounding) // self.unit - self.offset
+
+    def _in_user_type(self, value: Fraction) -> Number:
+        return float(value) if self.fractional else int(value)

@@ -1,0 +1,26 @@
+"""Bin packing, for the files and the command line."""
+
+from ..spec import Family, Generator
+from . import instances, layouts, results
+from .problem import Packing
+
+FAMILY = Family(
+    cost_name="bins",
+    solution_type=Packing,
+    layouts=layouts.LAYOUTS,
+    generator=Generator(
+        {
+            "items": (1000, "items"),
+            "capacity": (150, "of a bin"),
+            "smallest": (20, "size"),
+            "largest": (100, "size"),
+        },
+        instances.lines,
+        instances.sample,
+        benchmark_sizes=(200, 10_000),
+    ),
+    solution_table=results.solution_table,
+    read_solution=results.read_solution,
+    draw=results.draw,
+    self_checks=instances.self_checks,
+)

@@ -1,0 +1,51 @@
+// Bin packing. Items are numbered from the largest down, and none is of size zero. A member gives
+// each item a bin number under `width`; the numbers in use need not be consecutive.
+#pragma once
+#include "operators.cuh"
+
+struct Bins {
+  i64 width;
+  i64 capacity;
+  const i64* size;
+  i64 load_shift;         // keeps the sum of squared loads within 64 bits
+  i64 price_shift;        // brings the capacity to 40 bits
+  i64 kinds;              // distinct sizes
+  const i32* kind_start;  // the first item of each, and the end
+  i64 pieces;             // the most that a knapsack of patterns.cuh can have
+
+  BBBC_FN i64 smallest() const { return size[width - 1]; }
+  static BBBC_FN i64 squared_gap(i32 a, i32 b) { return a != b ? 2 : 0; }
+};
+
+// Threads share the items, and add them to their bins atomically.
+BBBC_FN i64* bin_loads(const Team& team, const Bins& bins, const i32* bin_of, Arena& arena) {
+  i64* loads = arena.take<i64>(bins.width);
+  team.fill<i64>(loads, bins.width, 0);
+  for (int item : team.share(int(bins.width))) shared_add(loads + bin_of[item], bins.size[item]);
+  team.sync();
+  return loads;
+}
+
+// The count of bins is a plateau, so ties go to the larger sum of squared loads.
+BBBC_FN Score score(const Team& team, const Bins& bins, const i32* bin_of, Arena arena) {
+  const i64* loads = bin_loads(team, bins, bin_of, arena);
+  i64 used = 0, squares = 0;
+  for (int bin : team.share(int(bins.width))) {
+    const i64 load = loads[bin] >> bins.load_shift;
+    used += loads[bin] > 0;
+    squares += load * load;
+  }
+  used = team.sum(used);
+  return {used, -team.sum(squares)};
+}
+
+// An item's feature is the first item of its bin, which no renumbering of the bins changes.
+BBBC_FN void embed(const Team& team, const Bins& bins, const i32* bin_of, i32* features,
+                   Arena arena) {
+  i32* first = arena.take<i32>(bins.width);
+  team.fill(first, bins.width, MAX_I32);
+  for (int item : team.share(int(bins.width))) shared_min(first + bin_of[item], item);
+  team.sync();
+  for (int item : team.share(int(bins.width))) features[item] = first[bin_of[item]];
+  team.sync();
+}

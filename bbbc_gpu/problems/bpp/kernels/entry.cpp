@@ -1,0 +1,10 @@
+// The bin packing kernels.
+#include "construct.cuh"
+#include "dive.cuh"
+#include "exchange.cuh"
+#include "moves.cuh"
+
+BBBC_OPERATORS(Bins)
+BBBC_KERNEL(Bins, Prepare, prepare)
+BBBC_KERNEL(Bins, Exchange, run_search<Exchange>)
+BBBC_KERNEL(Bins, Dive, run_search<Dive>)

@@ -1,0 +1,275 @@
+// Local search after CNS_BP (Buljubasic and Vasquez): a few bins are emptied, and up to three loose
+// items at a time are exchanged for up to three of a bin's, until the loose ones fit in fewer bins.
+//
+// Ours: a move is judged by price. An item's price starts just under its size, which favours many
+// small loose items, and rises while the item stays loose, which gets the awkward ones packed.
+// Threads share the bins. A large member is cut into parts, each a random set of its bins.
+#pragma once
+#include "bins.cuh"
+#include "loose.cuh"
+#include "search.cuh"
+#include "sort.cuh"
+
+// The items bin by bin, with the bins in random order.
+BBBC_FN void prepare(const Team& team, const Bins& bins, const PrepareArgs& args, i64 member) {
+  const int n = int(bins.width);
+  const i32* bin_of = args.rows + member * n;
+  const Random random = Random{u64(args.key)}.branch(member);
+  Arena arena = team.scratch;
+  Keyed* entries = arena.take<Keyed>(n);
+  for (int item : team.share(n))
+    entries[item] = {random.rank(bin_of[item]) << 32 | bin_of[item], item};
+  const Keyed* sorted = stable_sort(team, entries, arena.take<Keyed>(n), n);
+  for (int k : team.share(n)) args.prepared[member * n + k] = sorted[k].item;
+}
+
+using ExchangeArgs = SearchArgs;
+
+struct Exchange {
+  struct Item {
+    i64 size, price;
+    i32 next;  // in its bin
+    i32 settled_until;
+  };
+  struct Bin {
+    i64 room;
+    i32 head, count;
+  };
+  // Written by the leading thread, between barriers.
+  struct Tally {
+    i64 best_loose_size;
+    i32 first, items, bins, loose, offers;
+    i32 best_bins;
+  };
+  struct Choice {
+    Bundle leaving;
+    i32 bin, offer;
+  };
+  static constexpr int PAIR_REACH = 16, MOST_FOR_TRIPLES = 6, PRICE_MEMORY = 1024,
+                       PRICE_RISE_SHIFT = 11;
+
+  struct Progress : SearchProgress {
+    int iteration, last_gain;
+  } progress;
+
+  const Bins problem;
+  const SearchJob job;
+  const int spare;  // bins that the loose items are meant to fill
+  const int price_shift;
+  Tally& tally;
+  Choice& choice;
+  Bundle* bundles;
+  Item* items;
+  Bin* bins;
+  i32 *loose, *labels, *best;
+
+  BBBC_FN Exchange(const Bins& problem, const SearchJob& job, Arena& arena)
+      : problem(problem),
+        job(job),
+        spare(job.parts == 1 && job.random.below(-1, 4) ? 2 : 1),
+        price_shift(int(problem.price_shift)),
+        tally(*arena.take<Tally>(1)),
+        choice(*arena.take<Choice>(1)),
+        bundles(arena.take<Bundle>(Offers::MOST)) {
+    const i64 most = problem.width / job.parts + 1;
+    items = arena.take<Item>(most);
+    bins = arena.take<Bin>(most);
+    loose = arena.take<i32>(most);
+    labels = arena.take<i32>(most);
+    best = arena.take<i32>(most);
+  }
+
+  BBBC_FN i64 scaled(i64 size) const {
+    return price_shift > 0 ? size << price_shift : size >> -price_shift;
+  }
+  BBBC_FN i64 base_price(i64 size) const { return scaled(size) - scaled(problem.smallest()) / 16; }
+
+  BBBC_FN void start(const Team& team) {
+    progress.exhausted = !team.alone([&] { return take_whole_bins(); });
+  }
+
+  BBBC_FN void step(const Team& team) {
+    const int now = ++progress.iteration;
+    const Random random = job.random.branch(now);
+    const bool gained = team.alone([&] {
+      const int before = tally.best_bins;
+      keep_if_best();
+      list_offers(random);
+      return tally.best_bins < before;
+    });
+    if (gained) progress.last_gain = now;
+    if (job.parts == 1) progress.best_cost = tally.best_bins;
+    progress.exhausted = tally.best_bins == 1 || now - progress.last_gain > job.stall;
+    progress.work += 200 + 30 * tally.offers;
+    if (progress.exhausted) return;
+
+    const Pick pick = choose(team, now, random);
+    team.alone([&] {
+      if (pick.found()) make_choice(now, random);
+      for (int k = 0; k < tally.loose && pick.value >= 0; ++k) {
+        items[loose[k]].price += scaled(items[loose[k]].size) >> PRICE_RISE_SHIFT;
+      }
+      return 0;
+    });
+    if (now % PRICE_MEMORY) return;
+    for (int i : team.share(tally.items))
+      items[i].price -= (items[i].price - base_price(items[i].size)) / 8;
+  }
+
+  BBBC_FN void publish(const Team& team) const {
+    for (int i : team.share(tally.items)) job.out[job.prepared[tally.first + i]] = labels[best[i]];
+  }
+
+  // Returns whether there are enough of them for a search.
+  BBBC_FN bool take_whole_bins() const {
+    const int n = int(problem.width);
+    int first = int(i64(job.part) * n / job.parts), stop = int(i64(job.part + 1) * n / job.parts);
+    const auto label = [&](int k) { return job.row[job.prepared[k]]; };
+    while (first < stop && first && label(first) == label(first - 1)) ++first;
+    while (first < stop && stop < n && label(stop) == label(stop - 1)) --stop;
+    int count = 0;
+    for (int k = first; k < stop; ++k) {
+      if (k == first || label(k) != label(k - 1))
+        labels[count] = label(k), bins[count++] = {problem.capacity, -1, 0};
+      const i64 size = problem.size[job.prepared[k]];
+      items[k - first] = {size, base_price(size), 0, 0};
+      put(k - first, best[k - first] = count - 1);
+    }
+    tally = {MAX_I64, first, stop - first, count, 0, 0, count};
+    empty_lightest_bins();
+    return count > 1;
+  }
+
+  BBBC_FN void put(int item, int into) const {
+    Bin& bin = bins[into];
+    items[item].next = bin.head;
+    bin = {bin.room - items[item].size, item, bin.count + 1};
+  }
+
+  BBBC_FN void take_out(int item, int from) const {
+    Bin& bin = bins[from];
+    i32* link = &bin.head;
+    while (*link != item) link = &items[*link].next;
+    *link = items[item].next;
+    bin.room += items[item].size, --bin.count;
+    loose[tally.loose++] = item;
+  }
+
+  // Until the bins and the spare ones are one fewer than the best so far.
+  BBBC_FN void empty_lightest_bins() const {
+    while (tally.bins > 1 && tally.bins + spare >= tally.best_bins) {
+      int lightest = 0;
+      for (int b = 1; b < tally.bins; ++b)
+        lightest = bins[b].room > bins[lightest].room ? b : lightest;
+      while (bins[lightest].count) take_out(bins[lightest].head, lightest);
+      bins[lightest] = bins[--tally.bins];
+    }
+  }
+
+  // With as many bins, less loose size is better: it gathers the free space for a later search.
+  BBBC_FN void keep_if_best() const {
+    const auto size_of = [&](int k) { return items[loose[k]].size; };
+    i64 total = 0;
+    for (int k = 0; k < tally.loose; ++k) total += size_of(k);
+    const int needed = (total > 0) + (total > problem.capacity), count = tally.bins + needed;
+    if (total > 2 * problem.capacity ||
+        !(Score{count, total} < Score{tally.best_bins, tally.best_loose_size}))
+      return;
+    const u32 second =
+        needed == 2 ? split_in_two(tally.loose, size_of, total, problem.capacity) : 0;
+    if (needed == 2 && !second) return;
+
+    for (int b = 0; b < tally.bins; ++b) {
+      for (int item = bins[b].head; item >= 0; item = items[item].next) best[item] = b;
+    }
+    for (int k = 0; k < tally.loose; ++k)
+      best[loose[k]] = tally.bins + (k < 32 && (second >> k & 1));
+    tally.best_loose_size = count < tally.best_bins ? MAX_I64 : total;
+    tally.best_bins = count;
+    empty_lightest_bins();
+  }
+
+  BBBC_FN Bundle with(const Bundle& bundle, int item) const {
+    return bundle.with(item, items[item].size, items[item].price);
+  }
+
+  BBBC_FN void list_offers(Random random) const {
+    const int count = tally.loose, singles = lesser(count, int(Offers::SINGLES));
+    for (int k = 0; k < singles && count > Offers::TRIPLES; ++k) {
+      exchange(loose[k], loose[k + random.below(-9 - k, count - k)]);
+    }
+    Offers offers{bundles, 0};
+    const auto add = [&](const Bundle& bundle) {
+      if (bundle.size <= problem.capacity) offers.add(bundle);
+      return bundle;
+    };
+    for (int a = 0; a < singles; ++a) {
+      const Bundle one = add(with({}, loose[a]));
+      for (int b = 0; b < a && a < Offers::PAIRS; ++b) {
+        const Bundle two = add(with(one, loose[b]));
+        for (int c = 0; c < b && a < Offers::TRIPLES; ++c) add(with(two, loose[c]));
+      }
+    }
+    tally.offers = offers.count;
+  }
+
+  // Sets `choice` to the exchange that leaves the loose items cheapest.
+  BBBC_FN Pick choose(const Team& team, int now, Random random) {
+    const Offers offers{bundles, tally.offers};
+    Pick pick;
+    Choice mine{};
+    i64 tried = 0;
+    for (int b : team.share(offers.count ? tally.bins : 0)) {
+      const Bin bin = bins[b];
+      if (!bin.room && bin.count <= 2) continue;  // some optimal packing has this bin
+      i64 number = 0;
+      const auto consider = [&](const Bundle& leaving) __attribute__((always_inline)) {
+        ++number;
+        if (bin.room + leaving.size < bundles[0].size) return;
+        const int at = offers.best_within(bin.room + leaving.size);
+        const i64 loss = leaving.price - bundles[at].price;
+        if (loss > pick.value ||
+            (bundles[at].size == leaving.size && bundles[at].count == leaving.count))
+          return;
+        const Pick candidate{loss, random.rank(number << 32 | b) << 32 | b};
+        if (candidate < pick) pick = candidate, mine = {leaving, b, at};
+      };
+      const auto each_after = [&](int item, int reach, auto visit) __attribute__((always_inline)) {
+        for (; item >= 0 && reach--; item = items[item].next) {
+          if (items[item].settled_until <= now) visit(item);
+        }
+      };
+      consider({});
+      each_after(bin.head, bin.count, [&](int x) {
+        const Bundle one = with({}, x);
+        consider(one);
+        each_after(items[x].next, bin.count > 4 * PAIR_REACH ? 1 : PAIR_REACH, [&](int y) {
+          const Bundle two = with(one, y);
+          consider(two);
+          if (bin.count <= MOST_FOR_TRIPLES)
+            each_after(items[y].next, bin.count, [&](int z) { consider(with(two, z)); });
+        });
+      });
+      tried += number;
+    }
+    tried = team.sum(tried);
+    progress.evaluations += tried;
+    progress.work += 28 * tried;
+    const Pick winner = team.best(pick);
+    if (pick.found() && pick.index == winner.index) choice = mine;
+    return winner;
+  }
+
+  BBBC_FN void make_choice(int now, Random random) const {
+    for (int k = 0; k < choice.leaving.count; ++k) take_out(choice.leaving.items[k], choice.bin);
+    const Bundle& entering = bundles[choice.offer];
+    for (int k = 0; k < entering.count; ++k) {
+      const int item = entering.items[k];
+      int at = 0;
+      while (loose[at] != item) ++at;
+      loose[at] = loose[--tally.loose];
+      put(item, choice.bin);
+      items[item].settled_until = now + 2 + random.below(-1 - k, job.tenure);
+    }
+  }
+};

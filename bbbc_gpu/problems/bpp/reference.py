@@ -1,0 +1,144 @@
+"""NumPy twins of the bin packing kernels."""
+
+from bisect import bisect_left
+
+import numpy as np
+
+from ...arrays import Array
+from ...backends.random import Random, bits
+from ...backends.reference import Reference
+
+PAIR_PROBES, MOST_SHIFTED = 16, 32
+
+
+class BinsReference(Reference):
+    def built(self, numbers: Array, key: int, paper: bool, centre: Array) -> Array:
+        sizes, capacity = self.instance["size"].tolist(), self.instance["capacity"]
+        streams = [Random(key).branch(number) if number else None for number in numbers.tolist()]
+        return np.array([_FirstFit(sizes, capacity).pack(random) for random in streams], np.int32)
+
+    def _loads(self, rows: Array) -> Array:
+        loads = np.zeros(rows.size, np.int64)
+        cells = rows + self.width * np.arange(len(rows))[:, None]
+        np.add.at(loads, cells.ravel(), np.tile(self.instance["size"], len(rows)))
+        return loads.reshape(rows.shape)
+
+    def scored(self, rows: Array) -> Array:
+        loads = self._loads(rows)
+        squares = (loads >> self.instance["load_shift"]) ** 2
+        return np.column_stack([np.count_nonzero(loads, axis=1), -squares.sum(axis=1)])
+
+    def moved(self, rows: Array, keys: Array) -> Array:
+        moved = rows.copy()
+        for row, loads, key in zip(moved, self._loads(rows), keys.tolist(), strict=True):
+            _Move(self.instance["size"], self.instance["capacity"], row, loads, Random(key)).make()
+        return moved
+
+    def embedded(self, rows: Array) -> Array:
+        found = (np.unique(row, return_index=True, return_inverse=True) for row in rows)
+        return np.array([first[which] for _, first, which in found])
+
+    def squared_gaps(self, left: Array, right: Array) -> Array:
+        return np.asarray(2 * (left != right))
+
+
+class _FirstFit:
+    def __init__(self, sizes: list[int], capacity: int) -> None:
+        self.sizes, self.capacity = sizes, capacity
+        self.negated = [-size for size in sizes]
+        self.later = list(range(len(sizes) + 1))
+
+    def fitting(self, room: int, other_than: int | None = None) -> int | None:
+        item, later = bisect_left(self.negated, -room), self.later
+        while later[item] != item or item == other_than:
+            if item == other_than:
+                item += 1
+            else:
+                later[item] = later[later[item]]
+                item = later[item]
+        return item if item < len(self.sizes) else None
+
+    def best_two_fit(self, room: int, single: int) -> int:
+        """The smaller item of a pair that fills the room better than the single; or the single."""
+        best, filled, small = single, self.sizes[single], self.fitting(room // 2)
+        for _ in range(PAIR_PROBES):
+            if small is None or filled == room:
+                break
+            large = self.fitting(room - self.sizes[small], small)
+            if large is not None and self.sizes[small] + self.sizes[large] > filled:
+                best, filled = small, self.sizes[small] + self.sizes[large]
+            small = self.fitting(self.sizes[small] - 1)
+        return best
+
+    def pack(self, random: Random | None) -> list[int]:
+        bin_of, number = [0] * len(self.sizes), 0
+        while (item := self.fitting(self.capacity)) is not None:
+            room, held = self.capacity, 0
+            while item is not None:
+                bin_of[item], self.later[item] = number, item + 1
+                room, held, item = room - self.sizes[item], held + 1, None
+                if held == 1 and random and random.below(2 * number, 4) == 0:
+                    item = self.fitting(room - room // 16 * random.below(2 * number + 1, 9))
+                if item is None:
+                    item = self.fitting(room)
+                    if item is not None and self.fitting(room - self.sizes[item], item) is None:
+                        item = self.best_two_fit(room, item)
+            number += 1
+        return bin_of
+
+
+class _Move:
+    def __init__(
+        self, size: Array, capacity: int, row: Array, loads: Array, random: Random
+    ) -> None:
+        self.size, self.row, self.loads, self.random = size, row, loads, random
+        self.room = np.where(loads > 0, capacity - loads, 0)
+
+    def make(self) -> None:
+        kind, bins = self.random.below(0, 5), np.arange(len(self.row))
+        emptiest = int(np.where(self.loads > 0, self.loads, 2**62).argmin())
+        if kind == 0:
+            for item in np.flatnonzero(self.row == emptiest)[:MOST_SHIFTED]:
+                self.repack(item)
+        elif kind == 1:
+            counts = np.bincount(self.row, minlength=len(bins))
+            crowded = self.draw(1, counts * np.count_nonzero(counts) > len(bins))
+            if crowded is not None:
+                self.row[self.shuffled(crowded)[: counts[crowded] // 2]] = counts.argmin()
+        elif kind == 2:
+            self.trade(emptiest, self.draw(1, (self.room > 0) & (bins != emptiest)))
+        elif (roomy := self.draw(1, self.room)) is not None:
+            if kind == 3:
+                self.trade(roomy, self.draw(2, self.room * (bins != roomy)))
+            else:
+                self.repack(int((self.row == roomy).argmax()))
+
+    def draw(self, number: int, weights: Array) -> int | None:
+        running = np.cumsum(weights)
+        if not running[-1]:
+            return None
+        return int(running.searchsorted(self.random.bits(number) % int(running[-1]), "right"))
+
+    def shuffled(self, bin_number: int) -> Array:
+        items = np.flatnonzero(self.row == bin_number)
+        return items[np.argsort(bits(self.random.key, 8 + items) >> np.uint64(33), kind="stable")]
+
+    def repack(self, item: int) -> None:
+        fits = np.flatnonzero(self.room >= self.size[item])
+        fits = fits[fits != self.row[item]]
+        if fits.size:
+            self.row[item] = fits[self.room[fits].argmin()]
+            self.room[self.row[item]] -= self.size[item]
+
+    def trade(self, giver: int, taker: int | None) -> None:
+        if taker is None:
+            return
+        large = int((self.row == giver).argmax())
+        traded, total = [], 0
+        for item in self.shuffled(taker):
+            if total + self.size[item] < self.size[large]:
+                traded.append(item)
+                total += self.size[item]
+                if self.size[large] - total <= self.room[taker]:
+                    self.row[traded], self.row[large] = giver, taker
+                    return

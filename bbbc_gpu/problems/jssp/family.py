@@ -1,0 +1,22 @@
+"""The job shop, for the files and the command line."""
+
+from ..spec import Family, Generator
+from . import instances, layouts, records, results
+from .problem import Schedule
+
+FAMILY = Family(
+    cost_name="makespan",
+    solution_type=Schedule,
+    layouts=layouts.LAYOUTS + records.LAYOUTS,
+    built_in=instances.BUILT_IN,
+    generator=Generator(
+        {"jobs": (30, "jobs"), "machines": (20, "machines, each of which every job visits")},
+        instances.lines,
+        instances.sample,
+        benchmark_sizes=(600, 10_000),
+    ),
+    solution_table=results.solution_table,
+    read_solution=results.read_solution,
+    draw=results.draw,
+    self_checks=instances.self_checks,
+)

@@ -1,0 +1,9 @@
+// The job shop kernels.
+#include "dispatch.cuh"
+#include "reorder.cuh"
+#include "tabu.cuh"
+
+BBBC_OPERATORS(Shop)
+BBBC_KERNEL(Shop, Prepare, prepare)
+BBBC_KERNEL(Shop, Recombine, recombine)
+BBBC_KERNEL(Shop, Tabu, tabu)

@@ -1,0 +1,115 @@
+// A job shop. Operations are numbered job by job. A member lists all operations in an order that
+// keeps each job's own, and each starts as early as those before it allow, so every member is
+// feasible. Three more numbers follow the list: the weights of the rule that dispatched it.
+#pragma once
+#include "operators.cuh"
+
+constexpr int WEIGHTS = 3;
+
+struct Shop {
+  i64 width;  // operations + WEIGHTS
+  i64 jobs;
+  i64 machines;
+  const i32* job;      // by operation
+  const i32* machine;  // by operation, counted from `jobs`: jobs and machines are both resources
+  const i64* duration;
+  const i64* remaining;      // work of the job from this operation on
+  const i32* job_start;      // first operation of each job, and the end
+  const i32* machine_start;  // likewise, were the operations grouped by machine
+  i64 mean_duration;
+  i64 longest_job;
+  i64 time_shift;   // keeps weighted times within 64 bits
+  i64 place_shift;  // keeps squared distances within 64 bits
+  i64 narrow;       // whether all times fit 32 bits
+
+  BBBC_FN int operations() const { return int(width - WEIGHTS); }
+  BBBC_FN int resources() const { return int(jobs + machines); }
+  static BBBC_FN i64 squared_gap(i32 a, i32 b) { return i64(a - b) * (a - b); }
+};
+
+// Visits operations as if one after another. A team takes as many as it has threads, and in each
+// round those go ahead that are the first waiting for both their job and their machine. In a wide
+// shop few collide, so the threads share the work of one schedule.
+struct ListWalk {
+  i32* claims;
+
+  BBBC_FN ListWalk(const Shop& shop, Arena& arena) : claims(arena.take<i32>(shop.resources())) {}
+  BBBC_FN ListWalk(const Team& team, const Shop& shop, Arena& arena) : ListWalk(shop, arena) {
+    clear(team, shop);
+  }
+  BBBC_FN void clear(const Team& team, const Shop& shop) const {
+    if (!Team::solo) team.fill(claims, shop.resources(), MAX_I32);
+  }
+
+  // Calls visit(place, operation, job, machine) from place `first` on, in steps of 1 or -1.
+  template <class Visit>
+  BBBC_FN void operator()(const Team& team, const Shop& shop, const i32* list, int first, int count,
+                          int step, Visit visit) const {
+    team.sync();
+    for (int base = 0; base < count; base += team.size) {
+      const int turn = base + team.rank, place = first + turn * step;
+      bool waiting = turn < count;
+      const int op = waiting ? list[place] : 0, job = shop.job[op], machine = shop.machine[op];
+      if constexpr (Team::solo) {
+        visit(place, op, job, machine);
+      } else {
+        do {
+          if (waiting) shared_min(claims + job, turn), shared_min(claims + machine, turn);
+          team.sync();
+          const bool goes = waiting && claims[job] == turn && claims[machine] == turn;
+          team.sync();
+          if (goes) {
+            visit(place, op, job, machine);
+            claims[job] = claims[machine] = MAX_I32;
+            waiting = false;
+          }
+        } while (team.any(waiting));
+      }
+    }
+  }
+};
+
+// Runs an operation as soon as its job and its machine are free, and returns when that is.
+BBBC_FN i64 occupy(i64* clocks, int job, int machine, i64 duration) {
+  const i64 start = greater(clocks[job], clocks[machine]);
+  clocks[job] = clocks[machine] = start + duration;
+  return start;
+}
+
+// Calls timed(place, operation, start) for each operation of a member.
+template <class Timed>
+BBBC_FN void for_each_start(const Team& team, const Shop& shop, const i32* list, Arena arena,
+                            Timed timed) {
+  i64* clocks = arena.take<i64>(shop.resources());
+  team.fill<i64>(clocks, shop.resources(), 0);
+  ListWalk(team, shop, arena)(team, shop, list, 0, shop.operations(), 1,
+                              [&](int place, int op, int job, int machine) {
+                                timed(place, op, occupy(clocks, job, machine, shop.duration[op]));
+                              });
+}
+
+// Calls placed(place, operation, its place on its machine) for each operation of a member.
+template <class Placed>
+BBBC_FN void for_each_turn(const Team& team, const Shop& shop, const i32* list, Arena arena,
+                           Placed placed) {
+  i32* served = arena.take<i32>(shop.resources());
+  team.fill(served, shop.resources(), 0);
+  ListWalk(team, shop, arena)(
+      team, shop, list, 0, shop.operations(), 1,
+      [&](int place, int op, int, int machine) { placed(place, op, served[machine]++); });
+}
+
+BBBC_FN Score score(const Team& team, const Shop& shop, const i32* list, Arena arena) {
+  i64 makespan = 0;
+  for_each_start(team, shop, list, arena, [&](int, int op, i64 start) {
+    makespan = greater(makespan, start + shop.duration[op]);
+  });
+  return {team.max(makespan), 0};
+}
+
+BBBC_FN void embed(const Team& team, const Shop& shop, const i32* list, i32* features,
+                   Arena arena) {
+  team.fill(features + shop.operations(), WEIGHTS, 0);
+  for_each_turn(team, shop, list, arena,
+                [&](int, int op, int turn) { features[op] = turn >> shop.place_shift; });
+}

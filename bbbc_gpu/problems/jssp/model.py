@@ -1,0 +1,104 @@
+"""Brings a job shop into the form of kernels/shop.cuh."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...arrays import Array
+from ...backends.base import Program
+from ...backends.launch import arena_bytes
+from ...engine.parameters import Parameters
+from ..base import Budget, Model
+from . import bound, tuning
+from .reference import WEIGHTS, ShopReference, earliest_starts
+
+if TYPE_CHECKING:
+    from .problem import JobShop, Schedule
+
+ENTRY = Path(__file__).parent / "kernels" / "entry.cpp"
+
+
+class ShopModel(Model["Schedule"]):
+    """Jobs without operations, and machines without any, are left out."""
+
+    program = Program(ENTRY, "Shop", ShopReference)
+    searches = ("tabu",)
+    prepared_searches = ("tabu",)
+    recombines = True
+
+    def __init__(self, shop: "JobShop") -> None:
+        self._shop = shop
+        self.unit, self.fractional = shop._unit, shop._unit != 1
+        self.duration = shop._duration
+        self.operations = n = len(self.duration)
+        self.job_start = np.unique(shop._offsets).astype(np.int32)
+        self.jobs, self.machines = len(self.job_start) - 1, len(shop._machine_names)
+        self.job = np.repeat(np.arange(self.jobs, dtype=np.int32), np.diff(self.job_start))
+        self.machine = (shop._machine + self.jobs).astype(np.int32)
+        done = np.concatenate([[0], np.cumsum(self.duration)])
+        self.head = done[:-1] - done[self.job_start[self.job]]
+        self.remaining = done[self.job_start[self.job + 1]] - done[:-1]
+        self.total = int(done[-1])
+        self.narrow = self.total < 2**30
+
+        self.width = n + WEIGHTS if n else 0
+        self.instance_bytes = 32 * n
+        self.scratch_bytes = arena_bytes(*[n * 4, n * 8] * 2, 16 * n, 16 * n)
+        self.scratch_bytes += arena_bytes(*[8 * (self.jobs + self.machines)] * 6) + 64
+        self.evaluation_work = 6 * n + 100
+        self.construction_work = 300 * n + 100
+        self.finishing_seconds = 1.3e-6 * n
+
+    def fields(self) -> dict[str, Any]:
+        served = np.bincount(self._shop._machine)
+        longest_queue = int(served.max())
+        return {
+            "width": self.width,
+            "jobs": self.jobs,
+            "machines": self.machines,
+            "job": self.job,
+            "machine": self.machine,
+            "duration": self.duration,
+            "remaining": self.remaining,
+            "job_start": self.job_start,
+            "machine_start": np.concatenate([[0], np.cumsum(served)]).astype(np.int32),
+            "mean_duration": self.total // self.operations,
+            "longest_job": int(self.remaining.max()),
+            "time_shift": max(0, self.total.bit_length() - 40),
+            "place_shift": max(0, (self.operations * longest_queue**2).bit_length() - 60) // 2,
+            "narrow": self.narrow,
+        }
+
+    def identity(self) -> list[Array]:
+        return [self._shop._offsets, self._shop._machine, self.duration]
+
+    def lower_bound(self, seconds: float) -> int:
+        tail = self.remaining - self.duration
+        return bound.lower_bound(self._shop._machine, self.head, self.duration, tail, seconds)
+
+    def defaults(self, budget: Budget) -> dict[str, Any]:
+        return tuning.defaults(self, budget)
+
+    def search_state_bytes(self, search: str, parameters: Parameters) -> int:
+        n, resources = self.operations, self.jobs + self.machines
+        window = min(parameters.window or n, n)
+        nodes = window + min(window, self.jobs) + min(window, self.machines)
+        part = min(n, n // parameters.parts * 9 // 8 + 2)
+        node = 16 if self.narrow else 24
+        graph = arena_bytes(node * nodes, node * nodes, 4 * window, 4 * nodes, 4 * window)
+        blocks = arena_bytes(12 * window, 32 << window.bit_length())
+        clocks = arena_bytes(4 * resources, 8 * resources, 8 * resources, 4 * resources)
+        return graph + blocks + clocks + arena_bytes(16 * part, 4 * window, 4 * window, 4)
+
+    def decode(self, row: Array) -> "Schedule":
+        from .problem import Schedule
+
+        order = row[None, : self.operations]
+        starts = np.empty(self.operations, np.int64)
+        starts[order] = earliest_starts(self.job[order], self.machine[order], self.duration[order])
+        return Schedule(self._shop._by_job(self._shop._in_user_unit(starts)))
+
+    def encode(self, solution: "Schedule") -> Array:
+        start, duration, _ = self._shop._timed(solution)
+        return np.append(np.lexsort((start + duration, start)), [0] * WEIGHTS).astype(np.int32)

@@ -1,0 +1,34 @@
+"""The default parameters for a job shop."""
+
+from typing import TYPE_CHECKING, Any
+
+from ..base import Budget
+from ..sizing import pooled, single
+
+if TYPE_CHECKING:
+    from .model import ShopModel
+
+MOST_POOLED = 2500  # operations
+DISPATCH_SHARE = 0.1  # of the budget, for trying rules on a large shop
+
+
+def defaults(model: "ShopModel", budget: Budget) -> dict[str, Any]:
+    n = model.operations
+    common = {"search": "tabu", "recombine": True, "shake": 2}
+    if n <= MOST_POOLED:
+        effort = 10.0 * n * (8 * n + 1500)
+        return (
+            common
+            | pooled(budget, effort, 4, 3e5 * n * n)
+            | {"tenure": min(8 + 5 * model.jobs // model.machines, 30), "spacing": 0.15}
+        )
+    # A window needs several operations on each machine to have anything to reorder.
+    window = min(max(2500, 12 * model.machines), 30_000, n)
+    parts = min(budget.teams, max(n // window, 1))
+    starts = int(min(max(DISPATCH_SHARE * budget.work / model.construction_work, 7), 200))
+    effort = min(budget.team_work / 8, 4e9)
+    return (
+        common
+        | single(parts, effort)
+        | {"starts": starts, "window": window, "tenure": 8, "stall": 3000}
+    )

@@ -1,0 +1,104 @@
+"""Turns users' numbers into checked arrays, and decimals into exact whole numbers."""
+
+import math
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, Number
+from ..errors import InputError, InvalidSolution
+
+MOST_DECIMALS = 15
+LARGEST_TOTAL = 2**61  # leaves room to add and subtract totals in 64 bits
+
+
+def numeric_array(values: Any, what: str) -> Array:
+    """Lists, NumPy, CuPy or sparse SciPy arrays as whole numbers or finite 64-bit floats."""
+    if hasattr(values, "toarray"):
+        values = values.toarray()
+    if hasattr(values, "__cuda_array_interface__"):
+        values = values.get()
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(f"{what} has rows of different lengths") from None
+    if array.dtype == object and all(isinstance(x, Real | Decimal) for x in array.flat):
+        whole = all(isinstance(x, Integral) for x in array.flat)
+        try:
+            array = array.astype(np.int64 if whole else np.float64)
+        except OverflowError:
+            raise InputError(f"{what} holds a number that does not fit 64 bits") from None
+    if array.dtype.kind not in "biuf":
+        raise InputError(f"{what} must hold real numbers only")
+    if array.dtype.kind != "f":
+        if array.dtype == np.uint64 and array.size and array.max() >= 2**63:
+            raise InputError(f"{what} holds a number that does not fit 64 bits")
+        return array if array.dtype.kind == "i" else array.astype(np.int64)
+    if not np.isfinite(array).all():
+        place = np.argwhere(~np.isfinite(np.atleast_1d(array)))[0].tolist()
+        raise InputError(f"{what} holds NaN or infinity, at {place}")
+    return array.astype(np.float64, copy=False)
+
+
+def decimal_places(values: Array, most: int = MOST_DECIMALS) -> int | None:
+    """The fewest decimals that spell every value; None if `most` do not, or 53 bits do not."""
+    if values.dtype.kind != "f" or not values.size:
+        return 0
+    largest = float(np.abs(values).max())
+    for places in range(most + 1):
+        if largest * 10**places >= 2**53:
+            break
+        for part in (values.ravel()[:64], values):  # a sample turns most candidates away
+            if not np.array_equal(np.rint(part * 10**places) / 10**places, part):
+                break
+        else:
+            return places
+    return None
+
+
+def exact_units(values: Array, what: str, terms: int) -> tuple[Array, Fraction]:
+    """Non-negative decimals as whole numbers, and the unit in which they count.
+
+    A float stands for the decimal that prints it, so 0.1 + 0.2 is 0.3. One that no short decimal
+    spells, such as 1 / 3, is rounded at the 14th digit of the largest value, or sooner where a
+    sum of `terms` values would otherwise overflow.
+    """
+    places = decimal_places(values)
+    if places is None:
+        digits = min(13, math.floor(math.log10(LARGEST_TOTAL / max(terms, 1))) - 1)
+        places = min(digits - math.floor(math.log10(values.max())), 300)
+    if places < 0 or (values.size and values.max().item() * 10**places >= LARGEST_TOTAL):
+        raise InputError(f"{what} are too large for 64 bits; use a coarser unit")
+    units = np.rint(values * 10.0**places) if values.dtype.kind == "f" else values
+    return units.astype(np.int64), Fraction(1, 10**places)
+
+
+def in_unit(count: int, unit: Fraction) -> Number:
+    return count if unit == 1 else float(count * unit)
+
+
+def exact_sum(values: Array) -> int:
+    """The sum of 64-bit whole numbers, where that may not fit 64 bits."""
+    wide = values.astype(np.int64, copy=False)
+    return (int((wide >> 32).sum()) << 32) + int((wide & 0xFFFFFFFF).sum())
+
+
+def index_array(values: Any, what: str) -> Array:
+    """A flat list of whole numbers from a solution."""
+    try:
+        array = numeric_array(values, what)
+    except InputError as error:
+        raise InvalidSolution(str(error)) from None
+    if array.ndim != 1 or (array.size and array.dtype.kind == "f"):
+        raise InvalidSolution(f"{what} must be a flat list of whole numbers")
+    return array.astype(np.int64)
+
+
+def first_where(faults: Array, error: Callable[[int], Exception]) -> None:
+    """Raise the error for the first true entry, if there is one."""
+    if faults.any():
+        raise error(int(faults.argmax()))

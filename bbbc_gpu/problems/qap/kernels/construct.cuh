@@ -1,0 +1,78 @@
+// Making new members: from nothing, and from two elites.
+#pragma once
+#include "qap.cuh"
+#include "sort.cuh"
+
+// Nearest neighbour: each facility takes the closest, second or third closest free location to
+// its predecessor's. Threads share the scan of a row of distances.
+template <class Value>
+BBBC_FN void construct(const Team& team, const Qap<Value>& qap, const ConstructArgs& args,
+                       i64 number, i32* p, Arena arena) {
+  const int n = int(qap.width);
+  const Random random = Random{u64(args.key)}.branch(number);
+  i32* taken = arena.take<i32>(n);
+  team.fill(taken, n, 0);
+  int location = random.below(0, n);
+  for (int i = 0;; ++i) {
+    if (team.leads()) p[i] = location, taken[location] = 1;
+    team.sync();
+    if (i + 1 == n) return;
+    const Value* distance = qap.distances(0, location);
+    Pick chosen{-MAX_I64, 0};
+    for (int skips = lesser(random.below(i + 1, 3), n - i - 2); skips >= 0; --skips) {
+      Pick next;
+      for (int k : team.share(n)) {
+        if (!taken[k] && chosen < Pick{distance[k], k}) next.offer(distance[k], k);
+      }
+      chosen = team.best(next);
+    }
+    location = int(chosen.index);
+  }
+}
+
+using RecombineArgs = ShakeArgs;
+
+// Keeps the parent's places for the facilities most like a random one, takes the guide's for the
+// others where they are free, deals out the rest, and then makes `strength` random swaps.
+template <class Value>
+BBBC_FN void recombine(const Team& team, const Qap<Value>& qap, const RecombineArgs& args,
+                       i64 task) {
+  const int n = int(qap.width);
+  const i64* order = args.orders + 3 * task;
+  const i32 *parent = args.elites + order[0] * n, *guide = args.elites + order[1] * n;
+  i32* p = args.rows + task * n;
+  const Random random = Random{u64(args.key)}.branch(task);
+  Arena arena = team.scratch;
+  Keyed *entries = arena.take<Keyed>(n), *spare = arena.take<Keyed>(n);
+  i32* holder = arena.take<i32>(n);
+
+  // Either matrix may be the one that has a geometry, so both are used, by turns.
+  const int pivot = random.below(0, n), first = random.below(1, n);
+  const bool by_location = random.below(2, 2);
+  for (int k : team.share(n)) {
+    const int i = (first + k) % n;
+    entries[k] = {by_location ? qap.distances(0, parent[pivot])[parent[i]] : qap.flows(0, pivot)[i],
+                  i};
+  }
+  const Keyed* sorted = stable_sort(team, entries, spare, n);
+  team.fill(holder, n, -1);
+  for (int k : team.share(n / 2)) {
+    const int i = sorted[k].item;
+    p[i] = parent[i];
+    holder[p[i]] = i;
+  }
+  team.sync();
+  // A facility whose guide place is held follows the chain of holders to a free place.
+  for (int k : team.share(n / 2, n)) {
+    const int i = sorted[k].item;
+    int location = guide[i];
+    while (holder[location] >= 0) location = guide[holder[location]];
+    p[i] = location;
+  }
+  team.alone([&] {
+    for (i64 k = 0; k < order[2]; ++k) {
+      exchange(p[random.below(3 + 2 * k, n)], p[random.below(4 + 2 * k, n)]);
+    }
+    return 0;
+  });
+}

@@ -1,0 +1,87 @@
+// QAP in the form the kernels search. A member holds each facility's location, and
+//
+//   cost = sum over i < j and terms t of flow[t][i][j] * distance[t][p[i]][p[j]]
+//        + sum over i of linear[i][p[i]]
+//
+// With one term both matrices are symmetric. With two, the second is the first transposed.
+// Diagonals are zero, and rows are padded with zeros to `pitch`, a multiple of 16.
+#pragma once
+#include "operators.cuh"
+#include "sequence.cuh"
+
+template <class Value>
+struct Qap {
+  i64 width;
+  i64 pitch;
+  i64 terms;
+  const Value* flow;
+  const Value* distance;
+  const Value* linear;
+  i64 linear_pitch;           // 0 where there is no linear term: one row of zeros serves all
+  const i32* facility_class;  // swapping two of one class changes nothing
+  const i32* location_class;
+  i64 alike_locations;    // whether any two locations share a class
+  i64 narrow;             // whether flows and differences of distances fit 16 bits
+  const i32* flow_pairs;  // if so, rows 2k and 2k + 1 of each term in one row
+
+  BBBC_FN const Value* flows(int term, int i) const { return flow + (term * width + i) * pitch; }
+  BBBC_FN const Value* distances(int term, int location) const {
+    return distance + (term * width + location) * pitch;
+  }
+  BBBC_FN const Value* placing(int i) const { return linear + i * linear_pitch; }
+  BBBC_FN bool alike(const i32* p, int i, int j) const {
+    return facility_class[i] == facility_class[j] || location_class[p[i]] == location_class[p[j]];
+  }
+  // Two assignment matrices differ in two entries for each facility that is placed differently.
+  static BBBC_FN i64 squared_gap(i32 a, i32 b) { return a != b ? 2 : 0; }
+};
+
+// Threads share the columns of each row, so the flows are read coalesced.
+template <class Value>
+BBBC_FN Score score(const Team& team, const Qap<Value>& qap, const i32* p, Arena) {
+  const int n = int(qap.width);
+  i64 cost = 0;
+  for (int i : team.share(n)) cost += qap.placing(i)[p[i]];
+  for (int term = 0; term < qap.terms; ++term) {
+    for (int i = 0; i < n; ++i) {
+      const Value *flow = qap.flows(term, i), *distance = qap.distances(term, p[i]);
+      for (int j : team.share(i + 1, n)) cost += i64(flow[j]) * distance[p[j]];
+    }
+  }
+  return {team.sum(cost), 0};
+}
+
+// Delta evaluation: O(n) for each facility that moved.
+template <class Value>
+BBBC_FN Score rescore(const Team& team, const Qap<Value>& qap, const i32* old, Score before,
+                      const i32* p, Arena) {
+  const int n = int(qap.width);
+  i64 change = 0;
+  for (int i = 0; i < n; ++i) {
+    if (old[i] == p[i]) continue;
+    if (team.leads()) change += i64(qap.placing(i)[p[i]]) - qap.placing(i)[old[i]];
+    for (int term = 0; term < qap.terms; ++term) {
+      const Value* flow = qap.flows(term, i);
+      const Value *was = qap.distances(term, old[i]), *is = qap.distances(term, p[i]);
+      for (int j : team.share(n)) {
+        const bool counted_at_j = j < i && old[j] != p[j];
+        change += counted_at_j ? 0 : flow[j] * (i64(is[p[j]]) - was[old[j]]);
+      }
+    }
+  }
+  return {before.cost + team.sum(change), 0};
+}
+
+template <class Value>
+BBBC_FN void move(const Team& team, const Qap<Value>& qap, Random random, const i32* p, i32* out,
+                  Arena) {
+  if (qap.width < 2) return team.copy(out, p, qap.width);
+  const SequenceMove drawn(random, int(qap.width));
+  for (int i : team.share(int(qap.width))) out[i] = p[drawn.source(i)];
+  team.sync();
+}
+
+template <class Value>
+BBBC_FN void embed(const Team& team, const Qap<Value>& qap, const i32* p, i32* features, Arena) {
+  team.copy(features, p, qap.width);
+}

@@ -1,0 +1,80 @@
+"""The default parameters for a QAP."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...arrays import Array
+from ..base import Budget
+from ..sizing import pooled, single
+
+if TYPE_CHECKING:
+    from .model import QapModel
+
+MOST_POOLED = 160  # facilities; beyond, a tabu iteration buys less than annealing does
+WINDOW = 56
+LONGEST_ANNEAL = 6e10
+
+
+def defaults(model: "QapModel", budget: Budget) -> dict[str, Any]:
+    n = model.width
+    iteration = model.terms * n * n * model.value.itemsize / 16 + 12 * n + 700
+    uniform = _is_unstructured(model.a) and _is_unstructured(model.b)
+    if n > MOST_POOLED and (n > 2 * MOST_POOLED or not _is_mostly_twins(model)):
+        return _annealed(n, budget, 3 * n * iteration, uniform)
+    depth = 25 if uniform else 2
+    return pooled(budget, depth * n * iteration, 12, 1e5 * n**3) | {
+        "search": "tabu",
+        "tenure": max(n // 7, 6) if uniform else max(n // 4, min(n, 16)),
+        "recombine": True,
+        "shake": 4,
+        "spacing": 0.5,
+    }
+
+
+def _annealed(n: int, budget: Budget, descent: float, uniform: bool) -> dict[str, Any]:
+    teams, common = budget.teams, {"search": "anneal", "window": WINDOW, "recombine": True}
+    visit = 12 * n * n + 5000 * n  # the work to bring each facility into a window once
+    parts = min(teams, n // WINDOW)
+    if parts > 1 and budget.team_work < 10 * visit:
+        # Parts do not see each other's swaps, so only a few facilities may move in a step.
+        return common | single(parts, visit / parts / 3) | {"rarity": 300}
+
+    anneal = min(
+        budget.team_work * (0.28 if budget.team_work > 600 * visit else 0.75), LONGEST_ANNEAL
+    )
+    # Short descents on the whole instance first pick out the starts whose coarse layout is right.
+    rounds = 1 if uniform or 4 * descent > budget.team_work / 4 else 4
+    return common | {
+        "search": "tabu+anneal" if rounds > 1 else "anneal",
+        "population": rounds * teams,
+        "breadth": teams,
+        "survival": 1 / rounds if rounds > 1 else 0.0,
+        "effort": int(anneal / rounds) + 1,
+        "rarity": int(min(max(1500 * visit / anneal, 4), 100)),
+        "tenure": 20,
+        "stall": 30,
+        "pool_size": 4,
+        "entrants": 4,
+    }
+
+
+def _is_mostly_twins(model: "QapModel") -> bool:
+    """Then few swaps are moves at all, and tabu search does better than annealing."""
+    fields = model.fields()
+    kinds = min(len(np.unique(fields[name])) for name in ("facility_class", "location_class"))
+    return 8 * kinds < model.width
+
+
+def _is_unstructured(matrix: Array) -> bool:
+    """Whether the entries look independent and even: rows uncorrelated, and none dominant."""
+    n = len(matrix)
+    rows = matrix[:: max(n // 32, 1)].astype(np.float64)
+    rows[np.arange(len(rows)), np.arange(0, n, max(n // 32, 1))] = rows.mean()
+    rows -= rows.mean()
+    lengths = np.sqrt((rows**2).sum(axis=1))
+    if not lengths.all():
+        return False
+    rows /= lengths[:, None]
+    correlation = (np.einsum("ik,jk->ij", rows, rows) ** 2).sum() - len(rows)
+    return bool(n * correlation < 2 * len(rows) ** 2 and n * (rows**4).sum() < 4 * len(rows))

@@ -1,0 +1,47 @@
+"""Shares a budget out between the population, the depth of a search, and the generations."""
+
+import math
+from typing import Any
+
+from .base import Budget
+
+MOST_ELITES = 64
+HORIZON_SHARE = 0.85  # of the expected generations; the rest polish what the pool has converged on
+LEAST_STEP_WORK = 20_000_000  # a team's; the host's share of a shorter step would show
+
+
+def pooled(
+    budget: Budget, effort: float, generations_per_elite: float, most_work: float
+) -> dict[str, Any]:
+    """Parameters for a pool that converges just as the budget, or `most_work`, runs out.
+
+    The pool and the generations each grow as the root of the number of searches.
+    """
+    work = max(min(budget.work, most_work * max(budget.teams / 2, 1)), 1)
+    elites = math.sqrt(work / effort / generations_per_elite)
+    pool_size = min(max(2 * round(elites / 2), 2), MOST_ELITES)
+    population = -(-pool_size // budget.teams) * budget.teams
+    effort *= max(elites / MOST_ELITES, 1) ** 2
+    effort = max(effort, min(LEAST_STEP_WORK * budget.teams, work / 20) / population)
+    horizon = max(round(HORIZON_SHARE * work / (effort * population)), 1)
+    return {
+        "population": population,
+        "breadth": budget.teams,
+        "effort": max(int(effort), 1),
+        "survival": 0.0,
+        "pool_size": pool_size,
+        "entrants": pool_size,
+        "horizon": horizon,
+        "restart_after": max(horizon // 4, 5),
+    }
+
+
+def single(parts: int, effort: float) -> dict[str, Any]:
+    """Parameters for an instance so large that all teams work on one member."""
+    return {
+        "population": 1,
+        "pool_size": 1,
+        "elites_join": True,
+        "parts": max(parts, 1),
+        "effort": max(int(effort), 1),
+    }

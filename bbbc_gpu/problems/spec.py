@@ -1,0 +1,65 @@
+"""All that the files and the command line need to know about one kind of problem."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..arrays import Number
+from ..files.document import Document
+from .base import Problem
+
+Instances = Mapping[str, Callable[[], Problem[Any]]]
+"""By name; the only one of a file may have the name ""."""
+
+SelfCheck = tuple[Problem[Any], Sequence[Mapping[str, Any]]]
+"""A small instance and settings of its searches. Together they must reach every kernel."""
+
+UNLIKE, POSSIBLE, LIKELY, CERTAIN = range(4)
+
+
+@dataclass(frozen=True)
+class Layout:
+    name: str
+    description: str
+    likeness: Callable[[Document], int]
+    """From the outline alone. It decides whose complaint the user sees, if no reading holds."""
+    read: Callable[[Document], Instances]
+
+
+def only(problem: Problem[Any]) -> Instances:
+    return {"": lambda: problem}
+
+
+@dataclass(frozen=True)
+class Stated:
+    """What a solution file says."""
+
+    solution: Any
+    cost: Number | None = None
+    remark: str | None = None
+
+
+@dataclass(frozen=True)
+class Generator:
+    options: Mapping[str, tuple[int, str]]
+    """Each with its default and its help."""
+    lines: Callable[..., Iterable[str]]
+    """From the seed and the options, a file in the problem's usual layout."""
+    sample: Callable[[int, int], Problem[Any]]
+    """From a size and a seed, an instance for benchmarks and self-checks."""
+    benchmark_sizes: Sequence[int]
+
+
+@dataclass(frozen=True)
+class Family:
+    cost_name: str
+    solution_type: Any
+    layouts: Sequence[Layout]
+    generator: Generator
+    solution_table: Callable[[Any, Any], Iterable[Sequence[object]]]
+    read_solution: Callable[[Document, Any], Stated]
+    draw: Callable[[Any, Any, Any], None]
+    self_checks: Callable[[], Iterable[SelfCheck]]
+    built_in: Instances = field(default_factory=dict)
+    writers: Mapping[str, Callable[[Any, Number], str]] = field(default_factory=dict)
+    """Further kinds of output, by suffix."""

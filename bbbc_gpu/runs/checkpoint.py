@@ -1,0 +1,101 @@
+"""When to save a checkpoint, and whether an existing one belongs to this run."""
+
+import hashlib
+import time
+import warnings
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..engine.planning import Request
+from ..errors import InputError
+from ..files.atomic import check_writable, write_atomically
+from ..options import Options
+from ..problems.base import Model
+from .saved import Saved, decode, encode
+
+SAVE_SECONDS = 1.0
+MOST_SHARE_OF_RUN = 0.02
+
+
+def fingerprint(model: Model[Any]) -> str:
+    """Of the instance as given, so that no change to the kernels' layouts can alter it."""
+    digest = hashlib.sha256()
+    for array in model.identity():
+        kind, flat = "<f8" if array.dtype.kind == "f" else "<i8", array.reshape(-1)
+        digest.update(f"{kind}{array.shape}".encode())
+        for at in range(0, array.size, 2**20):
+            digest.update(np.ascontiguousarray(flat[at : at + 2**20], kind).data)
+    return digest.hexdigest()
+
+
+class Checkpointer:
+    """Does nothing for a run without a checkpoint file."""
+
+    def __init__(self, options: Options, model: Model[Any]) -> None:
+        self._options, self._model = options, model
+        self._path = None if options.checkpoint is None else Path(options.checkpoint)
+        self._due = time.monotonic() + SAVE_SECONDS
+        self._failing = False
+        self.saved: Saved | None = None
+        if self._path is None:
+            return
+        check_writable(self._path)
+        if self._path.exists():
+            try:
+                self.saved = self._matching(decode(self._path.read_bytes()))
+            except (InputError, OSError) as cause:
+                raise InputError(f"cannot resume from {self._path}: {cause}") from None
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return fingerprint(self._model)
+
+    @property
+    def seed(self) -> int | None:
+        return self.saved.seed if self.saved else None
+
+    @property
+    def request(self) -> Request:
+        """A resumed run keeps its parameters, whatever its new time limit and device."""
+        request = self._options.request
+        return replace(request, resumed=self.saved.parameters if self.saved else None)
+
+    def _matching(self, saved: Saved) -> Saved:
+        options = self._options
+        if saved.fingerprint != self.fingerprint:
+            raise InputError("it belongs to another instance")
+        stored = {"seed": saved.seed, "preset": saved.preset, "islands": len(saved.states)}
+        stored |= asdict(saved.parameters)
+        wanted = {"seed": options.seed, "preset": options.preset, "islands": options.islands or 1}
+        for name, value in (wanted | dict(options.parameters or {})).items():
+            if value is not None and value != stored[name]:
+                raise InputError(f"it was made with {name} {stored[name]}, not {value}")
+        return saved
+
+    def save_if_due(self, snapshot: Callable[[], Saved]) -> None:
+        if time.monotonic() >= self._due:
+            self.save(snapshot)
+
+    def save(self, snapshot: Callable[[], Saved]) -> None:
+        if self._path is None:
+            return
+        began = time.monotonic()
+        try:
+            write_atomically(self._path, encode(snapshot()))
+            self._failing = False
+        except OSError as error:
+            if not self._failing:
+                warnings.warn(
+                    f"cannot save {self._path} ({error.strerror}); the run goes on, and the last"
+                    " checkpoint stays as it is",
+                    RuntimeWarning,
+                    stacklevel=2,
+                )
+            self._failing = True
+        spent = time.monotonic() - began
+        self._due = began + max(SAVE_SECONDS, spent / MOST_SHARE_OF_RUN)

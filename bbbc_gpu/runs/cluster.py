@@ -1,0 +1,72 @@
+"""Finds or starts the Dask cluster for a run of islands."""
+
+import logging
+import os
+import signal
+from contextlib import ExitStack, suppress
+from typing import Any
+
+from ..backends.cuda import device_count, driver_version
+from ..backends.host import usable_cores
+from ..errors import BackendUnavailable, InputError
+from ..options import Options
+
+CONNECT_SECONDS = 5
+WORKER_SECONDS = 600  # a batch system may take that long to start the first
+
+
+def connect(options: Options, cleanup: ExitStack) -> tuple[Any, int | None]:
+    """A client, and the threads for each island where they are given or ours to share out."""
+    try:
+        import distributed
+    except ImportError:
+        raise BackendUnavailable(
+            "islands need Dask: run pip install '.[cluster]' in the bbbc-gpu checkout"
+        ) from None
+    if options.client is not None:
+        return options.client, options.threads
+    if options.scheduler is not None:
+        try:
+            client = distributed.Client(
+                options.scheduler, timeout=CONNECT_SECONDS, set_as_default=False
+            )
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"cannot reach a Dask scheduler at {options.scheduler}: {error}"
+            ) from None
+        return cleanup.enter_context(client), options.threads
+
+    cores, cards = options.threads or usable_cores(), _cards(options)
+    count = min(options.islands or 1, len(cards) or cores)
+    loopback = {"host": "127.0.0.1", "dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    common = {"host": "127.0.0.1", "nthreads": 1, "memory_limit": 0, "preload": [__name__]}
+    workers = {
+        number: {
+            "cls": distributed.Nanny,
+            "options": common
+            | {"env": {"CUDA_VISIBLE_DEVICES": cards[number]} if cards else {}}
+            | {"silence_logs": logging.ERROR},
+        }
+        for number in range(count)
+    }
+    cluster = distributed.SpecCluster(
+        workers, {"cls": distributed.Scheduler, "options": loopback}, silence_logs=logging.ERROR
+    )
+    cleanup.enter_context(cluster)
+    return cleanup.enter_context(
+        distributed.Client(cluster, set_as_default=False)
+    ), cores // count or 1
+
+
+def _cards(options: Options) -> list[str]:
+    if options.backend in ("auto", "cuda") and options.device is None and driver_version():
+        with suppress(BackendUnavailable):
+            count = device_count()
+            visible = os.environ.get("CUDA_VISIBLE_DEVICES")
+            return visible.split(",")[:count] if visible else [str(card) for card in range(count)]
+    return []
+
+
+def dask_setup(worker: Any) -> None:
+    """Dask calls this in each local worker. Ctrl-C reaches them too, but is ours to handle."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)

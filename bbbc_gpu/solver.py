@@ -1,0 +1,188 @@
+"""`solve`: from a problem to a checked result."""
+
+import secrets
+import time
+import warnings
+from collections.abc import Callable, Mapping
+from contextlib import closing
+from dataclasses import asdict
+from os import PathLike
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .arrays import Number
+from .backends.base import DeviceFault
+from .engine.population import Member
+from .engine.watch import Sample, Stop, Watch
+from .errors import InputError, InvalidSolution
+from .interrupts import deferred_interrupts
+from .options import Options
+from .problems.base import Model, Problem
+from .result import Progress, Result, StopReason
+from .runs.base import Run
+from .runs.checkpoint import Checkpointer
+from .runs.single import SingleRun
+
+SolutionT = TypeVar("SolutionT")
+ProgressCallback = Callable[[Progress], object]
+
+
+def solve(
+    problem: Problem[SolutionT],
+    *,
+    time_limit: float | None = None,
+    generations: int | None = None,
+    target: Number | None = None,
+    seed: int | None = None,
+    backend: str = "auto",
+    threads: int | None = None,
+    device: int | None = None,
+    preset: str = "default",
+    parameters: Mapping[str, Any] | None = None,
+    initial: SolutionT | None = None,
+    progress: ProgressCallback | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+    islands: int | None = None,
+    scheduler: str | None = None,
+    client: Any = None,
+) -> Result[SolutionT]:
+    """Search until the time limit, the generations, the target, the lower bound or Ctrl-C.
+
+    time_limit: seconds; 10 if `generations` is not given either.
+    seed: drawn at random if not given; the result names it.
+    backend: "auto", "cuda", "cpu" or "numpy". `threads` is for "cpu", and `device` picks a GPU.
+    preset: "default" or "paper". `parameters` overrides single values of it.
+    initial: a solution to start from. The result is never worse.
+    progress: called with a `Progress` up to ten times a second.
+    checkpoint: a file to save to as the run goes, and to resume from if it exists.
+    islands: populations to run on Dask: on `client`, at `scheduler`, or on a local cluster.
+    """
+    options = Options(
+        time_limit=time_limit,
+        generations=generations,
+        target=target,
+        seed=seed,
+        backend=backend,
+        threads=threads,
+        device=device,
+        preset=preset,
+        parameters=parameters,
+        checkpoint=checkpoint,
+        islands=islands,
+        scheduler=scheduler,
+        client=client,
+    )
+    return solve_since(time.monotonic(), problem, options, initial, progress)
+
+
+def solve_since(
+    started: float,
+    problem: Problem[SolutionT],
+    options: Options,
+    initial: SolutionT | None = None,
+    progress: ProgressCallback | None = None,
+) -> Result[SolutionT]:
+    """`solve`, with a time limit that counts from an earlier moment."""
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"solve needs a QAP, JobShop or BinPacking, not {type(problem).__name__}; `read` makes"
+            " one from a file"
+        )
+    initial_cost = None if initial is None else problem.cost(initial)
+    with deferred_interrupts() as interrupted:
+        model = problem._model()
+        checkpointer = Checkpointer(options, model)
+        seed = next(
+            s for s in (options.seed, checkpointer.seed, secrets.randbits(31)) if s is not None
+        )
+        with closing(_open_run(problem, model, options, checkpointer)) as run:
+            # Compiling for a card happens once and is cached, so it is not charged to the run.
+            deadline = started + run.uncharged_seconds + options.seconds
+            deadline -= min(model.finishing_seconds, options.seconds / 2)
+            bound = model.lower_bound(min(options.seconds, 600)) if model.width else 0
+            goal = bound if options.target is None else model.cost_to_reach(options.target)
+            watch = Watch(bound, min(max(goal, bound), 2**62), deadline, started, interrupted)
+            row = None if initial is None else model.encode(initial)
+            reason = _search(run, watch, seed, row, progress)
+
+    assert watch.best is not None
+    solution, cost = _checked(problem, model, watch.best)
+    if initial is not None and initial_cost is not None and initial_cost < cost:
+        solution, cost = initial, initial_cost  # rounded floats ranked the two the other way
+    bound = watch.bound
+    optimal = watch.best.cost <= bound and not model.rounding
+    return Result(
+        problem=problem.kind,
+        instance=problem.name,
+        cost=cost,
+        lower_bound=cost if optimal else min(model.user_bound(bound), cost),
+        optimal=optimal,
+        solution=solution,
+        backend=run.backend_name,
+        seed=seed,
+        parameters=asdict(run.parameters),
+        generations=watch.generations,
+        evaluations=watch.evaluations,
+        seconds=time.monotonic() - started,
+        stop_reason=reason,
+        history=[_as_progress(model, bound, sample) for sample in watch.history],
+    )
+
+
+def _open_run(
+    problem: Problem[Any], model: Model[Any], options: Options, checkpointer: Checkpointer
+) -> Run:
+    if options.on_cluster and model.width:
+        from .runs.islands import IslandRun
+
+        return IslandRun(problem, model, options, checkpointer)
+    return SingleRun(model, options, checkpointer)
+
+
+def _search(
+    run: Run, watch: Watch, seed: int, row: Any, progress: ProgressCallback | None
+) -> StopReason:
+    def report() -> None:
+        run.checkpointer.save_if_due(run.saved)
+        if progress:
+            progress(_as_progress(run.model, watch.bound, watch.sample()))
+
+    if not run.model.width:
+        watch.offer(Member(np.zeros(0, np.int32), (0, 0)))
+        return "optimal"
+    watch.on_report = report
+    reason: StopReason = "generations"
+    try:
+        run.search(watch, seed, row)
+    except Stop as stop:
+        reason = stop.reason
+    except DeviceFault as fault:
+        if watch.best is None:
+            raise
+        warnings.warn(f"the device failed ({fault}); this is the best so far", RuntimeWarning, 4)
+        return "interrupted"
+    watch.record()
+    run.checkpointer.save(run.saved)
+    return reason
+
+
+def _checked(
+    problem: Problem[SolutionT], model: Model[SolutionT], best: Member
+) -> tuple[SolutionT, Number]:
+    solution = model.decode(best.row)
+    try:
+        cost = problem.cost(solution)
+    except InvalidSolution as fault:
+        raise RuntimeError(f"the search gave a solution that does not hold: {fault}") from fault
+    claimed = model.user_cost(best.cost)
+    if abs(cost - claimed) > model.cost_tolerance:
+        raise RuntimeError(f"the search claimed a cost of {claimed}, but it is {cost}")
+    return solution, cost
+
+
+def _as_progress(model: Model[Any], bound: int, sample: Sample) -> Progress:
+    seconds, generations, evaluations, cost, diversity = sample
+    return Progress(
+        seconds, generations, evaluations, model.user_cost(cost), model.user_bound(bound), diversity
+    )

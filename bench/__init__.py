@@ -1,0 +1,1 @@
+"""Benchmarks. `python -m bench --data FOLDER` makes every figure in the docs."""

@@ -1,0 +1,70 @@
+"""Runs the benchmarks one at a time, and writes each table between its marks in the docs."""
+
+import argparse
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+from bbbc_gpu.diagnostics.protocol import Journal
+
+from . import occupancy, speed
+from .quality import Quality, Row
+
+ROOT = Path(__file__).parents[1]
+
+
+def markdown(rows: list[Row]) -> str:
+    def cell(value: object) -> str:
+        if isinstance(value, float):
+            return f"{value:.2f}" if value < 1000 else f"{value:,.0f}"
+        return "-" if value is None else f"{value:,}" if isinstance(value, int) else str(value)
+
+    lines = [" | ".join(map(cell, row)) for row in rows]
+    lines.insert(1, " | ".join(["---"] * len(rows[0])))
+    return "".join(f"| {line} |\n" for line in lines)
+
+
+def publish(name: str, table: str) -> None:
+    marks = re.compile(rf"(<!-- bench:{name} -->\n).*?(<!-- /bench -->)", re.DOTALL)
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+        page.write_text(marks.sub(lambda match: match[1] + table + match[2], page.read_text()))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
+    parser.add_argument("tables", nargs="*", help="default: all")
+    parser.add_argument("--data", type=Path, default=Path("data"), help="the public instances")
+    parser.add_argument(
+        "--journal",
+        type=Path,
+        default=ROOT / "build/bench.jsonl",
+        help="finished quality runs; delete it to measure anew",
+    )
+    args = parser.parse_args()
+    args.journal.parent.mkdir(parents=True, exist_ok=True)
+    quality = Quality(args.data, Journal(args.journal).recall)
+    tables: dict[str, Callable[[], list[Row]]] = {
+        "suites": quality.suites,
+        "instances": quality.instances,
+        "peers": quality.peers,
+        "scaling": quality.scaling,
+        "ablation": quality.ablation,
+        "tabu": speed.tabu,
+        "throughput": speed.kernel_rates,
+        "latency": lambda: speed.latency(args.data),
+        "large": speed.large,
+        "islands": speed.islands,
+        "kernels": occupancy.kernels,
+    }
+    if unknown := set(args.tables) - set(tables):
+        parser.error(f"no table named {', '.join(unknown)}; there are {', '.join(tables)}")
+    for name in args.tables or tables:
+        table = markdown(tables[name]())
+        print(table, flush=True)
+        publish(name, table)
+        if name == "peers":
+            quality.draw(ROOT / "docs/quality.png")
+
+
+if __name__ == "__main__":
+    main()

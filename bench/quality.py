@@ -1,0 +1,165 @@
+"""Answer quality: the suites, the peers, more time, and the method's parts switched off."""
+
+import statistics
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import bbbc_gpu as bbbc
+
+from .peers import PEERS
+from .suites import SUITES, Instance, load
+
+Row = list[object]
+Recall = Callable[[dict[str, Any], Callable[[], dict[str, Any]]], dict[str, Any]]
+WITH_PEERS = ("qap-random", "qap-structured", "qap-large", "jssp-classic", "bpp-paper", "bpp-hard")
+SCALING = "qap/tai100a.dat jssp/dmu76.txt"
+ABLATION = "qap/tai80a.dat qap/tai100b.dat jssp/ta41.txt"
+ABLATION_SECONDS, ABLATION_SEEDS = 3, 3
+
+
+class Quality:
+    def __init__(self, data: Path, recall: Recall) -> None:
+        self._data, self._recall = data, recall
+
+    def ours(self, instance: Instance, seconds: float, seed: int, **options: Any) -> dict[str, Any]:
+        def run() -> dict[str, Any]:
+            result = bbbc.solve(
+                instance.problem,
+                time_limit=seconds,
+                seed=seed,
+                target=instance.best_known,
+                **options,
+            )
+            if result.stop_reason == "interrupted":
+                raise KeyboardInterrupt
+            trace = [(point.seconds, instance.gap(point.cost)) for point in result.history]
+            return {"gap": instance.gap(result.cost), "seconds": result.seconds, "trace": trace}
+
+        return self._recall({"run": [instance.name, seconds, seed, options]}, run)
+
+    def peer(self, name: str, instance: Instance, seconds: float) -> float | None:
+        def run() -> dict[str, Any]:
+            solution = PEERS[instance.problem.kind][name](instance.problem, seconds, 1)
+            return {"gap": solution and instance.gap(instance.problem.cost(solution))}
+
+        gap: float | None = self._recall({"peer": [name, instance.name, seconds]}, run)["gap"]
+        return gap
+
+    def _gaps(self, instance: Instance, seconds: float, seeds: int, **options: Any) -> list[float]:
+        return [
+            self.ours(instance, seconds, seed, **options)["gap"] for seed in range(1, seeds + 1)
+        ]
+
+    def suites(self) -> list[Row]:
+        rows: list[Row] = [
+            [
+                "Suite",
+                "Instances",
+                "Limit, s",
+                "Seeds",
+                "Mean gap, %",
+                "At best known",
+                "Mean time, s",
+            ]
+        ]
+        for name, suite in SUITES.items():
+            instances = load(self._data, suite.patterns)
+            runs = [
+                self.ours(i, suite.seconds, seed)
+                for i in instances
+                for seed in range(1, suite.seeds + 1)
+            ]
+            gap, seconds = (
+                statistics.fmean(run[key] for run in runs) for key in ("gap", "seconds")
+            )
+            reached = round(sum(run["gap"] <= 0 for run in runs) / suite.seeds, 1)
+            rows.append(
+                [name, len(instances), suite.seconds, suite.seeds, gap, f"{reached:g}", seconds]
+            )
+        return rows
+
+    def instances(self) -> list[Row]:
+        rows: list[Row] = [["Suite", "Mean gap of each instance, %"]]
+        for name, suite in SUITES.items():
+            if name.split("-")[1] in ("random", "structured", "large") or name == "jssp-classic":
+                means = (
+                    f"{i.name} {statistics.fmean(self._gaps(i, suite.seconds, suite.seeds)):.2f}"
+                    for i in load(self._data, suite.patterns)
+                )
+                rows.append([name, ", ".join(means)])
+        return rows
+
+    def peers(self) -> list[Row]:
+        rows: list[Row] = [["Suite", "Limit, s", "bbbc-gpu, gap %", "Peer", "Peer, gap %"]]
+        for name in WITH_PEERS:
+            suite = SUITES[name]
+            instances = load(self._data, suite.patterns)
+            ours = statistics.fmean(
+                g for i in instances for g in self._gaps(i, suite.seconds, suite.seeds)
+            )
+            for peer in PEERS[instances[0].problem.kind]:
+                if peer == "SciPy 2-opt" and name != "qap-random":
+                    continue  # it does not finish one descent on most of these
+                gaps = [self.peer(peer, i, suite.seconds) for i in instances]
+                found = [gap for gap in gaps if gap is not None]
+                missing = f" (no answer on {len(gaps) - len(found)} of {len(gaps)})" * (
+                    found != gaps
+                )
+                rows.append(
+                    [
+                        name,
+                        suite.seconds,
+                        ours,
+                        peer + missing,
+                        statistics.fmean(found) if found else None,
+                    ]
+                )
+        return rows
+
+    def scaling(self) -> list[Row]:
+        rows: list[Row] = [["Gap, %", "1 s (3 seeds)", "10 s (3 seeds)", "100 s (1 seed)"]]
+        for i in load(self._data, SCALING):
+            means = (statistics.fmean(self._gaps(i, *run)) for run in ((1, 3), (10, 3), (100, 1)))
+            rows.append([i.name, *means])
+        return rows
+
+    def ablation(self) -> list[Row]:
+        instances = load(self._data, ABLATION)
+        rows: list[Row] = [["Gap, %", *(i.name for i in instances)]]
+        variants: dict[str, dict[str, Any]] = {
+            "default": {},
+            "no distance control (`spacing=0`)": {"parameters": {"spacing": 0}},
+            "no elite pool: bangs from the best alone (`pool_size=1`)": {
+                "parameters": {"pool_size": 1}
+            },
+            "the local search alone, restarted (`pool_size=0`, 0.25 s each)": {
+                "parameters": {"pool_size": 0, "population": 2, "effort": 250_000_000}
+            },
+            "`--preset paper`": {"preset": "paper"},
+        }
+        for label, options in variants.items():
+            gaps = (self._gaps(i, ABLATION_SECONDS, ABLATION_SEEDS, **options) for i in instances)
+            rows.append([label, *map(statistics.fmean, gaps)])
+        return rows
+
+    def draw(self, path: Path) -> None:
+        """Our gap over time on one instance of each kind, and where the best peer ends."""
+        from matplotlib.figure import Figure
+
+        figure = Figure((10, 3.2), layout="constrained")
+        shown = load(self._data, "qap/tai100a.dat qap/tai343e01.dat jssp/ta41.txt")
+        for axes, instance in zip(figure.subplots(1, 3), shown, strict=True):
+            name = next(iter(PEERS[instance.problem.kind]))
+            theirs = self.peer(name, instance, 10) or 0.0
+            for seed in (1, 2, 3):
+                seconds, gaps = zip(*self.ours(instance, 10, seed)["trace"], strict=True)
+                axes.step(
+                    seconds, gaps, where="post", color="C0", label="bbbc-gpu, 3 seeds" * (seed == 1)
+                )
+            axes.axhline(theirs, color="C1", linestyle="--", label=f"{name} after 10 s")
+            axes.set(title=instance.name, xlabel="seconds", xlim=(0, 10), ylim=(0, 1.7 * theirs))
+            axes.spines[["top", "right"]].set_visible(False)
+            axes.legend(frameon=False, loc="upper right")
+        figure.supylabel("% above the best known", fontsize="medium")
+        figure.savefig(path, dpi=100)

@@ -1,0 +1,64 @@
+"""The benchmark instances. They belong to others: docs/benchmarks.md says where to get them."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import bbbc_gpu as bbbc
+from bbbc_gpu.diagnostics.protocol import best_known
+from bbbc_gpu.problems.base import Problem
+
+
+@dataclass(frozen=True)
+class Suite:
+    seconds: float
+    patterns: str
+    """Of files under the data folder, separated by spaces."""
+    seeds: int = 3
+
+
+SUITES = {
+    "qap-small": Suite(
+        3,
+        "qap/bur* qap/chr* qap/els* qap/had* qap/kra* qap/nug* qap/rou* qap/scr* qap/ste*"
+        " qap/tai[123]?b.dat qap/tai[12]?a.dat",
+    ),
+    "qap-random": Suite(10, "qap/tai[568]0a.dat qap/tai100a.dat"),
+    "qap-structured": Suite(
+        10, "qap/sko100a.dat qap/wil100.dat qap/tho150.dat qap/tai1[05]0b.dat qap/tai256c.dat"
+    ),
+    "qap-large": Suite(10, "qap/tai175e01.dat qap/tai343e01.dat qap/tai729e01.dat"),
+    "jssp-small": Suite(5, "jssp/ft* jssp/la* jssp/orb*"),
+    "jssp-classic": Suite(
+        10, "jssp/abz7.txt jssp/yn1.txt jssp/swv11.txt jssp/ta[023457]1.txt jssp/dmu[147]6.txt"
+    ),
+    "jssp-large": Suite(60, "jssp/tai_100_100_1.zip jssp/tai_1000_* jssp/dct-* jssp/bel00.txt", 1),
+    "bpp-paper": Suite(1, "bpp/scholl_3/*"),
+    "bpp-classic": Suite(5, "bpp/falkenauer_*/* bpp/scholl_[12]/* bpp/schwerin_*/*", 1),
+    "bpp-hard": Suite(10, "bpp/waescher/* bpp/hard28/*"),
+}
+
+
+@dataclass(frozen=True)
+class Instance:
+    name: str
+    problem: Problem[Any]
+    best_known: int
+
+    def gap(self, cost: float) -> float:
+        return 100 * (cost - self.best_known) / max(self.best_known, 1)
+
+
+def load(data: Path, patterns: str) -> list[Instance]:
+    instances = []
+    for pattern in patterns.split():
+        paths = sorted(data.glob(pattern))
+        if not paths:
+            raise SystemExit(f"no file matches {data / pattern}")
+        for path in paths:
+            problem = bbbc.read(path)
+            known = best_known(problem)
+            if known is None:
+                raise SystemExit(f"{path} is not an instance whose best known cost is on record")
+            instances.append(Instance(path.stem, problem, known))
+    return instances

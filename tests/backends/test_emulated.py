@@ -1,0 +1,247 @@
+"""The cuda backend's own Python and kernels, on emulated blocks."""
+
+import inspect
+import os
+import re
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+import bbbc_gpu as bbbc
+from bbbc_gpu.backends import cuda
+from bbbc_gpu.diagnostics.agreement import PAPER, SEARCH, Report, check_all, compare
+from bbbc_gpu.engine.loop import Loop, State
+from bbbc_gpu.engine.parameters import Parameters
+from bbbc_gpu.problems import KINDS
+
+from ..emulation import fake_cupy
+from ..support import ROOT, answer, context_for, sample
+from .test_agreement import PROBLEMS
+
+pytestmark = pytest.mark.emulated
+BLOCK_SIZES, SHARED_LIMITS = (32, 96, 256), (0, 99 * 1024)
+TINY = {"population": 3, "pool_size": 3, "effort": 15_000, "starts": 0, "breadth": 2}
+
+
+@pytest.mark.parametrize("shared_limit", SHARED_LIMITS, ids=["global", "shared"])
+@pytest.mark.parametrize("threads", BLOCK_SIZES)
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_kernel_equals_the_reference_and_is_free_of_races(
+    card, monkeypatch, kind, threads, shared_limit
+):
+    monkeypatch.setattr(cuda, "BLOCK_THREADS", threads)
+    card.shared_limit = shared_limit
+    report = check_all(cuda.CudaBackend(), kind)
+    assert not report.mismatched | report.unchecked
+    on_chip = {name for name, _, shared in card.launches if shared > cuda.REDUCTION_BYTES}
+    assert bool(on_chip & {"Qap32_Tabu", "Shop_Tabu", "Bins_Exchange"}) == bool(shared_limit)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_kernel_is_clean_under_address_and_undefined_behaviour_sanitizers(kind):
+    runtimes = [
+        subprocess.getoutput(f"g++ -print-file-name={name}")
+        for name in ("libasan.so", "libstdc++.so")
+    ]
+    environment = os.environ | {"LD_PRELOAD": " ".join(runtimes), "ASAN_OPTIONS": "detect_leaks=0"}
+    layouts = ["32:0", "96:101376", "256:0"]
+    command = [sys.executable, "-m", "tests.emulation.sanitized", kind, "addresses", *layouts]
+    run = subprocess.run(command, env=environment, cwd=ROOT, capture_output=True, text=True)
+    assert (run.returncode, run.stdout.count("kernels agree")) == (0, 3), run.stderr[-3000:]
+
+
+@pytest.mark.parametrize(
+    ("kind", "searches"),
+    [("qap", ["tabu", "anneal"]), ("jssp", ["tabu"]), ("bpp", ["exchange", "dive"])],
+)
+@settings(max_examples=20)
+@given(data=st.data())
+def test_irregular_instances_are_searched_as_on_the_cpu(card, kind, searches, data):
+    model, report = data.draw(PROBLEMS[kind])._model(), Report()
+    search = data.draw(st.sampled_from(searches))
+    assume(model.width and (search != "dive" or model.capacity < 200))
+    parts = (
+        1 if search == "dive" or (kind, search) == ("qap", "tabu") else data.draw(st.integers(1, 3))
+    )
+    changes = {
+        "search": search,
+        "parts": parts,
+        "window": data.draw(st.sampled_from([0, 5])),
+        "tenure": 3,
+        "stall": 6,
+        "rarity": 2,
+        "effort": 8000,
+    }
+    for settings_ in (SEARCH | changes | {"recombine": model.recombines}, PAPER):
+        compare(cuda.CudaBackend(), model, Parameters().updated(settings_), report)
+    assert not report.mismatched
+
+
+@pytest.mark.parametrize("threads", BLOCK_SIZES[:2])
+@pytest.mark.parametrize("preset", ["default", "paper"])
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_whole_solve_gives_the_cpus_answer(trusted_card, monkeypatch, kind, preset, threads):
+    monkeypatch.setattr(cuda, "BLOCK_THREADS", threads)
+    changes = TINY if preset == "default" else {"population": 4, "patience": 5}
+    run = {"generations": 2, "seed": 3, "preset": preset}
+    on_card = bbbc.solve(sample(kind), parameters=changes, **run)
+    assert on_card.backend == "cuda"
+    assert answer(on_card) == answer(
+        bbbc.solve(sample(kind), backend="cpu", parameters=on_card.parameters, **run)
+    )
+
+
+@pytest.mark.parametrize(
+    ("pattern", "replacement", "fault"),
+    [
+        (
+            r"(shared_add\(loads \+ bin_of\[item\], bins.size\[item\]\);)\s*team.sync\(\);",
+            r"\1",
+            "race",
+        ),
+        (
+            r"global_add\(args.squared \+ cell,",
+            "args.squared[0] += (0 * cell +",
+            "race in global memory",
+        ),
+    ],
+    ids=["removed barrier", "plain add between blocks"],
+)
+def test_the_emulator_catches_a_broken_kernel(card, pattern, replacement, fault):
+    card.rewrite = lambda source: re.sub(pattern, replacement, source)
+    with pytest.raises(fake_cupy.KernelFault, match=fault):
+        check_all(cuda.CudaBackend(), "bpp")
+
+
+def test_a_step_never_moves_the_population_to_the_host(card):
+    problem, population = sample("qap", 20), 60
+    context = context_for(
+        problem,
+        cuda.CudaBackend(),
+        population=population,
+        pool_size=3,
+        neighbours=1,
+        patience=2,
+        survival=0.6,
+        distance="structure",
+        search="tabu",
+        effort=300,
+    )
+    loop = Loop(context, State(1))
+    while loop.state.steps < 12:
+        del card.downloads[:], card.uploads[:]
+        loop.step()
+        assert all(shape[0] == 1 for shape in card.downloads if shape[1:] == (20,))
+        assert sum(shape[1:] == (20,) for shape in card.downloads) <= 12
+        assert max(np.prod(shape) for shape in card.downloads + card.uploads) <= 6 * population
+    assert loop.state.generations >= 1
+
+
+def test_the_card_stays_full_while_the_population_shrinks(trusted_card):
+    trusted_card.processors = 3
+    bbbc.solve(sample("qap"), generations=1, parameters={"effort": 300, "survival": 0.4})
+    assert {blocks for name, blocks, _ in trusted_card.launches if name == "Qap32_Tabu"} == {6}
+
+
+def test_a_card_proves_itself_once(card):
+    def launches():
+        del card.launches[:]
+        assert bbbc.solve(bbbc.BinPacking([1, 2], 3), generations=1).backend == "cuda"
+        return len(card.launches)
+
+    assert launches() > 10 * launches()
+
+
+def test_a_card_that_computes_wrongly_is_not_used(card, monkeypatch):
+    real = fake_cupy.ndarray.get
+    monkeypatch.setattr(fake_cupy.ndarray, "get", lambda self: real(self) + (self.shape == (1, 2)))
+    with pytest.warns(RuntimeWarning, match="using the CPU.*differs from the reference"):
+        assert bbbc.solve(sample("bpp"), generations=1, parameters=TINY).backend == "cpu"
+    with pytest.raises(bbbc.BackendUnavailable, match="differs from the reference"):
+        bbbc.solve(sample("bpp"), backend="cuda")
+
+
+def test_a_fault_in_mid_run_still_gives_the_best_so_far(trusted_card):
+    trusted_card.fails_after = 25
+    problem = sample("qap")
+    with pytest.warns(RuntimeWarning, match="device failed"):
+        result = bbbc.solve(problem, generations=1000, parameters=TINY)
+    assert (result.stop_reason, problem.cost(result.solution)) == ("interrupted", result.cost)
+
+
+def test_the_population_is_cut_to_the_cards_memory(trusted_card):
+    def population():
+        return bbbc.solve(sample("qap", 40), generations=1, parameters={"effort": 1}).parameters[
+            "population"
+        ]
+
+    roomy = population()
+    trusted_card.memory = 90_000
+    assert population() < roomy
+
+
+def test_what_cannot_fit_is_refused_before_anything_is_uploaded(trusted_card):
+    trusted_card.memory = 20_000
+    with pytest.raises(bbbc.NotEnoughMemory, match=r"needs [\d,]+ bytes .* [\d,]+ are available"):
+        bbbc.solve(sample("qap", 100), generations=1)
+    assert not trusted_card.uploads
+
+
+def test_device_picks_a_card(trusted_card):
+    assert "card 1" in cuda.CudaBackend(1).hardware()
+    with pytest.raises(bbbc.BackendUnavailable, match="no GPU 2"):
+        bbbc.solve(sample("qap"), device=2)
+
+
+def test_cupy_arrays_are_accepted_as_input(card):
+    upload = cuda.CudaBackend().upload
+    assert bbbc.QAP(upload(np.eye(2)), upload(np.ones((2, 2)))).a.tolist() == [[1, 0], [0, 1]]
+    assert bbbc.BinPacking(upload(np.array([2, 3])), 5).sizes.tolist() == [2, 3]
+    assert bbbc.JobShop(upload(np.array([[[0, 4]]]))).jobs == [[(0, 4)]]
+
+
+def test_the_stand_in_is_as_strict_as_cupy(card):
+    backend = cuda.CudaBackend()
+    with pytest.raises(TypeError, match="Implicit conversion"):
+        np.asarray(backend.empty((2,), np.int32))
+    operators = context_for(sample("qap"), backend).operators
+    host_rows = np.zeros((1, 18), np.int32)
+    with pytest.raises(TypeError, match="array of the cuda backend"):
+        operators.evaluate(host_rows)
+    with pytest.raises(TypeError, match="does not point into device memory"):
+        operators.evaluate(fake_cupy.ndarray(host_rows))
+
+
+def _parameters(function):
+    try:
+        return [name for name in inspect.signature(function).parameters if name != "self"]
+    except ValueError:  # Cython puts the signature in the first line of the docstring
+        listed = re.search(r"\((.*)\)", function.__doc__)[1]
+        return re.findall(r"(\w+)(?:=[^,]*|: [^,]*)?(?:, |$)", listed.removeprefix("self"))
+
+
+def test_the_stand_in_asks_nothing_that_the_installed_cupy_lacks():
+    import cupy
+
+    def same(fake, real):
+        for name in (n for n in vars(fake) if not n.startswith("_")):
+            ours, theirs = getattr(fake, name), getattr(real, name)
+            if inspect.isfunction(ours):
+                assert _parameters(ours) == _parameters(theirs)[: len(_parameters(ours))], name
+            elif inspect.isclass(ours) and issubclass(ours, Exception):
+                assert issubclass(theirs, ours.__base__)
+            elif inspect.isclass(ours) or hasattr(ours, "__dict__"):
+                same(ours, theirs)
+
+    same(fake_cupy.as_module(), cupy)
+    same(fake_cupy.MemoryPool, cupy.cuda.MemoryPool)
+    assert {"code", "options"} <= set(_parameters(cupy.RawModule))
+    assert re.search(
+        r"__call__\(self, grid, block, args, \*, shared_mem=0\)", cupy.RawKernel.__call__.__doc__
+    )
+    assert hasattr(cupy.RawKernel, "max_dynamic_shared_size_bytes")
+    assert hasattr(cupy.cuda.MemoryPointer, "ptr")

@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+
+import bbbc_gpu as bbbc
+from bbbc_gpu.backends import cpu, cuda
+from bbbc_gpu.backends.random import Random, below, bits
+
+from ..support import context_for, sample
+
+ROWS, SCORES = np.zeros((2, 18), np.int32), np.zeros((2, 2), np.int64)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"rows": ROWS}, "missing or unknown"),
+        ({"rows": ROWS, "scores": SCORES, "more": 1}, "missing or unknown"),
+        ({"rows": ROWS.astype(np.int64), "scores": SCORES}, "contiguous array of int32"),
+        ({"rows": ROWS[:, ::2], "scores": SCORES}, "contiguous"),
+        ({"rows": ROWS.tolist(), "scores": SCORES}, "array of the cpu backend"),
+    ],
+)
+def test_a_launch_is_checked_against_the_source(arguments, cause):
+    with pytest.raises(TypeError, match=cause):
+        context_for(sample("qap")).operators.run("Evaluate", 2, 1, **arguments)
+
+
+def test_random_numbers_are_splitmix64():
+    assert [Random(0).bits(k) for k in (0, 1)] == [0xE220A8397B1DCDAF, 0x6E789E6AA1B965F4]
+    draws = np.arange(-3, 4)
+    assert bits(2**63 + 5, draws).tolist() == [Random(2**63 + 5).bits(k) for k in range(-3, 4)]
+    assert below(7, draws, 1000).tolist() == [Random(7).below(k, 1000) for k in range(-3, 4)]
+
+
+def test_auto_takes_the_compiled_kernels_here():
+    assert bbbc.solve(sample("qap"), generations=1).backend in ("cpu", "cuda")
+
+
+@pytest.mark.parametrize("kind", ["qap", "jssp", "bpp"])
+def test_without_compiled_kernels_auto_says_so_and_uses_numpy(kind, monkeypatch):
+    monkeypatch.setattr(cpu, "_library_path", lambda level: None)
+    monkeypatch.setattr(cpu, "_library", cpu._library.__wrapped__)
+    monkeypatch.setattr("bbbc_gpu.selection.driver_version", lambda: 0)
+    with pytest.warns(RuntimeWarning, match=r"numpy backend.*compiler"):
+        assert (
+            bbbc.solve(sample(kind), generations=1, parameters={"patience": 5}).backend == "numpy"
+        )
+    with pytest.raises(bbbc.BackendUnavailable, match=r"Install a C..17 compiler"):
+        bbbc.solve(sample(kind), backend="cpu")
+
+
+def test_a_driver_without_cupy_gets_a_hint(monkeypatch):
+    monkeypatch.setattr(cuda, "driver_version", lambda: 12040)
+    monkeypatch.setattr("bbbc_gpu.selection.driver_version", lambda: 12040)
+    monkeypatch.setattr("bbbc_gpu.selection.find_spec", lambda name: None)
+    with pytest.warns(RuntimeWarning, match=r"no CuPy: run pip install '.\[cuda12\]'"):
+        assert bbbc.solve(sample("qap"), generations=1).backend == "cpu"

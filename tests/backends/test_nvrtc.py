@@ -1,0 +1,58 @@
+"""Compiles for GPUs through CuPy's NVRTC. BBBC_ARCHITECTURES=75,120 narrows the list."""
+
+import os
+import re
+
+import pytest
+
+from bbbc_gpu.backends.signatures import kernel_names, struct
+from bbbc_gpu.backends.source import flattened
+from bbbc_gpu.diagnostics.offline import ARCHITECTURES, entry_of, nvrtc, resources
+from bbbc_gpu.problems import KINDS
+
+pytestmark = pytest.mark.nvrtc
+CHOSEN = [int(a) for a in os.environ.get("BBBC_ARCHITECTURES", "").split(",") if a] or ARCHITECTURES
+SAME_TYPE = """
+template <class A, class B> constexpr bool same = false;
+template <class A> constexpr bool same<A, A> = true;
+"""
+
+
+@pytest.mark.parametrize("architecture", CHOSEN)
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_kernel_compiles_without_warnings_or_spills(kind, architecture):
+    kernels = resources(kind, architecture)
+    assert sorted(kernels) == sorted(kernel_names(entry_of(kind)))
+    assert {name: used.spill_bytes for name, used in kernels.items() if used.spill_bytes} == {}
+
+
+def _structs_of(entry, kernel):
+    variant, operation = kernel.split("_")
+    return [struct(entry, name) for name in ("Launch", variant, f"{operation}Args")]
+
+
+def _assertions(signature):
+    for name, element in signature.fields.items():
+        declared = f"decltype({signature.name}::{name})"
+        word = "i64" if element is None else f"i{8 * element.itemsize}"
+        types = [word] if element is None else [f"{word}*", f"const {word}*"]
+        yield f"static_assert({' || '.join(f'same<{declared}, {t}>' for t in types)});"
+    # A structured binding takes the fields in order, so it shows that the order is Python's too.
+    names = ", ".join(signature.fields)
+    in_place = " && ".join(f"&{name} == &s_.{name}" for name in signature.fields)
+    body = f"{signature.name} s_{{}}; auto& [{names}] = s_; return {in_place};"
+    yield f"static_assert([] {{ {body} }}());"
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_what_a_launch_packs_is_what_the_ptx_takes(kind):
+    entry = entry_of(kind)
+    signatures = {s.name: s for kernel in kernel_names(entry) for s in _structs_of(entry, kernel)}
+    checks = "\n".join(line for signature in signatures.values() for line in _assertions(signature))
+    ptx, _ = nvrtc(flattened(entry) + SAME_TYPE + checks, "ptx", "-arch=compute_80")
+    entries = dict(re.findall(r"\.entry (\w+)\((.*?)\)", ptx.decode(), re.DOTALL))
+    for kernel in kernel_names(entry):
+        sizes = re.findall(r"\.param \.align 8 \.b8 \w+\[(\d+)\]", entries[kernel])
+        assert list(map(int, sizes)) == [s.layout.itemsize for s in _structs_of(entry, kernel)]
+        assert entries[kernel].count(".param") == 3
+    assert "fma.rn.f64" not in ptx.decode()

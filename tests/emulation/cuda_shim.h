@@ -1,0 +1,32 @@
+// What CUDA gives a kernel, for a compiler that is not CUDA's. runtime.cpp implements it.
+#pragma once
+
+#define BBBC_EMULATED 1
+#define __device__
+#define __forceinline__ inline
+#define __global__ __attribute__((visibility("default")))
+#define __launch_bounds__(...)
+#define __shared__
+#define __align__(bytes) __attribute__((aligned(bytes)))
+
+struct Dim {
+  unsigned x;
+};
+extern Dim threadIdx, blockIdx, blockDim, gridDim;
+
+void emulator_fail(const char* message);
+#define BBBC_ASSERT(condition) ((condition) ? (void)0 : emulator_fail("assertion: " #condition))
+
+// A barrier knows its line, so that threads waiting at different ones are caught.
+int emulator_barrier(int vote, int line);
+#define __syncthreads() ((void)emulator_barrier(0, __LINE__))
+#define __syncthreads_or(vote) emulator_barrier(vote, __LINE__)
+
+long long __shfl_xor_sync(unsigned mask, long long value, int lanes);
+int atomicAdd(int* cell, int amount);
+unsigned long long atomicAdd(unsigned long long* cell, unsigned long long amount);
+int atomicMin(int* cell, int value);
+
+inline int __clz(unsigned bits) { return bits ? __builtin_clz(bits) : 32; }
+inline int __ffs(unsigned bits) { return __builtin_ffs(bits); }
+extern "C" double sqrt(double) noexcept;

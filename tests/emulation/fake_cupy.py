@@ -1,0 +1,228 @@
+"""A stand-in for the part of CuPy that the cuda backend uses. It is at least as strict as CuPy."""
+
+import ctypes
+import weakref
+from dataclasses import dataclass, field
+from types import ModuleType, SimpleNamespace
+
+import numpy as np
+
+from .build import library
+
+
+@dataclass
+class Card:
+    """The emulated device, and a log of what it was asked to do."""
+
+    processors: int = 2
+    shared_limit: int = 99 * 1024
+    memory: int = 2**30
+    checks: str = "races"
+    fails_after: float = float("inf")
+    rewrite: object = None
+    downloads: list = field(default_factory=list)
+    uploads: list = field(default_factory=list)
+    launches: list = field(default_factory=list)
+    allocations: dict = field(default_factory=dict)
+    current: int | None = None
+
+
+card = Card()
+
+
+class CUDARuntimeError(RuntimeError):
+    pass
+
+
+class CUDADriverError(RuntimeError):
+    pass
+
+
+class OutOfMemoryError(MemoryError):
+    pass
+
+
+class KernelFault(AssertionError):
+    """A race, a divergent barrier or a failed assertion. No CuPy error, so it is not caught."""
+
+
+def _require_device():
+    assert card.current is not None, "the call is outside `with Device`, so it would use card 0"
+    if len(card.launches) > card.fails_after:
+        raise CUDARuntimeError("cudaErrorIllegalAddress")
+
+
+class ndarray:
+    def __init__(self, hidden):
+        self._hidden = hidden
+        self.shape, self.dtype, self.nbytes = hidden.shape, hidden.dtype, hidden.nbytes
+        self.flags = SimpleNamespace(c_contiguous=hidden.flags.c_contiguous)
+        self.data = SimpleNamespace(ptr=hidden.ctypes.data)
+        self.__cuda_array_interface__ = {"shape": hidden.shape}
+
+    def __len__(self):
+        return len(self._hidden)
+
+    def __getitem__(self, index):
+        assert isinstance(index, slice), "anything but a slice would launch a kernel of CuPy's"
+        return ndarray(self._hidden[index])
+
+    def __array__(self, *args, **kwargs):
+        raise TypeError("Implicit conversion to a NumPy array is not allowed")
+
+    def __bool__(self):
+        raise TypeError("the truth of a device array would be a hidden transfer")
+
+    def get(self, stream=None, order="C", out=None, blocking=True):
+        card.downloads.append(self.shape)
+        return self._hidden.copy()
+
+
+def empty(shape, dtype=float, order="C"):
+    _require_device()
+    hidden = np.empty(shape, dtype)
+    if hidden.nbytes > memGetInfo()[0]:
+        raise OutOfMemoryError(f"Out of memory allocating {hidden.nbytes} bytes")
+    hidden.reshape(-1).view(np.uint8)[:] = np.random.default_rng(1).integers(
+        256, size=hidden.nbytes
+    )
+    card.allocations[hidden.ctypes.data] = hidden.nbytes
+    weakref.finalize(hidden, card.allocations.pop, hidden.ctypes.data, None)
+    return ndarray(hidden)
+
+
+def zeros(shape, dtype=float, order="C"):
+    array = empty(shape, dtype)
+    array._hidden[...] = 0
+    return array
+
+
+def asarray(a, dtype=None, order=None):
+    array = empty(a.shape, dtype or a.dtype)
+    array._hidden[...] = a
+    card.uploads.append(a.shape)
+    return array
+
+
+def asnumpy(a, stream=None, order="C", out=None):
+    _require_device()
+    return a.get()
+
+
+def memGetInfo():
+    return card.memory - sum(card.allocations.values()), card.memory
+
+
+def getDeviceCount():
+    return 2
+
+
+def driverGetVersion():
+    return 13000
+
+
+def getDeviceProperties(device):
+    return {
+        "name": b"Emulated card %d" % device,
+        "major": 8,
+        "minor": 6,
+        "multiProcessorCount": card.processors,
+        "totalGlobalMem": card.memory,
+        "sharedMemPerBlockOptin": card.shared_limit,
+    }
+
+
+class Device:
+    def __init__(self, device=None):
+        self.id, self._outer = device, []
+
+    def __enter__(self):
+        self._outer.append(card.current)
+        card.current = self.id
+
+    def __exit__(self, *args):
+        card.current = self._outer.pop()
+
+    def synchronize(self):
+        _require_device()
+
+
+class MemoryPool:
+    def free_bytes(self):
+        return 0
+
+
+def get_default_memory_pool():
+    return MemoryPool()
+
+
+class RawKernel:
+    __slots__ = ("_library", "max_dynamic_shared_size_bytes", "name")
+
+    def __init__(self, loaded, name):
+        self._library, self.name = loaded, name
+        self.max_dynamic_shared_size_bytes = 48 * 1024
+
+    def __call__(self, grid, block, args, *, shared_mem=0):
+        _require_device()
+        if not (grid[0] >= 1 and 1 <= block[0] <= 256 and len(grid) == len(block) == 1):
+            raise CUDADriverError("CUDA_ERROR_INVALID_VALUE: grid or block")
+        if (
+            not shared_mem
+            <= self.max_dynamic_shared_size_bytes
+            <= max(card.shared_limit, 48 * 1024)
+        ):
+            raise CUDADriverError("CUDA_ERROR_INVALID_VALUE: shared memory")
+        sizes = (ctypes.c_uint * 16)()
+        count = getattr(self._library, f"sizes_{self.name}")(sizes)
+        assert [_by_value(arg).nbytes for arg in args] == sizes[:count]
+        card.launches.append((self.name, grid[0], shared_mem))
+        values = (ctypes.c_void_p * count)(*(arg.ctypes.data for arg in args))
+        caller = getattr(self._library, f"call_{self.name}")
+        failure = self._library.emulator_launch(
+            caller, values, grid[0], block[0], shared_mem, len(card.launches)
+        )
+        if failure:
+            raise KernelFault(f"{self.name}: {failure.decode()}")
+
+
+def _by_value(arg):
+    if not isinstance(arg, np.ndarray) or arg.size != 1:
+        raise TypeError("a host array is passed by value, and only if it has one element")
+    for name in arg.dtype.names:
+        if arg.dtype[name] == np.uint64:
+            address = int(arg[name][0])
+            if not any(
+                0 <= address - start <= size for start, size in list(card.allocations.items())
+            ):
+                raise TypeError(f"{name} does not point into device memory")
+    return arg
+
+
+class RawModule:
+    def __init__(self, *, code=None, options=()):
+        assert isinstance(options, tuple)
+        self._code = card.rewrite(code) if card.rewrite else code
+
+    def compile(self, log_stream=None):
+        _require_device()
+        library(self._code, card.checks)
+
+    def get_function(self, name):
+        _require_device()
+        return RawKernel(library(self._code, card.checks), name)
+
+
+def as_module():
+    cupy = ModuleType("cupy")
+    cupy.__version__, cupy.__spec__ = "emulated", __spec__
+    for member in (ndarray, empty, zeros, asarray, asnumpy, get_default_memory_pool, RawModule):
+        setattr(cupy, member.__name__, member)
+    runtime = (CUDARuntimeError, memGetInfo, getDeviceCount, driverGetVersion, getDeviceProperties)
+    cupy.cuda = SimpleNamespace(
+        Device=Device,
+        runtime=SimpleNamespace(**{member.__name__: member for member in runtime}),
+        driver=SimpleNamespace(CUDADriverError=CUDADriverError),
+        memory=SimpleNamespace(OutOfMemoryError=OutOfMemoryError),
+    )
+    return cupy

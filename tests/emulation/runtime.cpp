@@ -1,0 +1,194 @@
+// Runs a kernel's blocks one after another, and a block's threads as fibers, both in shuffled
+// order.
+#include <algorithm>
+#include <cstdio>
+#include <cstring>
+#include <numeric>
+#include <random>
+#include <string>
+#include <vector>
+
+#include "cuda_shim.h"
+#include "fiber.h"
+#include "races.h"
+
+#if defined(ADDRESS_CHECKS)
+#include <sanitizer/asan_interface.h>
+#define POISON __asan_poison_memory_region
+#define UNPOISON __asan_unpoison_memory_region
+#else
+#define POISON(address, bytes) ((void)0)
+#define UNPOISON(address, bytes) ((void)0)
+#endif
+
+constexpr size_t MOST_THREADS = 256, WARP = 32, STACK_BYTES = 1 << 17, SHARED_BYTES = 256 << 10;
+Dim threadIdx, blockIdx, blockDim, gridDim;
+alignas(64) char shared_memory[SHARED_BYTES];
+
+namespace {
+
+enum class Waits { NO, WARP, BLOCK, DONE };
+struct Thread {
+  Fiber fiber;
+  Waits waits;
+  int line;
+  long long given, taken;
+};
+
+alignas(64) char stacks[MOST_THREADS][STACK_BYTES];
+Thread threads[MOST_THREADS];
+Fiber scheduler;
+Races races;
+uint32_t phase = 0;
+size_t shared_bytes;
+std::string failure;
+void (*call_kernel)(void**);
+void** arguments;
+
+void wait_for(Waits what) {
+  Thread& self = threads[threadIdx.x];
+  self.waits = what;
+  self.fiber.switch_to(scheduler);
+}
+
+void thread_main() {
+  call_kernel(arguments);
+  wait_for(Waits::DONE);
+}
+
+bool all_wait(Waits what, size_t first, size_t count) {
+  return std::all_of(threads + first, threads + first + count, [&](const Thread& thread) {
+    return thread.waits == what && thread.line == threads[first].line;
+  });
+}
+
+bool release_warps() {
+  bool any = false;
+  for (size_t first = 0; first < blockDim.x; first += WARP) {
+    if (!all_wait(Waits::WARP, first, WARP)) continue;
+    for (size_t t = first; t < first + WARP; ++t) {
+      threads[t].taken = threads[t ^ threads[t].line].given;
+      threads[t].waits = Waits::NO;
+    }
+    any = true;
+  }
+  return any;
+}
+
+bool release_block() {
+  if (!all_wait(Waits::BLOCK, 0, blockDim.x)) return false;
+  const bool vote = std::any_of(threads, threads + blockDim.x, [](auto& t) { return t.given; });
+  for (size_t t = 0; t < blockDim.x; ++t) threads[t].taken = vote, threads[t].waits = Waits::NO;
+  ++phase;
+  return true;
+}
+
+void run_block(std::minstd_rand& random) {
+  ++phase;
+  UNPOISON(shared_memory, SHARED_BYTES);
+  std::generate_n(shared_memory, shared_bytes, std::ref(random));
+  POISON(shared_memory + shared_bytes, SHARED_BYTES - shared_bytes);
+  std::vector<unsigned> order(blockDim.x);
+  std::iota(order.begin(), order.end(), 0);
+  for (unsigned t : order) {
+    // The staggering keeps the stacks from sharing the same few cache sets.
+    threads[t] = {{}, Waits::NO, 0, 0, 0};
+    threads[t].fiber.start(stacks[t], STACK_BYTES - t * 192, thread_main);
+  }
+  for (bool reshuffle = true; failure.empty();) {
+    if (reshuffle) std::shuffle(order.begin(), order.end(), random);
+    for (unsigned t : order) {
+      threadIdx.x = t;
+      if (threads[t].waits == Waits::NO && failure.empty()) scheduler.switch_to(threads[t].fiber);
+    }
+    reshuffle = !release_warps();
+    if (!failure.empty() || !reshuffle || release_block()) continue;
+    if (std::all_of(threads, threads + blockDim.x, [](auto& t) { return t.waits == Waits::DONE; }))
+      return;
+    failure = "the threads of a block diverged at a barrier or a shuffle";
+  }
+}
+
+void access(const void* pointer, size_t bytes, Races::Kind kind) {
+#if defined(RACE_CHECKS)
+  const char* at = static_cast<const char*>(pointer);
+  if (at >= stacks[0] && at < stacks[0] + sizeof stacks) return;
+  const bool shared = at >= shared_memory && at < shared_memory + SHARED_BYTES;
+  const Races::Actor actor{int(blockIdx.x), int(threadIdx.x), phase};
+  if (races.conflicts(uintptr_t(at), bytes, kind, actor, shared)) {
+    emulator_fail(shared ? "a race in shared memory" : "a race in global memory");
+  }
+#endif
+}
+
+}  // namespace
+
+void emulator_fail(const char* message) {
+  failure = message;
+  wait_for(Waits::DONE);
+}
+
+int emulator_barrier(int vote, int line) {
+  Thread& self = threads[threadIdx.x];
+  self.given = vote, self.line = line;
+  wait_for(Waits::BLOCK);
+  return int(self.taken);
+}
+
+long long __shfl_xor_sync(unsigned, long long value, int lanes) {
+  Thread& self = threads[threadIdx.x];
+  self.given = value, self.line = lanes;
+  wait_for(Waits::WARP);
+  return self.taken;
+}
+
+template <class T, class Update>
+static T atomically(T* cell, Update update) {
+  access(cell, sizeof(T), Races::ATOMIC);
+  const T old = *cell;
+  *cell = update(old);
+  return old;
+}
+int atomicAdd(int* cell, int amount) {
+  return atomically(cell, [=](int old) { return old + amount; });
+}
+unsigned long long atomicAdd(unsigned long long* cell, unsigned long long amount) {
+  return atomically(cell, [=](unsigned long long old) { return old + amount; });
+}
+int atomicMin(int* cell, int value) {
+  return atomically(cell, [=](int old) { return std::min(old, value); });
+}
+
+// Returns what went wrong, or an empty string.
+extern "C" __global__ const char* emulator_launch(void (*kernel)(void**), void** values,
+                                                  unsigned blocks, unsigned block_threads,
+                                                  unsigned shared, unsigned seed) {
+  call_kernel = kernel, arguments = values, shared_bytes = shared;
+  gridDim.x = blocks, blockDim.x = block_threads;
+  failure.clear();
+  races.begin_launch(++phase);
+  std::minstd_rand random(seed);
+  std::vector<unsigned> order(blocks);
+  std::iota(order.begin(), order.end(), 0);
+  std::shuffle(order.begin(), order.end(), random);
+  for (unsigned block : order) blockIdx.x = block, run_block(random);
+  return failure.c_str();
+}
+
+#if defined(RACE_CHECKS)
+#define HOOKS(bytes)                                                              \
+  void __tsan_read##bytes(void* at) { access(at, bytes, Races::READ); }           \
+  void __tsan_write##bytes(void* at) { access(at, bytes, Races::WRITE); }         \
+  void __tsan_unaligned_read##bytes(void* at) { access(at, bytes, Races::READ); } \
+  void __tsan_unaligned_write##bytes(void* at) { access(at, bytes, Races::WRITE); }
+
+extern "C" {
+HOOKS(1) HOOKS(2) HOOKS(4) HOOKS(8) HOOKS(16) void __tsan_read_range(void* at, size_t bytes) {
+  access(at, bytes, Races::READ);
+}
+void __tsan_write_range(void* at, size_t bytes) { access(at, bytes, Races::WRITE); }
+void __tsan_init() {}
+void __tsan_func_entry(void*) {}
+void __tsan_func_exit() {}
+}
+#endif

@@ -1,0 +1,155 @@
+"""`solve`: stop criteria, progress, initial solutions and parameters."""
+
+import itertools
+import json
+import signal
+import subprocess
+import sys
+
+import pytest
+
+import bbbc_gpu as bbbc
+from bbbc_gpu.engine import watch
+from bbbc_gpu.problems import KINDS
+from bbbc_gpu.problems.qap.model import QapModel
+
+from .support import answer, sample
+
+QUICK = {"effort": 100_000, "population": 4, "pool_size": 4}
+
+
+def test_generations_end_a_run():
+    result = bbbc.solve(sample("qap"), generations=3, parameters=QUICK)
+    assert (result.stop_reason, result.generations) == ("generations", 3)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_even_the_shortest_time_limit_gives_a_solution(kind):
+    problem = sample(kind)
+    result = bbbc.solve(problem, time_limit=1e-6)
+    assert (result.stop_reason, problem.cost(result.solution)) == ("time_limit", result.cost)
+
+
+def test_the_time_limit_is_10_seconds_by_default(monkeypatch):
+    ticks = itertools.count()
+    monkeypatch.setattr(watch.time, "monotonic", lambda: next(ticks) / 100)
+    assert bbbc.solve(sample("qap"), parameters=QUICK).seconds == pytest.approx(10, abs=0.2)
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_ends_the_run_with_the_best_so_far(number):
+    before = signal.getsignal(number)
+    result = bbbc.solve(
+        sample("qap"), time_limit=60, progress=lambda _: signal.raise_signal(number)
+    )
+    assert (result.stop_reason, signal.getsignal(number)) == ("interrupted", before)
+
+
+def test_progress_and_history_follow_the_best():
+    seen = []
+    result = bbbc.solve(sample("qap", 30), generations=4, parameters=QUICK, progress=seen.append)
+    costs = [point.cost for point in result.history]
+    assert costs == sorted(costs, reverse=True)
+    assert costs[0] >= seen[0].cost >= costs[-1] == result.cost
+    assert result.history[-1].diversity > 0
+
+
+def test_a_random_seed_is_reported_and_repeats_the_run():
+    first = bbbc.solve(sample("qap", 30), generations=2, parameters=QUICK)
+    again = bbbc.solve(
+        sample("qap", 30), generations=2, seed=first.seed, parameters=first.parameters
+    )
+    other = bbbc.solve(sample("qap", 30), generations=2, seed=first.seed + 1, parameters=QUICK)
+    assert answer(first) == answer(again) != answer(other)
+
+
+@pytest.mark.parametrize("backend", ["cpu", "numpy"])
+@pytest.mark.parametrize("kind", KINDS)
+def test_an_initial_solution_is_never_made_worse(kind, backend):
+    problem = sample(kind)
+    good = bbbc.solve(problem, generations=2, seed=1)
+    assert bbbc.solve(problem, time_limit=1e-6, backend=backend).cost > good.cost
+    assert (
+        bbbc.solve(problem, time_limit=1e-6, initial=good.solution, backend=backend).cost
+        <= good.cost
+    )
+
+
+def test_the_search_starts_from_the_initial_solution():
+    problem = sample("qap", 60)
+    weak = {"effort": 10**6, "population": 1, "pool_size": 1}
+    rough = bbbc.solve(problem, generations=1, seed=1, parameters=weak | {"effort": 200_000})
+    onward = bbbc.solve(
+        problem,
+        generations=1,
+        seed=2,
+        parameters=weak | {"effort": 200_000},
+        initial=rough.solution,
+    )
+    same_places = sum(
+        p == q for p, q in zip(rough.solution.permutation, onward.solution.permutation, strict=True)
+    )
+    assert (onward.cost < rough.cost, same_places > 15) == (True, True)
+
+
+def test_a_wrong_answer_of_the_search_is_never_returned(monkeypatch):
+    monkeypatch.setattr(QapModel, "decode", lambda self, row: bbbc.Assignment(row[::-1].tolist()))
+    with pytest.raises(RuntimeError, match="claimed a cost"):
+        bbbc.solve(sample("qap"), generations=1)
+
+
+def test_the_json_result_has_the_promised_fields():
+    result = json.loads(
+        json.dumps(bbbc.solve(bbbc.read("tai10a"), generations=1, seed=1).to_dict())
+    )
+    promised = """format problem instance cost lower_bound optimal solution backend seed parameters
+        generations evaluations seconds stop_reason"""
+    assert list(result) == promised.split()
+    assert (result["format"], result["instance"], list(result["solution"])) == (
+        1,
+        "tai10a",
+        ["permutation"],
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"time_limit": 0}, "time limit"),
+        ({"time_limit": float("nan")}, "time limit"),
+        ({"generations": 1.5}, "generations"),
+        ({"seed": -1}, "seed"),
+        ({"threads": 0}, "threads"),
+        ({"target": float("inf")}, "target"),
+        ({"backend": "tpu"}, "backend must be one of"),
+        ({"preset": "fast"}, "preset"),
+        ({"backend": "cpu", "device": 0}, "picks a GPU"),
+        ({"parameters": {"size": 3}}, "unknown parameter 'size'"),
+        ({"parameters": {"alpha": 1}}, "alpha must be between"),
+        ({"parameters": {"population": "x"}}, "population must be a whole number"),
+        ({"parameters": {"search": "dive"}}, "search must be none or tabu"),
+        ({"parameters": {"parts": 2}}, "parts must be 1"),
+    ],
+)
+def test_bad_arguments_are_refused_by_cause(arguments, cause):
+    with pytest.raises(bbbc.InputError, match=cause):
+        bbbc.solve(sample("qap"), **arguments)
+
+
+def test_a_population_that_cannot_fit_is_refused():
+    with pytest.raises(bbbc.NotEnoughMemory, match="needs"):
+        bbbc.solve(sample("qap"), parameters={"population": 10**9})
+
+
+def test_heavy_libraries_are_loaded_only_when_needed():
+    script = """
+import sys
+from bbbc_gpu.cli.main import main
+try:
+    main(["--help"])
+except SystemExit:
+    assert "numpy" not in sys.modules
+main(["solve", "tai10a", "--generations", "1", "--backend", "cpu"])
+assert not {"scipy", "cupy", "matplotlib", "distributed"} & sys.modules.keys()
+"""
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0
