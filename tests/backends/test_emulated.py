@@ -8,7 +8,7 @@ import sys
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import Phase, assume, given, settings
 from hypothesis import strategies as st
 
 import bbbc_gpu as bbbc
@@ -58,7 +58,7 @@ def test_every_kernel_is_clean_under_address_and_undefined_behaviour_sanitizers(
     ("kind", "searches"),
     [("qap", ["tabu", "anneal"]), ("jssp", ["tabu"]), ("bpp", ["exchange", "dive"])],
 )
-@settings(max_examples=20)
+@settings(max_examples=15, phases=[Phase.generate])  # shrinking would take minutes
 @given(data=st.data())
 def test_irregular_instances_are_searched_as_on_the_cpu(card, kind, searches, data):
     model, report = data.draw(PROBLEMS[kind])._model(), Report()

@@ -65,11 +65,13 @@ struct Lanes {
   static Vector load(const Word* from) { return *reinterpret_cast<const Vector*>(from); }
   static void store(Word* to, Vector value) { *reinterpret_cast<Vector*>(to) = value; }
 
-  // All ones in the first `lanes` lanes.
+  // All ones in the first `lanes` lanes, for any number from -16 to 16. A load is cheaper than
+  // a comparison here, where the vector units are the bottleneck.
   static Vector first(int lanes) {
-    SignedVector index;
-    for (int lane = 0; lane < count; ++lane) index[lane] = lane;
-    return Vector(index < Signed(lanes));
+    static constexpr Word ONES = ~Word(0);
+    alignas(64) static constexpr Word EDGE[48] = {ONES, ONES, ONES, ONES, ONES, ONES, ONES, ONES,
+                                                  ONES, ONES, ONES, ONES, ONES, ONES, ONES, ONES};
+    return load(EDGE + 16 - lanes);
   }
 
   static Vector min(Vector a, Vector b) {

@@ -1,0 +1,46 @@
+"""The docs' examples run, and say what they print."""
+
+import doctest
+import re
+import shlex
+from dataclasses import fields
+from pathlib import Path
+
+import pytest
+
+from bbbc_gpu.engine.parameters import Parameters
+
+from .support import ROOT
+
+EXAMPLES = ROOT / "docs/examples.md"
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.DOTALL)
+
+
+def test_the_python_examples():
+    outcome = doctest.testfile(str(EXAMPLES), module_relative=False)
+    assert (outcome.failed, outcome.attempted > 10) == (0, True)
+
+
+@pytest.mark.parametrize("session", blocks(EXAMPLES, "console"), ids=["qap", "jssp", "bpp"])
+def test_the_command_examples(bbbc, session):
+    Path("instances").symlink_to(ROOT / "instances")
+    for command, expected in re.findall(r"\$ (.*)\n([^$]*)", session):
+        program, *arguments = shlex.split(command)
+        if program == "head":
+            out = Path(arguments[-1]).read_text().splitlines()[0] + "\n"
+        else:
+            out = bbbc(*arguments)[1]
+        assert doctest.OutputChecker().check_output(expected, out, doctest.ELLIPSIS), out
+
+
+def test_the_readmes_python(capsys):
+    exec(blocks(ROOT / "README.md", "python")[0], {})
+    assert capsys.readouterr().out.startswith("6 True")
+
+
+def test_every_parameter_is_in_the_reference():
+    reference = (ROOT / "docs/reference.md").read_text()
+    assert [f.name for f in fields(Parameters) if f"`{f.name}`" not in reference] == []
