@@ -15,7 +15,7 @@ from ..engine.context import Context
 from ..engine.loop import Loop, State
 from ..engine.operators import Operators
 from ..engine.parameters import WITH_KERNELS, Parameters
-from ..engine.watch import Watch
+from ..engine.watch import Stop, Watch
 from ..errors import BackendUnavailable
 from ..problems import family
 from ..problems.base import Model
@@ -96,7 +96,7 @@ class Comparison:
 def exercise(
     backend: Backend, model: Model[Any], parameters: Parameters, generations: int = 2, seed: int = 1
 ) -> State:
-    """A short run that no bound or clock ends."""
+    """A short run, which only a search that proves its answer optimal can end early."""
     watch = Watch(UNREACHABLE, UNREACHABLE)
     loop = Loop(Context(Operators(model, backend), parameters, watch), State(seed))
     while loop.state.generations < generations:
@@ -107,7 +107,7 @@ def exercise(
 def compare(backend: Backend, model: Model[Any], parameters: Parameters, report: Report) -> None:
     backend.run = Comparison(backend, report)  # type: ignore[method-assign]
     try:
-        with suppress(MismatchError):
+        with suppress(MismatchError, Stop):
             exercise(backend, model, parameters)
     finally:
         del backend.run

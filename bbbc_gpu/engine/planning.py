@@ -12,6 +12,7 @@ from .improve import state_bytes
 from .parameters import WITH_KERNELS, WITHOUT_KERNELS, Parameters
 
 DEFAULT_SECONDS = 10.0
+LONGEST_PLAN = 20_000.0  # seconds; a longer run starts its pool anew now and then
 MEMORY_SHARE = 0.8  # of what is free
 POPULATION_COPIES = 6  # a step's start, its stages, and the features
 
@@ -25,6 +26,10 @@ class Request:
     seconds: float | None
     """None where the run counts generations, whose answer must not depend on time or threads."""
     resumed: Parameters | None = None
+
+    @property
+    def planned_seconds(self) -> float:
+        return DEFAULT_SECONDS if self.seconds is None else min(self.seconds, LONGEST_PLAN)
 
 
 def plan(model: Model[Any], backend: Backend, request: Request) -> Parameters:
@@ -63,8 +68,8 @@ def _preset(model: Model[Any], backend: Backend, request: Request) -> Mapping[st
     if not backend.compiled or not model.width:
         return WITHOUT_KERNELS
     teams = 2 if request.seconds is None and backend.name == "cpu" else backend.teams
-    seconds = DEFAULT_SECONDS if request.seconds is None else min(request.seconds, 1e5)
-    return WITH_KERNELS | model.defaults(Budget(seconds * 1e9 * backend.team_speed, teams))
+    budget = Budget(request.planned_seconds * 1e9 * backend.team_speed, teams)
+    return WITH_KERNELS | model.defaults(budget)
 
 
 def check_supported(model: Model[Any], backend: Backend, parameters: Parameters) -> None:

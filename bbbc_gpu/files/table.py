@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import unicodedata
+import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -99,6 +100,21 @@ class Table:
         if required:
             self.refuse(np.array([not cell for cell in cells]), column, f"the {column} is missing")
         return [unicodedata.normalize("NFC", cell) for cell in cells]
+
+    def keys(self, column: str) -> list[str]:
+        """Names that tie rows together, so that two spellings of one would change the instance."""
+        names = self.texts(column)
+        spellings: dict[str, str] = {}
+        for name in dict.fromkeys(names):
+            plain = " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
+            if (other := spellings.setdefault(plain, name)) != name:
+                line = self.lines[names.index(name)]
+                warnings.warn(
+                    f"line {line}: {column} {quoted(name)} is not taken to be {quoted(other)}",
+                    stacklevel=2,
+                )
+                break
+        return names
 
     def numbers(self, column: str, default: str | None = None) -> Array:
         cells = [cell or default or "" for cell in self.texts(column, required=default is None)]

@@ -240,8 +240,6 @@ def test_the_stand_in_asks_nothing_that_the_installed_cupy_lacks():
     same(fake_cupy.as_module(), cupy)
     same(fake_cupy.MemoryPool, cupy.cuda.MemoryPool)
     assert {"code", "options"} <= set(_parameters(cupy.RawModule))
-    assert re.search(
-        r"__call__\(self, grid, block, args, \*, shared_mem=0\)", cupy.RawKernel.__call__.__doc__
-    )
+    assert "(self, grid, block, args, \\*, shared_mem=0)" in cupy.RawKernel.__call__.__doc__
     assert hasattr(cupy.RawKernel, "max_dynamic_shared_size_bytes")
     assert hasattr(cupy.cuda.MemoryPointer, "ptr")

@@ -110,7 +110,7 @@ def asnumpy(a, stream=None, order="C", out=None):
 
 
 def memGetInfo():
-    return card.memory - sum(card.allocations.values()), card.memory
+    return card.memory - sum(card.allocations.copy().values()), card.memory
 
 
 def getDeviceCount():
@@ -193,7 +193,7 @@ def _by_value(arg):
         if arg.dtype[name] == np.uint64:
             address = int(arg[name][0])
             if not any(
-                0 <= address - start <= size for start, size in list(card.allocations.items())
+                0 <= address - start <= size for start, size in card.allocations.copy().items()
             ):
                 raise TypeError(f"{name} does not point into device memory")
     return arg

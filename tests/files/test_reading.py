@@ -189,6 +189,27 @@ def test_a_bad_file_is_refused_with_the_place_and_the_cause(read, data, message)
         read(data)
 
 
+def test_two_spellings_of_a_name_are_warned_of(read):
+    with pytest.warns(UserWarning, match="line 3: machine 'Saw' is not taken to be 'saw'"):
+        assert read("job,machine,duration\nA,saw,1\nA,Saw,2\n").jobs == [[("saw", 1), ("Saw", 2)]]
+
+
+def test_a_row_of_totals_is_not_packed(read):
+    with pytest.raises(bbbc.InputError, match="line 4: this is a total"):
+        read("name,size\nbolt,1\nnut,2\nTotal,3\n", capacity=5)
+
+
+def test_a_square_job_shop_is_never_taken_for_a_qap(read):
+    assert read("2 2\n0 3 1 2\n1 4 0 1\n").kind == "jssp"
+    with pytest.raises(bbbc.InputError, match="line 3: machine 2"):
+        read("2 2\n0 3 1 2\n2 4 0 1\n")
+
+
+def test_a_qaplib_solution_is_not_taken_for_a_list_of_items(read):
+    with pytest.raises(bbbc.InputError, match="bbbc verify"):
+        read("5\n578\n3 1 2 5 4\n")
+
+
 def test_an_item_too_large_is_named(read):
     with pytest.raises(bbbc.InputError, match="line 3: item 'beam' is larger than the capacity 5"):
         read("name,size\nbolt,3\nbeam,6\n", capacity=5)

@@ -61,6 +61,15 @@ def test_parts_gain_on_a_large_shop():
     assert result.cost < 0.97 * result.history[0].cost
 
 
+def test_a_shop_without_slack_starts_with_every_job_at_an_even_pace():
+    # In each of 12 rounds, the 30 jobs take the 30 machines in a random order.
+    routes = np.random.default_rng(1).random((12, 30)).argsort(axis=1).T
+    shop = bbbc.JobShop([[(machine, 5) for machine in route] for route in routes])
+    assert shop._model().fields()["tight"]
+    assert bbbc.solve(shop, generations=1).history[0].cost == 60
+    assert not sample("jssp", 900)._model().fields()["tight"]
+
+
 def test_ta01_is_the_published_instance():
     shop = bbbc.read("ta01")
     assert shop.jobs[0][:4] == [(6, 94), (12, 66), (4, 10), (7, 53)]

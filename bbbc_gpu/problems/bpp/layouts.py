@@ -151,6 +151,10 @@ def _read_table(document: Document) -> Instances:
         "name" if "name" in table else "size",
         f"item {{}} is larger than the capacity {capacity}",
     )
+    if "name" in table and len(sizes) > 2 and np.isclose(sizes[-1], sizes[:-1].sum()):
+        last = table.texts("name", required=False)[-1].casefold()
+        if last.startswith(("total", "sum")):
+            raise InputError(f"line {table.lines[-1]}: this is a total and not an item; remove it")
     rows = _expanded(quantities)
     names = (
         np.array(table.texts("name", required=False), object)[rows].tolist()

@@ -48,7 +48,7 @@ class BinsModel(Model["Packing"]):
         self.scratch_bytes = arena_bytes(4 * n, 8 * n, 16 * n, 16 * n, 4 * n + 4)
         self.evaluation_work = 6 * n + 100
         self.construction_work = 300 * n + 100
-        self.finishing_seconds = 1.2e-6 * n
+        self.finishing_seconds = 1.7e-6 * n
 
     def fields(self) -> dict[str, Any]:
         squares = int(self.size.sum()) * self.capacity

@@ -48,6 +48,7 @@ def self_checks() -> Iterator[SelfCheck]:
     windows = whole | {"parts": 2, "window": 12}
     shop = sample(48, 1)
     yield shop, [whole, windows]
+    yield JobShop([[((j + k) % 4, 3 + k % 2) for k in range(4)] for j in range(4)]), [whole]
     yield JobShop([[(m % 4, d // 20 * 2**32) for m, d in job] for job in shop.jobs]), [windows]
 
 

@@ -48,7 +48,7 @@ class ShopModel(Model["Schedule"]):
         self.scratch_bytes += arena_bytes(*[8 * (self.jobs + self.machines)] * 6) + 64
         self.evaluation_work = 6 * n + 100
         self.construction_work = 300 * n + 100
-        self.finishing_seconds = 1.3e-6 * n
+        self.finishing_seconds = 2.5e-6 * n
 
     def fields(self) -> dict[str, Any]:
         served = np.bincount(self._shop._machine)
@@ -68,7 +68,15 @@ class ShopModel(Model["Schedule"]):
             "time_shift": max(0, self.total.bit_length() - 40),
             "place_shift": max(0, (self.operations * longest_queue**2).bit_length() - 60) // 2,
             "narrow": self.narrow,
+            "tight": self._is_tight(),
         }
+
+    def _is_tight(self) -> bool:
+        loads = np.bincount(self._shop._machine, self.duration)
+        typical_job = np.median(self.remaining[self.job_start[:-1]])
+        return bool(
+            loads.mean() >= 0.99 * loads.max() and 0.9 <= typical_job / max(loads.max(), 1) <= 1
+        )
 
     def identity(self) -> list[Array]:
         return [self._shop._offsets, self._shop._machine, self.duration]

@@ -58,7 +58,7 @@ def _read_table(document: Document) -> Instances:
     if not table.lines:
         raise InputError("has a header but no operations")
     numbers: dict[str, int] = {}
-    job = np.array([numbers.setdefault(name, len(numbers)) for name in table.texts("job")])
+    job = np.array([numbers.setdefault(name, len(numbers)) for name in table.keys("job")])
     durations = table.numbers("duration")
     table.refuse(durations < 0, "duration", "the duration {} is negative")
     step = np.arange(len(job))
@@ -66,7 +66,7 @@ def _read_table(document: Document) -> Instances:
     if "step" in table and any(cell[:1].isdigit() for cell in table.texts("step", required=False)):
         step = table.numbers("step")
         table.refuse(_repeats(job, step), "step", "the job already has a step {}")
-    return only(_grouped(job, step, table.texts("machine"), durations, list(numbers), len(numbers)))
+    return only(_grouped(job, step, table.keys("machine"), durations, list(numbers), len(numbers)))
 
 
 def _read_json(document: Document) -> Instances:

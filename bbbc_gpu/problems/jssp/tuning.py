@@ -30,5 +30,5 @@ def defaults(model: "ShopModel", budget: Budget) -> dict[str, Any]:
     return (
         common
         | single(parts, effort)
-        | {"starts": starts, "window": window, "tenure": 8, "stall": 3000}
+        | {"starts": starts, "window": window, "tenure": 8, "stall": 6000}
     )
