@@ -18,6 +18,7 @@ from .engine.watch import Sample, Stop, Watch
 from .errors import InputError, InvalidSolution
 from .interrupts import deferred_interrupts
 from .options import Options
+from .problems import family
 from .problems.base import Model, Problem
 from .result import Progress, Result, StopReason
 from .runs.base import Run
@@ -88,6 +89,11 @@ def solve_since(
         raise InputError(
             f"solve needs a QAP, JobShop or BinPacking, not {type(problem).__name__}; `read` makes"
             " one from a file"
+        )
+    solution_type = family(problem.kind).solution_type if initial is not None else type(None)
+    if not isinstance(initial, solution_type):
+        raise InputError(
+            f"initial must be a bbbc_gpu.{solution_type.__name__}, such as result.solution, not {type(initial).__name__}"
         )
     initial_cost = None if initial is None else problem.cost(initial)
     with deferred_interrupts() as interrupted:

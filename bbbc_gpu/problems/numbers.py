@@ -44,7 +44,7 @@ def numeric_array(values: Any, what: str) -> Array:
     return array.astype(np.float64, copy=False)
 
 
-def decimal_places(values: Array, most: int = MOST_DECIMALS) -> int | None:
+def decimal_places(values: Array, most: int) -> int | None:
     """The fewest decimals that spell every value; None if `most` do not, or 53 bits do not."""
     if values.dtype.kind != "f" or not values.size:
         return 0
@@ -60,31 +60,29 @@ def decimal_places(values: Array, most: int = MOST_DECIMALS) -> int | None:
     return None
 
 
-def exact_units(values: Array, what: str, terms: int) -> tuple[Array, Fraction]:
+def exact_units(values: Array, what: str, decimal_total: int) -> tuple[Array, Fraction]:
     """Non-negative decimals as whole numbers, and the unit in which they count.
 
     A float stands for the decimal that prints it, so 0.1 + 0.2 is 0.3. One that no short decimal
-    spells, such as 1 / 3, is rounded at the 14th digit of the largest value, or sooner where a
-    sum of `terms` values would otherwise overflow.
+    spells, such as 1 / 3, is rounded at the 14th digit of the largest value. No more decimals are
+    kept than leave the sum under `decimal_total` units.
     """
-    places = decimal_places(values)
+    total = float(values.sum(dtype=np.float64))
+    if total >= LARGEST_TOTAL // 4:
+        raise InputError(f"{what} add up to more than 64 bits hold; use a coarser unit")
+    if values.dtype.kind != "f" or not (values % 1).any():
+        return values.astype(np.int64), Fraction(1)
+    most = min(math.floor(math.log10(decimal_total) - math.log10(total)), 300)
+    if most < 1:
+        raise InputError(f"{what} are too large to have decimals; use a coarser unit")
+    places = decimal_places(values, min(most, MOST_DECIMALS))
     if places is None:
-        digits = min(13, math.floor(math.log10(LARGEST_TOTAL / max(terms, 1))) - 1)
-        places = min(digits - math.floor(math.log10(values.max())), 300)
-    if places < 0 or (values.size and values.max().item() * 10**places >= LARGEST_TOTAL):
-        raise InputError(f"{what} are too large for 64 bits; use a coarser unit")
-    units = np.rint(values * 10.0**places) if values.dtype.kind == "f" else values
-    return units.astype(np.int64), Fraction(1, 10**places)
+        places = max(min(13 - math.floor(math.log10(values.max())), most), 0)
+    return np.rint(values * 10.0**places).astype(np.int64), Fraction(1, 10**places)
 
 
 def in_unit(count: int, unit: Fraction) -> Number:
     return count if unit == 1 else float(count * unit)
-
-
-def exact_sum(values: Array) -> int:
-    """The sum of 64-bit whole numbers, where that may not fit 64 bits."""
-    wide = values.astype(np.int64, copy=False)
-    return (int((wide >> 32).sum()) << 32) + int((wide & 0xFFFFFFFF).sum())
 
 
 def index_array(values: Any, what: str) -> Array:

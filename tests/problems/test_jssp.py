@@ -81,6 +81,15 @@ def test_reaching_the_bound_ends_the_run_as_optimal():
     assert (result.cost, result.optimal, result.stop_reason) == (5464, True, "optimal")
 
 
+@pytest.mark.parametrize("scale", [1e-7, 1, 1e6])
+def test_durations_that_no_decimal_spells_give_a_schedule_that_holds(scale):
+    durations = scale * np.random.default_rng(1).random((3000, 2))
+    result = bbbc.solve(bbbc.JobShop([[(0, a), (1, b)] for a, b in durations]), time_limit=1e-6)
+    starts = np.array(result.solution.start_times)
+    assert (starts[:, 1] - starts[:, 0] >= durations[:, 0] - 1e-9 * scale).all()
+    assert result.cost == pytest.approx((starts + durations).max(), rel=1e-12)
+
+
 def test_decimal_durations_and_named_machines():
     jobs = [[("saw", 0.1), ("drill", 0.2)], [("saw", 0.2), ("drill", 0.1)]]
     result = bbbc.solve(bbbc.JobShop(jobs), generations=1)

@@ -12,7 +12,6 @@ from ...errors import InputError, InvalidSolution
 from ..base import Problem
 from ..numbers import (
     LARGEST_TOTAL,
-    exact_sum,
     exact_units,
     first_where,
     in_unit,
@@ -60,7 +59,7 @@ class BinPacking(Problem[Packing]):
         first_where(self.sizes < 0, lambda i: InputError(f"{self._label(i)} has a negative size"))
 
         both = np.append(self.sizes, limit) if n else limit.reshape(1)
-        units, self._unit = exact_units(both, "the sizes and the capacity", n)
+        units, self._unit = exact_units(both, "the sizes and the capacity", LARGEST_TOTAL // 4)
         self._size, self._capacity = units[:-1], int(units[-1])
         first_where(
             self._size > self._capacity,
@@ -68,8 +67,6 @@ class BinPacking(Problem[Packing]):
                 f"{self._label(i)} has size {self.sizes[i]}, more than the capacity {self.capacity}"
             ),
         )
-        if exact_sum(self._size) >= LARGEST_TOTAL // 4:
-            raise InputError("the sizes add up to more than 64 bits hold; use a coarser unit")
 
     def _label(self, item: int) -> str:
         return f"item {item}" + ("" if self._item_names is None else f" ({self._item_names[item]})")

@@ -11,10 +11,11 @@ import numpy as np
 from ...arrays import Array, Number
 from ...errors import InputError, InvalidSolution
 from ..base import Problem
-from ..numbers import LARGEST_TOTAL, exact_sum, exact_units, first_where, in_unit, numeric_array
+from ..numbers import LARGEST_TOTAL, exact_units, first_where, in_unit, numeric_array
 from .model import ShopModel
 
 MOST_OPERATIONS = 10_000_000
+EXACT_AS_FLOATS = 2**48  # start times with decimals are reported as floats
 
 
 @dataclass(frozen=True)
@@ -70,9 +71,7 @@ class JobShop(Problem[Schedule]):
         if values.ndim != 1:
             raise InputError("each duration must be a single number")
         first_where(values < 0, lambda op: InputError(f"{self._label(op)} has a negative duration"))
-        self._duration, self._unit = exact_units(values, "the durations", len(values))
-        if exact_sum(self._duration) >= LARGEST_TOTAL // 4:
-            raise InputError("the durations add up to more than 64 bits hold; use a coarser unit")
+        self._duration, self._unit = exact_units(values, "the durations", EXACT_AS_FLOATS)
 
     def _numbered(self, machines: Any) -> tuple[list[Any], Array]:
         if not isinstance(machines, np.ndarray) and any(isinstance(m, str) for m in machines):
