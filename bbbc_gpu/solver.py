@@ -93,7 +93,8 @@ def solve_since(
     solution_type = family(problem.kind).solution_type if initial is not None else type(None)
     if not isinstance(initial, solution_type):
         raise InputError(
-            f"initial must be a bbbc_gpu.{solution_type.__name__}, such as result.solution, not {type(initial).__name__}"
+            f"initial must be a bbbc_gpu.{solution_type.__name__}, such as result.solution, not"
+            f" {type(initial).__name__}"
         )
     initial_cost = None if initial is None else problem.cost(initial)
     with deferred_interrupts() as interrupted:

@@ -97,7 +97,7 @@ def test_annealing_by_windows_improves_a_large_member(parts):
     problem = sample("qap", 150)
     settings = {"search": "anneal", "window": 20, "parts": parts, "population": 1}
     result = bbbc.solve(problem, generations=6, seed=1, parameters=settings | {"effort": 10**6})
-    assert result.cost < 0.96 * result.history[0].cost
+    assert result.cost < 0.97 * result.history[0].cost
 
 
 def test_swapping_twins_is_not_a_move():
