@@ -1,52 +1,58 @@
 """Speed and size: the tabu kernel, start-up, time limits, very large instances, and Dask."""
 
 import json
-import os
 import pickle
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import closing
+from collections import defaultdict
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import Any
 
 import bbbc_gpu as bbbc
 from bbbc_gpu.backends.cpu import CpuBackend, simd_levels
 from bbbc_gpu.diagnostics import throughput
+from bbbc_gpu.options import Options
+from bbbc_gpu.runs.cluster import connect
 from bbbc_gpu.runs.saved import decode
 
 from .quality import Row
 
 BBBC = [sys.executable, "-m", "bbbc_gpu"]
 LARGE_RUN = """
-import json, resource, sys, time
+import json, re, sys
 import bbbc_gpu as bbbc
 from bbbc_gpu.problems import family
 problem = family(sys.argv[1]).generator.sample(int(sys.argv[2]), 1)
 result = bbbc.solve(problem, time_limit=float(sys.argv[3]), seed=1)
 first = result.history[0]
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+peak = int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) // 1024
 print(json.dumps([first.seconds, first.cost, result.cost, result.seconds, peak]))
 """
 
 
+def _tabu_rate(simd: str, threads: int) -> float:
+    with closing(CpuBackend(threads, simd)) as backend:
+        case = throughput.Case("qap", 100, 16, bbbc.read("tai100a"), backend)
+        return throughput.search_rate(case, 0.3)
+
+
 def tabu() -> list[Row]:
-    """The median of five rounds, in which the settings take turns so that noise hits all alike."""
-    settings = [(simd, 1) for simd in simd_levels()] + [(simd_levels()[-1], 2)]
-    rates: dict[tuple[str, int], list[float]] = {setting: [] for setting in settings}
-    for _ in range(5):
-        for simd, threads in settings:
-            with closing(CpuBackend(threads, simd)) as backend:
-                case = throughput.Case("qap", 100, 4, bbbc.read("tai100a"), backend)
-                rates[simd, threads].append(throughput.search_rate(case, 0.3))
-    header: Row = ["Tabu search on tai100a", "Threads", "Swap evaluations a second, 10^9"]
-    return [header] + [
-        [simd, threads, statistics.median(values) / 1e9]
-        for (simd, threads), values in rates.items()
-    ]
+    """The median of seven rounds, in which the settings take turns so that noise hits all alike."""
+    widest = simd_levels()[-1]
+    rates = defaultdict(list)
+    with ProcessPoolExecutor(2) as processes:
+        for _ in range(7):
+            for simd in simd_levels():
+                rates[f"{simd}, one thread"].append(_tabu_rate(simd, 1))
+            rates[f"{widest}, two threads"].append(_tabu_rate(widest, 2))
+            apart = sum(processes.map(_tabu_rate, [widest] * 2, [1, 1]))
+            rates[f"{widest}, two separate processes: what the cores can give"].append(apart)
+    header: Row = ["Tabu search on tai100a", "Swap evaluations a second, 10^9"]
+    return [header] + [[label, statistics.median(values) / 1e9] for label, values in rates.items()]
 
 
 def _timed(*arguments: object) -> tuple[float, str]:
@@ -97,49 +103,38 @@ def large() -> list[Row]:
     return rows
 
 
-def _island_runs(seconds: int) -> Iterator[tuple[str, dict[str, Any], float, int]]:
-    with tempfile.TemporaryDirectory() as folder:
-        for label, flags in (
-            ("1 island, in process", ["--threads", 1]),
-            ("2 islands on Dask", ["--islands", 2]),
-        ):
-            saved = Path(folder, str(len(os.listdir(folder))))
-            command = [
-                "solve",
-                "tai100a",
-                "--seed",
-                1,
-                "--time-limit",
-                seconds,
-                "--json",
-                "--checkpoint",
-                saved,
-            ]
-            wall, out = _timed(*command, *flags)
-            yield (
-                label,
-                json.loads(out),
-                wall,
-                len(pickle.dumps(decode(saved.read_bytes()).states[0])),
-            )
-
-
 def islands(seconds: int = 60) -> list[Row]:
-    """Each island has one core. The lone one has a busy neighbour too, as cores slow each other."""
-    rows: list[Row] = [
-        [
-            "tai100a, 60 s, one core an island",
-            "Cost",
-            "Evaluations an island, 10^9",
-            "Wall time, s",
-            "State, bytes",
-        ]
+    """Each island has one core."""
+    from distributed import get_task_stream
+
+    problem = bbbc.read("tai100a")
+    alone = bbbc.solve(problem, time_limit=seconds, seed=1, threads=1)
+    with ExitStack() as cleanup:
+        saved = Path(cleanup.enter_context(tempfile.TemporaryDirectory()), "run")
+        began = time.perf_counter()
+        client, _ = connect(Options(islands=2), cleanup)
+        start = time.perf_counter() - began
+        with get_task_stream(client) as stream:
+            both = bbbc.solve(
+                problem,
+                time_limit=seconds - start,
+                seed=1,
+                threads=1,
+                islands=2,
+                client=client,
+                checkpoint=saved,
+            )
+        state = len(pickle.dumps(decode(saved.read_bytes()).states[0]))
+    spans = [s for task in stream.data if "epoch" in str(task["key"]) for s in task["startstops"]]
+    busy = sum(s["stop"] - s["start"] for s in spans if s["action"] == "compute") / 2
+    return [
+        [f"tai100a for {seconds} s, one core an island, one seed", "Measured"],
+        ["Cost with one island, in process", alone.cost],
+        ["Cost with two islands", both.cost],
+        ["Starting the cluster, % of the run", 100 * start / seconds],
+        ["Workers idle between epochs, % of the run", 100 * (both.seconds - busy) / seconds],
+        ["An island's state, bytes each way an epoch", state],
     ]
-    neighbour = [*BBBC, "solve", "tai100a", "--threads", "1", "--time-limit", str(seconds)]
-    with subprocess.Popen(neighbour, stdout=subprocess.DEVNULL):
-        for count, (label, result, wall, state) in enumerate(_island_runs(seconds), 1):
-            rows.append([label, result["cost"], result["evaluations"] / count / 1e9, wall, state])
-    return rows
 
 
 def kernel_rates() -> list[Row]:

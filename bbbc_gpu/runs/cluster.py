@@ -13,11 +13,19 @@ from ..options import Options
 
 CONNECT_SECONDS = 5
 WORKER_SECONDS = 600  # a batch system may take that long to start the first
+# A local cluster shares the cores with the search, so it should wake as seldom as it can.
+QUIET = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "500ms",
+    "distributed.admin.system-monitor.interval": "2s",
+    "distributed.scheduler.work-stealing-interval": "1s",
+}
 
 
 def connect(options: Options, cleanup: ExitStack) -> tuple[Any, int | None]:
     """A client, and the threads for each island where they are given or ours to share out."""
     try:
+        import dask
         import distributed
     except ImportError:
         raise BackendUnavailable(
@@ -36,6 +44,7 @@ def connect(options: Options, cleanup: ExitStack) -> tuple[Any, int | None]:
             ) from None
         return cleanup.enter_context(client), options.threads
 
+    cleanup.enter_context(dask.config.set(QUIET))
     cores, cards = options.threads or usable_cores(), _cards(options)
     count = min(options.islands or 1, len(cards) or cores)
     loopback = {"host": "127.0.0.1", "dashboard": False, "dashboard_address": "127.0.0.1:0"}
