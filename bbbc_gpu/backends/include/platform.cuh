@@ -4,11 +4,16 @@
 #if defined(__CUDACC__) || defined(BBBC_EMULATED)
 #define BBBC_BLOCKS 1
 #define BBBC_FN __device__ __forceinline__
-#define BBBC_UNROLL_ON_CPU
 #else
 #define BBBC_BLOCKS 0
 #define BBBC_FN inline
-#define BBBC_UNROLL_ON_CPU _Pragma("GCC unroll 4")
+#endif
+
+// For hot loops. Left alone, GCC does not unroll them, and nvcc does until registers spill.
+#if defined(__CUDACC__)
+#define BBBC_UNROLL _Pragma("unroll 2")
+#else
+#define BBBC_UNROLL _Pragma("GCC unroll 4")
 #endif
 
 #define BBBC_EXPORT extern "C" __attribute__((visibility("default")))

@@ -40,7 +40,7 @@ struct Graph {
       return node.duration + greater(nodes[node.job].length, nodes[node.machine].length);
     };
     if constexpr (Team::solo) {
-      BBBC_UNROLL_ON_CPU
+      BBBC_UNROLL
       for (int k = 0; k < count; ++k) nodes[list[k * step]].length = longest(nodes[list[k * step]]);
     } else {
       for (int base = 0; base < count; base += team.size) {

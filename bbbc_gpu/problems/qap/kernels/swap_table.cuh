@@ -86,7 +86,7 @@ struct SwapTable {
       Word* by_location = pull;  // free until `multiply`
       for (int k : team.share(stride)) by_location[k] = Word(length_to[k] - length_from[k]);
       team.sync();
-      BBBC_UNROLL_ON_CPU
+      BBBC_UNROLL
       for (int k = team.rank; k < size; k += team.size) length[k] = by_location[place[k]];
       team.sync();
     }
@@ -163,7 +163,7 @@ struct SwapTable {
     i64 i = strip + team.rank / STRIP;
     Word* row = cells + strip_start(strip) + (i - strip) * STRIP + column - strip;
     const auto update_rows = [&](i64 stop, bool on_diagonal) __attribute__((always_inline)) {
-      BBBC_UNROLL_ON_CPU
+      BBBC_UNROLL
       for (; i < stop; i += stride, row += stride * STRIP) {
         const Word row_flow = flow[i], row_length = length[i];
         for (int v = 0; v < VECTORS; ++v) {
@@ -223,7 +223,7 @@ struct SwapTable {
     }
     Word* column = &cell(i, i);
     const i64 step = opaque(STRIP);
-    BBBC_UNROLL_ON_CPU
+    BBBC_UNROLL
     for (int k = i + 1 + team.rank; k < size; k += team.size) column[(k - i) * step] += in[k];
     team.sync();
   }
@@ -273,7 +273,7 @@ struct SwapTable {
     for (int term = 0; term < terms; ++term) {
       // The other term is the transpose, whose rows are this term's columns.
       const Word* row = matrix + i64(terms - 1 - term) * rows * pitch + first * L::count;
-      BBBC_UNROLL_ON_CPU
+      BBBC_UNROLL
       for (int j = 0; j < rows; ++j, row += pitch) {
         const Word weight = weights[term * weights_per_term + j];
         for (int v = 0; v < VECTORS; ++v) sums[v] += times(L::load(row + v * L::count), weight);
