@@ -100,7 +100,7 @@ class Quality:
             )
             for peer in PEERS[instances[0].problem.kind]:
                 if peer == "SciPy 2-opt" and name != "qap-random":
-                    continue  # it does not finish one descent on most of these
+                    continue  # far behind FAQ there, and its descents take ever longer beyond
                 gaps = [self.peer(peer, i, suite.seconds) for i in instances]
                 found = [gap for gap in gaps if gap is not None]
                 missing = f" (no answer on {len(gaps) - len(found)} of {len(gaps)})" * (
