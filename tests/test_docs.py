@@ -24,10 +24,10 @@ def test_the_python_examples():
     assert (outcome.failed, outcome.attempted > 10) == (0, True)
 
 
-@pytest.mark.parametrize("session", blocks(EXAMPLES, "console"), ids=["qap", "jssp", "bpp"])
-def test_the_command_examples(bbbc, session):
+@pytest.mark.parametrize("transcript", blocks(EXAMPLES, "console"), ids=["qap", "jssp", "bpp"])
+def test_the_command_examples(bbbc, transcript):
     Path("instances").symlink_to(ROOT / "instances")
-    for command, expected in re.findall(r"\$ (.*)\n([^$]*)", session):
+    for command, expected in re.findall(r"\$ (.*)\n([^$]*)", transcript):
         program, *arguments = shlex.split(command)
         if program == "head":
             out = Path(arguments[-1]).read_text().splitlines()[0] + "\n"
