@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from .files.reading import read
     from .problems.bpp.problem import BinPacking, Packing
     from .problems.jssp.problem import JobShop, Schedule
+    from .problems.qap.locations import Locations
     from .problems.qap.problem import QAP, Assignment
     from .result import Progress, Result
     from .solver import solve
@@ -22,6 +23,7 @@ __all__ = [
     "InputError",
     "InvalidSolution",
     "JobShop",
+    "Locations",
     "NotEnoughMemory",
     "Packing",
     "Progress",
@@ -35,6 +37,7 @@ __all__ = [
 _HOMES = {
     "QAP": "problems.qap.problem",
     "Assignment": "problems.qap.problem",
+    "Locations": "problems.qap.locations",
     "JobShop": "problems.jssp.problem",
     "Schedule": "problems.jssp.problem",
     "BinPacking": "problems.bpp.problem",

@@ -31,6 +31,8 @@ class Options:
     islands: int | None = None
     scheduler: str | None = None
     client: Any = None
+    work_seconds: float | None = None
+    """In place of a limit: the work that two cores should do in this time, whatever it takes."""
 
     def __post_init__(self) -> None:
         self._whole("generations", 1, 2**62)
@@ -64,12 +66,22 @@ class Options:
     def seconds(self) -> float:
         if self.time_limit is not None:
             return float(self.time_limit)
-        return DEFAULT_SECONDS if self.generations is None else math.inf
+        return DEFAULT_SECONDS if self.generations is None and not self.work_seconds else math.inf
+
+    def last_generation(self, parameters: Parameters) -> float:
+        return max(parameters.horizon, 1) if self.work_seconds else self.generations or math.inf
 
     @property
     def request(self) -> Request:
-        seconds = self.seconds if self.generations is None else None
-        return Request(self.preset, dict(self.parameters or {}), seconds)
+        timed = self.generations is None and not self.work_seconds
+        seconds = self.seconds if timed else self.work_seconds or DEFAULT_SECONDS
+        return Request(self.preset, dict(self.parameters or {}), seconds, timed)
+
+    @property
+    def first_search(self) -> str | None:
+        """The local search that the user names, if any."""
+        named = (self.parameters or {}).get("search")
+        return None if named is None else str(named).partition("+")[0]
 
     @property
     def on_cluster(self) -> bool:

@@ -1,6 +1,7 @@
 """What a run reports, on the way and at the end."""
 
 from dataclasses import dataclass, field
+from numbers import Integral
 from typing import Any, Generic, Literal, TypeVar
 
 from .arrays import Number
@@ -19,9 +20,12 @@ class Progress:
     evaluations: int
     cost: Number
     """The best so far."""
-    lower_bound: Number
+    lower_bound: Number | None
+    """None where the cost is maximised."""
     diversity: float | None
     """The mean distance between the members of a new population; None before it is measured."""
+    upper_bound: Number | None = None
+    """Only where the cost is maximised."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +35,8 @@ class Result(Generic[SolutionT]):
     problem: str
     instance: str | None
     cost: Number
-    lower_bound: Number
+    lower_bound: Number | None
+    """None where the cost is maximised."""
     optimal: bool
     solution: SolutionT = field(repr=False)
     backend: str
@@ -42,8 +47,25 @@ class Result(Generic[SolutionT]):
     seconds: float
     stop_reason: StopReason
     history: list[Progress] = field(repr=False)
+    maximize: bool = False
+    upper_bound: Number | None = None
+    """Only where the cost is maximised."""
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON result, which leaves out the history."""
-        fields = {name: value for name, value in vars(self).items() if name != "history"}
-        return {"format": RESULT_FORMAT, **fields, "solution": dict(vars(self.solution))}
+        left_out = ["history"] if self.maximize else ["history", "maximize", "upper_bound"]
+        fields = {name: value for name, value in vars(self).items() if name not in left_out}
+        solution = {
+            name: _with_plain_names(value) if isinstance(value, dict) else value
+            for name, value in vars(self.solution).items()
+            if value is not None
+        }
+        return {"format": RESULT_FORMAT, **fields, "solution": solution}
+
+
+def _with_plain_names(mapping: dict[Any, Any]) -> dict[str, str | int]:
+    """A node may be any object in Python, but JSON has only text and numbers."""
+    return {
+        str(name): int(place) if isinstance(place, Integral) else str(place)
+        for name, place in mapping.items()
+    }

@@ -90,16 +90,16 @@ def solve_since(
             f"solve needs a QAP, JobShop or BinPacking, not {type(problem).__name__}; `read` makes"
             " one from a file"
         )
-    solution_type = family(problem.kind).solution_type if initial is not None else type(None)
-    if not isinstance(initial, solution_type):
+    solution_type = None if initial is None else family(problem.kind).solution_type
+    if solution_type and not isinstance(initial, solution_type):
         raise InputError(
             f"initial must be a bbbc_gpu.{solution_type.__name__}, such as result.solution, not"
             f" {type(initial).__name__}"
         )
     initial_cost = None if initial is None else problem.cost(initial)
     with deferred_interrupts() as interrupted:
-        model = problem._model()
-        checkpointer = Checkpointer(options, model)
+        checkpointer = Checkpointer(options, problem)
+        model = checkpointer.model
         seed = next(
             s for s in (options.seed, checkpointer.seed, secrets.randbits(31)) if s is not None
         )
@@ -115,15 +115,20 @@ def solve_since(
 
     assert watch.best is not None
     solution, cost = _checked(problem, model, watch.best)
-    if initial is not None and initial_cost is not None and initial_cost < cost:
+    if initial is not None and initial_cost is not None and model.sign * (initial_cost - cost) < 0:
         solution, cost = initial, initial_cost  # rounded floats ranked the two the other way
     bound = watch.bound
     optimal = watch.best.cost <= bound and not model.rounding
+    user_bound = (
+        cost if optimal else (max if problem.maximize else min)(model.user_bound(bound), cost)
+    )
     return Result(
         problem=problem.kind,
         instance=problem.name,
         cost=cost,
-        lower_bound=cost if optimal else min(model.user_bound(bound), cost),
+        lower_bound=None if problem.maximize else user_bound,
+        upper_bound=user_bound if problem.maximize else None,
+        maximize=problem.maximize,
         optimal=optimal,
         solution=solution,
         backend=run.backend_name,
@@ -190,6 +195,8 @@ def _checked(
 
 def _as_progress(model: Model[Any], bound: int, sample: Sample) -> Progress:
     seconds, generations, evaluations, cost, diversity = sample
+    limit = model.user_bound(bound)
+    lower, upper = (limit, None) if model.sign > 0 else (None, limit)
     return Progress(
-        seconds, generations, evaluations, model.user_cost(cost), model.user_bound(bound), diversity
+        seconds, generations, evaluations, model.user_cost(cost), lower, diversity, upper
     )

@@ -10,11 +10,10 @@ from hypothesis.extra.numpy import arrays
 
 import bbbc_gpu as bbbc
 from bbbc_gpu.backends.cpu import CpuBackend
-from bbbc_gpu.diagnostics.agreement import UNREACHABLE
 from bbbc_gpu.engine.context import Context
 from bbbc_gpu.engine.operators import Operators
 from bbbc_gpu.engine.parameters import Parameters
-from bbbc_gpu.engine.watch import Watch
+from bbbc_gpu.engine.watch import UNREACHABLE, Watch
 from bbbc_gpu.problems import family
 
 ROOT = Path(__file__).parents[1]
@@ -37,8 +36,8 @@ def triplets(items, seed=1, capacity=100_000):
     return bbbc.BinPacking(random.permutation(sizes), capacity)
 
 
-def context_for(problem, backend=None, **parameters):
-    operators = Operators(problem._model(), backend or CpuBackend(1))
+def context_for(problem, backend=None, form=None, **parameters):
+    operators = Operators(problem._model(form), backend or CpuBackend(1))
     return Context(operators, Parameters().updated(parameters), Watch(UNREACHABLE, UNREACHABLE))
 
 

@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ..arrays import Array, DeviceArray
-from .reference import Reference
 
 
 @dataclass(frozen=True)
@@ -20,7 +19,8 @@ class Program:
     entry: Path
     variant: str
     """The instance's struct in the source, and the first half of its kernels' names."""
-    reference: Callable[[Mapping[str, Any]], Reference]
+    reference: Callable[[Mapping[str, Any]], Any]
+    """From the instance's fields, an object with a method for each twin."""
 
     @property
     def kind(self) -> str:

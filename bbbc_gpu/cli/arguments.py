@@ -12,7 +12,17 @@ from ..files.reading import read
 from ..problems import KINDS
 from ..problems.base import Problem
 
-READING = ("problem", "instance", "layout", "capacity", "distances", "encoding", "decimal")
+READING = (
+    "problem",
+    "instance",
+    "layout",
+    "capacity",
+    "distances",
+    "maximize",
+    "directed",
+    "encoding",
+    "decimal",
+)
 SEARCH = ("time_limit", "generations", "backend", "threads", "device", "preset")
 
 
@@ -48,7 +58,16 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add("--instance", metavar="NAME", help="one instance of a file that holds several")
     add("--layout", metavar="NAME", help="only needed where the content leaves it open")
     add("--capacity", type=number, help="of a bin, for a table of items")
-    add("--distances", metavar="FILE", help="a QAP's second matrix, if SOURCE has only the first")
+    add(
+        "--onto",
+        "--distances",
+        dest="distances",
+        metavar="LOCATIONS",
+        help="where SOURCE is a graph or a matrix of flows: a file with a second graph, a matrix or"
+        " points; or line, grid:80x59, torus:8x8x16, tree:16x5x59@1,10,100",
+    )
+    add("--maximize", action="store_true", help="a QAP's cost, as when matching two graphs")
+    add("--directed", action="store_true", help="the edges of a list without a header")
     add("--encoding", metavar="NAME", help="of text that is not UTF-8 or UTF-16, such as cp1251")
     add("--decimal", choices=("point", "comma"), help="the decimal mark, where it is ambiguous")
 

@@ -31,7 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="a file, - for standard input, or a built-in name (tai100a, ta41)",
     )
     add = add_search(parser)
-    add("--target", type=number, metavar="COST", help="stop at this cost or a lower one")
+    add("--target", type=number, metavar="COST", help="stop at this cost or a better one")
     add("--seed", type=int, metavar="N", help="default: a random one, which the result names")
     add("--initial", metavar="FILE", help="a solution to start from")
     add_reading(parser)
@@ -67,9 +67,7 @@ def run(args: argparse.Namespace) -> int:
             if left < math.inf
             else f"generation {progress.generations + 1}"
         )
-        show_status(
-            f"{cost_name} {progress.cost:,}, {_gap(progress.cost, progress.lower_bound)}, {until}"
-        )
+        show_status(f"{cost_name} {progress.cost:,}, {_gap(progress)[0]}, {until}")
 
     result = solve_since(args.started, problem, options, initial, show)
     show_status("")
@@ -106,20 +104,28 @@ def _initial(source: str, problem: Problem[Any]) -> Any:
     return solution
 
 
-def _gap(cost: Number, bound: Number) -> str:
-    if bound > 0:
-        return f"{100 * (cost - bound) / bound:.2f} % above the lower bound"
-    return f"{cost - bound:,} above the lower bound"
+def _gap(reached: Progress | Result[Any]) -> tuple[str, Number]:
+    """How far the cost is from the bound, in words, and that bound."""
+    bound, side = reached.lower_bound, "above the lower bound"
+    if bound is None:
+        bound, side = reached.upper_bound or 0, "below the upper bound"
+    gap = abs(reached.cost - bound)
+    return f"{100 * gap / bound:.2f} % {side}" if bound > 0 else f"{gap:,} {side}", bound
 
 
 def _summary(result: Result[Any], cost_name: str, output: Path | None) -> str:
     verdict = "proven optimal"
     if not result.optimal:
-        verdict = f"{_gap(result.cost, result.lower_bound)} of {result.lower_bound:,}"
-    [values] = vars(result.solution).values()
-    solution = str(values[:LONGEST_SOLUTION_SHOWN]) if output is None else f"in {output}"
-    if len(solution) > LONGEST_SOLUTION_SHOWN:
+        verdict = "{} of {:,}".format(*_gap(result))
+    # A solution's last form is the most readable: by name, where there are names.
+    values = [form for form in vars(result.solution).values() if form is not None][-1]
+    if (
+        len(values) > LONGEST_SOLUTION_SHOWN
+        or len(solution := str(values)) > LONGEST_SOLUTION_SHOWN
+    ):
         solution = "too long to show here; use --output FILE or --json"
+    if output is not None:
+        solution = f"in {output}"
     lines = {
         "instance": f"{result.instance} ({result.problem})",
         cost_name: f"{result.cost:,} ({verdict})",

@@ -15,7 +15,7 @@ from ..engine.context import Context
 from ..engine.loop import Loop, State
 from ..engine.operators import Operators
 from ..engine.parameters import WITH_KERNELS, Parameters
-from ..engine.watch import Stop, Watch
+from ..engine.watch import UNREACHABLE, Stop, Watch
 from ..errors import BackendUnavailable
 from ..problems import family
 from ..problems.base import Model
@@ -31,7 +31,6 @@ PAPER = {
     "distance": "structure",
 }
 SEARCH = WITH_KERNELS | {"population": 2, "pool_size": 2, "survival": 0.0, "breadth": 2, "shake": 2}
-UNREACHABLE = -(2**62)
 
 
 @dataclass
@@ -117,14 +116,13 @@ def check_all(backend: Backend, kind: str, variant: str | None = None) -> Report
     """Every kernel of a problem, or only those of one variant."""
     report, programs = Report(), set[Program]()
     for problem, searches in family(kind).self_checks():
-        model = problem._model()
+        model = problem._model(searches[0]["search"])
         if variant in (None, model.program.variant):
             programs.add(model.program)
             own = SEARCH | {"recombine": model.recombines}
             for changes in [PAPER, *(own | dict(search) for search in searches)]:
                 compare(backend, model, Parameters().updated(changes), report)
-    names = {
-        name for p in programs for name in kernel_names(p.entry) if name.startswith(f"{p.variant}_")
-    }
+    prefix = "" if variant is None else f"{variant}_"
+    names = {name for p in programs for name in kernel_names(p.entry) if name.startswith(prefix)}
     report.unchecked = set() if report.mismatched else names - report.checked
     return report

@@ -14,14 +14,13 @@ from ..backends.random import Random
 from ..engine.context import Context
 from ..engine.improve import LocalSearch
 from ..engine.operators import Operators
-from ..engine.planning import Request, plan
+from ..engine.planning import DEFAULT_SECONDS, Request, plan
 from ..engine.population import Population
-from ..engine.watch import Watch
+from ..engine.watch import UNREACHABLE, Watch
 from ..errors import BackendUnavailable
 from ..problems import family
 from ..problems.base import Problem
 from ..selection import open_backend
-from .agreement import UNREACHABLE
 
 NEIGHBOURS = 8
 
@@ -92,7 +91,7 @@ def search_rate(case: Case, seconds: float) -> float:
 class _Bench:
     def __init__(self, case: Case, seconds: float) -> None:
         self._case, self._seconds, self._model = case, seconds, case.problem._model()
-        request = Request("default", {"population": case.population}, None)
+        request = Request("default", {"population": case.population}, DEFAULT_SECONDS, timed=False)
         parameters = plan(self._model, case.backend, request)
         self.operators = Operators(self._model, case.backend)
         self._context = Context(self.operators, parameters, Watch(UNREACHABLE, UNREACHABLE))

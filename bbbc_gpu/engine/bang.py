@@ -10,10 +10,10 @@ from .population import Member, Population
 
 
 def construct(context: Context, random: Random, given: Member | None = None) -> Population:
-    """The best `population` of `starts` constructions, and of a given member.
+    """The best `population` of `starts` constructions, `builds` strong starts and a given member.
 
-    They come in growing batches. So a first solution is there early, and a rule with weights can
-    draw each batch around the best weights so far.
+    The constructions come first, in growing batches. So a first solution is there early, and a rule
+    with weights can draw each batch around the best weights so far.
     """
     operators, parameters = context.operators, context.parameters
     key, paper = random.kernel_key(0), parameters.construction == "paper"
@@ -26,7 +26,12 @@ def construct(context: Context, random: Random, given: Member | None = None) -> 
         batch = context.note(operators.construct(numbers, key, paper, best=kept))
         kept = _fittest(context, kept, batch)
         made = numbers.stop
-    return kept if given is None else _fittest(context, operators.upload([given]), kept)
+    if given is not None:
+        kept = _fittest(context, operators.upload([given]), kept)
+    if parameters.builds and (build := operators.model.builder(context)):
+        for number in range(parameters.builds):
+            kept = _fittest(context, kept, context.note(build(number, random.branch(1 + number))))
+    return kept
 
 
 def _fittest(context: Context, first: Population, second: Population) -> Population:

@@ -9,7 +9,7 @@ from ..arrays import Array
 from ..backends.launch import LAUNCH_WORK, whole_lines
 from ..backends.random import Random
 from ..backends.reference import is_better
-from ..problems.base import Model
+from ..problems.base import Searchable
 from .context import Context
 from .parameters import Parameters
 from .population import Population
@@ -33,7 +33,7 @@ def descend(context: Context, population: Population, centre: int, random: Rando
     return context.note(operators.replace(population, [centre], member, [0]))
 
 
-def state_bytes(model: Model[Any], search: str, parameters: Parameters) -> int:
+def state_bytes(model: Searchable, search: str, parameters: Parameters) -> int:
     return PROGRESS_BYTES + whole_lines(model.search_state_bytes(search, parameters))
 
 
@@ -65,6 +65,7 @@ class LocalSearch:
         arguments = self._arguments(starts, budget, random)
         tasks = len(starts) * context.parameters.parts
         reports = np.zeros((tasks, 5), np.int64)
+        first_slice: tuple[float, int] | None = None  # it also sets the searches up
         try:
             while not reports[:, FINISHED].all():
                 counted = int(reports[:, EVALUATIONS].sum())
@@ -73,6 +74,10 @@ class LocalSearch:
                 self._show_best(arguments["new_rows"], reports)
                 if not reports[:, FINISHED].all():
                     context.check()
+                    first_slice = first_slice or (time.monotonic(), arguments["until"])
+                    arguments["budget"] = self._within_time(
+                        budget, arguments["until"], *first_slice
+                    )
         except Stop as stop:
             if stop.reason in ("time_limit", "interrupted"):
                 self._salvage(arguments["new_rows"], reports, len(starts))
@@ -137,6 +142,13 @@ class LocalSearch:
         else:
             self._team_rate = min(2 * self._team_rate, max(self._team_rate, work * waves / elapsed))
         return reports
+
+    def _within_time(self, budget: int, done: int, since: float, done_then: int) -> int:
+        """An anneal that the time limit would cut off gets less work, so that it ends cold."""
+        if self._name not in self._context.operators.model.scheduled_searches or done == done_then:
+            return budget
+        seconds_each = (time.monotonic() - since) / (done - done_then)
+        return done + self._context.watch.affordable(budget - done, seconds_each)
 
     def _show_best(self, rows: Any, reports: Array) -> None:
         watch, costs = self._context.watch, reports[:, BEST_COST]

@@ -9,7 +9,7 @@ from ..arrays import Array, DeviceArray
 from ..backends.base import Backend
 from ..backends.launch import LAUNCH_WORK, Launcher, arena_bytes
 from ..backends.reference import FEATURES_PER_TASK, TILE_ROWS
-from ..problems.base import Model
+from ..problems.base import Searchable
 from .population import Member, Population
 
 Indices = Sequence[int] | Array
@@ -17,7 +17,7 @@ DISTANCE_SCRATCH = arena_bytes(2 * TILE_ROWS * 65 * 4, TILE_ROWS**2 * 8)
 
 
 class Operators:
-    def __init__(self, model: Model[Any], backend: Backend) -> None:
+    def __init__(self, model: Searchable, backend: Backend) -> None:
         self.model = model
         self.backend = backend
         self.launch = Launcher(backend, model.program, model.fields())

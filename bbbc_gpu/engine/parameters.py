@@ -16,6 +16,9 @@ class Parameters:
     population: int = 100
     starts: int = 0  # constructions that the first population is the best of; 0: no extra ones
     construction: str = "paper"  # or "best": the problem's strongest rule
+    builds: int = 0  # strong starts that also compete for the first population
+    build_effort: int = 0  # work of each team in one of those
+    relaxed: int = 0  # the most locations in a relaxed start, which stores all pairs; 0: none
     shake: int = 8  # the most random moves in one shake
     shake_retries: int = 3  # for a newcomer over the cost bound of eq. 4; 0: no bound
     alpha: float = 0.8  # eq. 5
@@ -117,6 +120,6 @@ def _typed(name: str, value: Any) -> Any:
         value, bool
     )
     _require(right_kind, name, "a whole number" if kind is int else "a number", value)
-    most = 2**50 if name == "effort" else 2**30
+    most = 2**50 if name.endswith("effort") else 2**30
     _require(0 <= value <= most, name, f"from 0 to {most}", value)
     return kind(value)

@@ -23,13 +23,14 @@ class Request:
 
     preset: str
     overrides: Mapping[str, Any]
-    seconds: float | None
-    """None where the run counts generations, whose answer must not depend on time or threads."""
+    seconds: float
+    timed: bool
+    """False where the run counts generations, whose answer must not depend on time or threads."""
     resumed: Parameters | None = None
 
     @property
     def planned_seconds(self) -> float:
-        return DEFAULT_SECONDS if self.seconds is None else min(self.seconds, LONGEST_PLAN)
+        return min(self.seconds, LONGEST_PLAN)
 
 
 def plan(model: Model[Any], backend: Backend, request: Request) -> Parameters:
@@ -65,10 +66,12 @@ def _continued(parameters: Parameters, backend: Backend) -> Parameters:
 def _preset(model: Model[Any], backend: Backend, request: Request) -> Mapping[str, Any]:
     if request.preset == "paper":
         return {}
-    if not backend.compiled or not model.width:
+    if not model.width:
         return WITHOUT_KERNELS
-    teams = 2 if request.seconds is None and backend.name == "cpu" else backend.teams
+    teams = 2 if not request.timed and backend.name == "cpu" else backend.teams
     budget = Budget(request.planned_seconds * 1e9 * backend.team_speed, teams)
+    if not backend.compiled:
+        return WITHOUT_KERNELS | model.plain_defaults(budget)
     return WITH_KERNELS | model.defaults(budget)
 
 

@@ -1,6 +1,7 @@
 """Watches a run from outside: the clock, the best so far, the history, and when to stop.
 
-Nothing here feeds back into the search, which is why the clock cannot change its path.
+The clock changes the search's path in one way only: work that the time limit would cut off, and
+that is of no use unfinished, is shortened to what is `affordable`.
 """
 
 import math
@@ -14,6 +15,8 @@ from .population import Member, Score
 
 REPORT_SECONDS = 0.1
 MOST_SAMPLES = 2000
+UNREACHABLE = -(2**62)
+"""A cost under any that a model has."""
 
 
 class Stop(Exception):
@@ -88,6 +91,15 @@ class Watch:
     def seconds_left(self) -> float:
         return self.deadline - time.monotonic()
 
+    def affordable(self, wanted: int, seconds_each: float) -> int:
+        """How many of the wanted pieces of work fit, with a margin, into the time that is left."""
+        seconds = 0.95 * self.seconds_left() - 0.02
+        return (
+            wanted
+            if wanted * seconds_each <= seconds
+            else max(int(seconds / (seconds_each + 1e-15)), 1)
+        )
+
     def report_if_due(self) -> None:
         if self.best is not None and time.monotonic() >= self._next_report:
             self.on_report()
@@ -104,3 +116,19 @@ class Watch:
             raise Stop("interrupted")
         if self.seconds_left() <= 0:
             raise Stop("time_limit")
+
+
+class SideWatch(Watch):
+    """For work on another instance within a run, such as a coarser one. It stops with the run."""
+
+    def __init__(self, main: Watch) -> None:
+        super().__init__(UNREACHABLE, UNREACHABLE, main.deadline)
+        self._main = main
+
+    def offer(self, member: Member) -> None:
+        pass  # it is no solution of the run's own instance
+
+    def check(self) -> None:
+        self._main.evaluations += self.evaluations
+        self.evaluations = 0
+        self._main.check()

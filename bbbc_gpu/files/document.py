@@ -25,7 +25,7 @@ class Hints:
     capacity: Number | None = None
     encoding: str | None = None
     decimal: str | None = None
-    distances: "Document | None" = None
+    directed: bool = False
 
 
 @dataclass

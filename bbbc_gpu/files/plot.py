@@ -42,7 +42,10 @@ def write_plot(path: Path, problem: Problem[Any], result: Result[Any]) -> None:
         layout: Any = [["solution", "cost"], ["solution", "diversity"]]
         axes = figure.subplot_mosaic(layout, width_ratios=[5, 2])
         own = family(problem.kind)
-        verdict = "optimal" if result.optimal else f"lower bound {result.lower_bound:,}"
+        verdict = "optimal"
+        if not result.optimal:
+            bound = result.upper_bound if result.maximize else result.lower_bound
+            verdict = f"{'upper' if result.maximize else 'lower'} bound {bound:,}"
         figure.suptitle(
             f"{result.instance or problem.kind}: {own.cost_name} {result.cost:,} ({verdict})"
         )
@@ -65,7 +68,7 @@ def _draw_history(cost: Any, diversity: Any, result: Result[Any], cost_name: str
     # The first constructions would flatten all that follows.
     later = [p.cost for p in history if p.seconds >= history[-1].seconds / 30]
     if span := later[0] - later[-1]:
-        cost.set_ylim(later[-1] - span / 20, later[0] + span / 5)
+        cost.set_ylim(sorted([later[-1] - span / 20, later[0] + span / 5]))
     cost.set(ylabel=f"best {cost_name}")
     cost.locator_params(axis="y", integer=isinstance(result.cost, int), min_n_ticks=1)
     measured = [p for p in history if p.diversity is not None]

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import partial
 from pathlib import Path, PurePath
 from typing import Any, TypeVar
@@ -12,12 +11,16 @@ from ..arrays import Array, Number
 from ..errors import InputError
 from ..problems import KINDS, family
 from ..problems.base import Problem
+from ..problems.qap.locations import Locations
+from ..problems.qap.problem import QAP
+from ..problems.qap.reading import sides
 from ..problems.spec import UNLIKE, Layout
 from . import unpack
 from .document import NPY_MAGIC, Document, Hints, parse_npy
 from .text import quoted
 
 T = TypeVar("T")
+Onto = str | os.PathLike[str] | Locations
 
 
 def read(
@@ -27,7 +30,10 @@ def read(
     instance: str | None = None,
     layout: str | None = None,
     capacity: Number | None = None,
-    distances: str | os.PathLike[str] | None = None,
+    onto: Onto | None = None,
+    distances: Onto | None = None,
+    maximize: bool = False,
+    directed: bool = False,
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Problem[Any]:
@@ -36,7 +42,10 @@ def read(
     problem, layout: settle a file that can be read in two ways.
     instance: picks one of several, by name or by number from 1.
     capacity: for a table of items.
-    distances: a file with a QAP's second matrix, where `source` has only the first.
+    onto, distances: two names for a QAP's locations, where `source` has only its flows. That is a
+        file with a matrix, a graph or points, or a shape such as "line" or "grid:80x59".
+    maximize: whether a QAP's cost is to be maximised.
+    directed: whether the edges of a list without a header go one way only.
     encoding: of text that is neither UTF-8 nor UTF-16.
     decimal: "point" or "comma", where the numbers leave that open.
     """
@@ -46,22 +55,73 @@ def read(
     if decimal not in (None, "point", "comma"):
         raise InputError(f"decimal must be point or comma, not {decimal!r}")
     kinds = KINDS if problem is None else (problem,)
-    hints = Hints(capacity, encoding, decimal)
-    if distances is not None:
-        with naming(os.fspath(distances)):
-            hints = replace(hints, distances=open_document(os.fspath(distances), hints)[0])
+    hints = Hints(capacity, encoding, decimal, directed)
+    if onto is not None and distances is not None:
+        raise InputError("onto and distances are the same argument; give one of them")
+    onto = distances if onto is None else onto
+    if onto is not None and (problem not in (None, "qap") or capacity is not None):
+        raise InputError("--onto makes a QAP, so it goes with no other --problem and no --capacity")
+    if onto is not None and (source == "-" or os.path.exists(source)):
+        return _read_sides(source, onto, hints, instance, layout, maximize)
 
+    result = _read_whole(source, kinds, hints, instance, layout)
+    with naming(source):
+        if directed:
+            raise InputError("--directed is for a list of edges, which needs --onto")
+        if onto is not None:
+            raise InputError("is built in, and has its own locations; leave out --onto")
+        if maximize and not isinstance(result, QAP):
+            raise InputError("--maximize is for a QAP, and this is not one")
+    result.maximize = maximize
+    return result
+
+
+def _read_sides(
+    source: str, onto: Onto, hints: Hints, instance: str | None, layout: str | None, maximize: bool
+) -> QAP:
+    locations: sides.Side | Locations
+    if isinstance(onto, Locations):
+        locations = onto
+    else:
+        onto = os.fspath(onto)
+        is_file = onto == "-" or (os.path.exists(onto) and not os.path.isdir(onto))
+        with naming(onto if is_file else "--onto"):
+            if not is_file and not sides.is_shape(onto):
+                raise InputError(f"there is no file {onto}, and it is no shape like {sides.SHAPES}")
+            locations = (
+                sides.read_locations(open_document(onto, hints)[0])
+                if is_file
+                else sides.shape_of(onto)
+            )
+    with naming(source):
+        document, member = open_document(source, hints, instance)
+        flows = sides.read_side(document, layout)
+        return QAP(flows, locations, maximize=maximize, name=_stem(member or source))
+
+
+def _read_whole(
+    source: str, kinds: tuple[str, ...], hints: Hints, instance: str | None, layout: str | None
+) -> Problem[Any]:
     with naming(source):
         if source != "-" and (not os.path.exists(source) or os.path.isdir(source)):
             return _built_in(source, kinds)
         document, member = open_document(source, hints, instance)
-        found = _interpret(document, _layouts(kinds, layout), told=bool(problem or layout))
+        try:
+            found = _interpret(
+                document, _layouts(kinds, layout), told=len(kinds) == 1 or bool(layout)
+            )
+        except InputError:
+            if "qap" in kinds and sides.is_plainly_a_graph(document, layout):
+                raise InputError(
+                    f"holds a graph, so it needs --onto with a second graph, or {sides.SHAPES}"
+                ) from None
+            raise
         stem = _stem(member or source)
         name, build = _pick(
             {name or stem: b for name, b in found.items()}, None if member else instance
         )
         result = build()
-        if capacity is not None and getattr(result, "capacity", None) != capacity:
+        if hints.capacity not in (None, getattr(result, "capacity", None)):
             raise InputError("--capacity is for a table of items, and this file is not one")
     result.name = name
     return result

@@ -31,6 +31,8 @@ class Header:
     line: int
     places: dict[str, int]
     width: int
+    titled: bool = True
+    """False where the columns go by their places, and `line` is just the last to skip."""
 
 
 def rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
@@ -75,8 +77,9 @@ class Table:
             ):
                 continue
             if any(cells[header.width :]):
+                rule = "under a header of" if header.titled else "where most lines have"
                 raise InputError(
-                    f"line {line}: there are {len(cells)} cells under a header of {header.width};"
+                    f"line {line}: there are {len(cells)} cells {rule} {header.width};"
                     f" a cell with {header.delimiter!r} in it needs quotes"
                 )
             if len(self.lines) == most_rows:
@@ -104,17 +107,21 @@ class Table:
     def keys(self, column: str) -> list[str]:
         """Names that tie rows together, so that two spellings of one would change the instance."""
         names = self.texts(column)
+        self.warn_of_spellings(column, names)
+        return names
+
+    def warn_of_spellings(self, what: str, names: list[str]) -> None:
+        """The names are those of one column, or of several one after another."""
         spellings: dict[str, str] = {}
         for name in dict.fromkeys(names):
             plain = " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
             if (other := spellings.setdefault(plain, name)) != name:
-                line = self.lines[names.index(name)]
+                line = self.lines[names.index(name) % len(self.lines)]
                 warnings.warn(
-                    f"line {line}: {column} {quoted(name)} is not taken to be {quoted(other)}",
+                    f"line {line}: {what} {quoted(name)} is not taken to be {quoted(other)}",
                     stacklevel=2,
                 )
                 break
-        return names
 
     def numbers(self, column: str, default: str | None = None) -> Array:
         cells = [cell or default or "" for cell in self.texts(column, required=default is None)]

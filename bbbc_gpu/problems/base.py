@@ -3,11 +3,15 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 from ..arrays import Array, Number
 from ..backends.base import Program
 from ..engine.parameters import Parameters
+from ..engine.population import Builder
+
+if TYPE_CHECKING:
+    from ..engine.context import Context
 
 SolutionT = TypeVar("SolutionT")
 
@@ -15,13 +19,15 @@ SolutionT = TypeVar("SolutionT")
 class Problem(ABC, Generic[SolutionT]):
     kind: ClassVar[str]
     name: str | None = None
+    maximize: bool = False
 
     @abstractmethod
     def cost(self, solution: SolutionT) -> Number:
         """The cost of a solution, by plain host code. Raises InvalidSolution at the first fault."""
 
     @abstractmethod
-    def _model(self) -> "Model[SolutionT]": ...
+    def _model(self, form: str | None = None) -> "Model[SolutionT]":
+        """Where there are several, `form` picks one by its own name or by that of a search."""
 
 
 @dataclass(frozen=True)
@@ -37,8 +43,8 @@ class Budget:
         return self.team_work * self.teams
 
 
-class Model(ABC, Generic[SolutionT]):
-    """An instance in whole numbers. Making one is cheap; `fields` builds the large arrays."""
+class Searchable(ABC):
+    """An instance in whole numbers, with all that the engine needs to search it."""
 
     program: Program
     width: int
@@ -48,14 +54,37 @@ class Model(ABC, Generic[SolutionT]):
     """What a team needs in any of the kernels but the search."""
     evaluation_work: int
     construction_work: int
-    finishing_seconds: float
-    """Roughly what decoding, checking and printing a solution take."""
     searches: tuple[str, ...]
     """The local searches in the kernel source."""
     prepared_searches: tuple[str, ...] = ()
     """Those that need the problem's Prepare kernel to run first."""
+    scheduled_searches: tuple[str, ...] = ()
+    """Those that are of little use until their whole budget is spent, as an anneal is."""
     recombines: bool = False
     """Whether the problem has a Recombine kernel."""
+
+    @abstractmethod
+    def fields(self) -> dict[str, Any]:
+        """The values of the instance's struct in the kernel source."""
+
+    @abstractmethod
+    def search_state_bytes(self, search: str, parameters: Parameters) -> int:
+        """What one task of the search keeps, besides its progress."""
+
+    def builder(self, context: "Context") -> Builder | None:
+        """Makes the strong starts, if the problem has any."""
+        return None
+
+
+class Model(Searchable, Generic[SolutionT]):
+    """A user's problem for the search. Making one is cheap; `fields` builds the large arrays."""
+
+    form: str = "dense"
+    """Tells a problem's models apart, as their members differ."""
+    finishing_seconds: float
+    """Roughly what decoding, checking and printing a solution take."""
+    sign: int = 1
+    """-1 where the user maximises."""
     unit: Fraction = Fraction(1)
     """The user's cost for one of the model's."""
     rounding: Fraction = Fraction(0)
@@ -66,10 +95,6 @@ class Model(ABC, Generic[SolutionT]):
     """The part of the model's cost that no member changes, and that the kernels leave out."""
     fractional: bool = False
     """Whether the user's costs are floats."""
-
-    @abstractmethod
-    def fields(self) -> dict[str, Any]:
-        """The values of the instance's struct in the kernel source."""
 
     @abstractmethod
     def identity(self) -> list[Array]:
@@ -83,9 +108,9 @@ class Model(ABC, Generic[SolutionT]):
     def defaults(self, budget: Budget) -> dict[str, Any]:
         """The parameters of the default preset."""
 
-    @abstractmethod
-    def search_state_bytes(self, search: str, parameters: Parameters) -> int:
-        """What one task of the search keeps, besides its progress."""
+    def plain_defaults(self, budget: Budget) -> dict[str, Any]:
+        """What the problem changes in the default preset of a backend without kernels."""
+        return {}
 
     @abstractmethod
     def decode(self, row: Array) -> SolutionT: ...
@@ -102,7 +127,7 @@ class Model(ABC, Generic[SolutionT]):
 
     def cost_to_reach(self, target: Number) -> int:
         """The highest cost of the model's that is sure to meet a target in the user's units."""
-        return (Fraction(str(target)) - self.rounding) // self.unit - self.offset
+        return (self.sign * Fraction(str(target)) - self.rounding) // self.unit - self.offset
 
     def _in_user_type(self, value: Fraction) -> Number:
-        return float(value) if self.fractional else int(value)
+        return float(self.sign * value) if self.fractional else int(self.sign * value)

@@ -43,6 +43,7 @@ class Run(ABC):
         assert watch.best is not None
         return Saved(
             self.checkpointer.fingerprint,
+            self.model.form,
             self._seed,
             self.options.preset,
             self.checkpointer.request.resumed or self.parameters,

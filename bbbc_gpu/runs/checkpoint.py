@@ -15,7 +15,7 @@ from ..engine.planning import Request
 from ..errors import InputError
 from ..files.atomic import check_writable, write_atomically
 from ..options import Options
-from ..problems.base import Model
+from ..problems.base import Model, Problem
 from .saved import Saved, decode, encode
 
 SAVE_SECONDS = 1.0
@@ -34,26 +34,32 @@ def fingerprint(model: Model[Any]) -> str:
 
 
 class Checkpointer:
-    """Does nothing for a run without a checkpoint file."""
+    """Saves nothing for a run without a checkpoint file.
 
-    def __init__(self, options: Options, model: Model[Any]) -> None:
-        self._options, self._model = options, model
+    It makes the run's model, since stored members only make sense to a model of the same form.
+    """
+
+    def __init__(self, options: Options, problem: Problem[Any]) -> None:
+        self._options = options
         self._path = None if options.checkpoint is None else Path(options.checkpoint)
         self._due = time.monotonic() + SAVE_SECONDS
         self._failing = False
         self.saved: Saved | None = None
-        if self._path is None:
+        if self._path is not None:
+            check_writable(self._path)
+        if self._path is None or not self._path.exists():
+            self.model = problem._model(options.first_search)
             return
-        check_writable(self._path)
-        if self._path.exists():
-            try:
-                self.saved = self._matching(decode(self._path.read_bytes()))
-            except (InputError, OSError) as cause:
-                raise InputError(f"cannot resume from {self._path}: {cause}") from None
+        try:
+            saved = decode(self._path.read_bytes())
+            self.model = problem._model(saved.form)
+            self.saved = self._matching(saved)
+        except (InputError, OSError) as cause:
+            raise InputError(f"cannot resume from {self._path}: {cause}") from None
 
     @cached_property
     def fingerprint(self) -> str:
-        return fingerprint(self._model)
+        return fingerprint(self.model)
 
     @property
     def seed(self) -> int | None:

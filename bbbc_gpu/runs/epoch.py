@@ -31,6 +31,7 @@ class Site:
     """The instance as a worker holds it. It travels once, and is put on the device once."""
 
     problem: Problem[Any]
+    form: str
     backend: str
     threads: int | None
     device: int | None
@@ -45,7 +46,7 @@ class Site:
     def operators(self) -> Operators:
         thread = threading.get_ident()  # a worker may run several islands at once
         if thread not in self._ready:
-            model = self.problem._model()
+            model = self.problem._model(self.form)
             self._ready[thread] = Operators(model, self.open(model))
         return self._ready[thread]
 
@@ -74,7 +75,7 @@ class Outcome:
 
 
 def plan_on_worker(site: Site, request: Request) -> tuple[str, Parameters]:
-    model = site.problem._model()
+    model = site.problem._model(site.form)
     with closing(site.open(model)) as backend:
         return backend.name, plan(model, backend, request)
 

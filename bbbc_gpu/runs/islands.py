@@ -34,7 +34,7 @@ class IslandRun(Run):
                 self._client.wait_for_workers(1, timeout=patience)
             except TimeoutError:
                 raise InputError(f"the Dask cluster had no worker within {patience:g} s") from None
-            site = Site(problem, options.backend, threads, options.device)
+            site = Site(problem, model.form, options.backend, threads, options.device)
             # A task's result, unlike scattered data, is made again if its workers are lost.
             self._site = self._client.submit(_identity, site, pure=False)
             planned = self._client.submit(

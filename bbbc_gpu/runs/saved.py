@@ -2,6 +2,9 @@
 
 A magic line; a line of JSON; the members' rows as little-endian 32-bit numbers, in the order in
 which the JSON mentions them; and the SHA-256 of all that.
+
+Format 1 is the same without the model's form, which was always dense, and without the parameters
+of the strong starts, whose defaults turn those off.
 """
 
 import hashlib
@@ -19,7 +22,7 @@ from ..engine.population import Member, Population
 from ..engine.watch import Sample, Watch
 from ..errors import InputError
 
-FORMAT = 1
+FORMAT = 2
 MAGIC = b"bbbc-gpu checkpoint, format "
 DIGEST_BYTES = 32
 _COUNTERS = ("key", "steps", "generations", "bangs", "stale", "first_diversity")
@@ -28,6 +31,7 @@ _COUNTERS = ("key", "steps", "generations", "bangs", "stale", "first_diversity")
 @dataclass(frozen=True)
 class Saved:
     fingerprint: str
+    form: str
     seed: int
     preset: str
     parameters: Parameters
@@ -66,6 +70,7 @@ def encode(saved: Saved) -> list[bytes]:
 
     header = {
         "fingerprint": saved.fingerprint,
+        "form": saved.form,
         "seed": saved.seed,
         "preset": saved.preset,
         "parameters": asdict(saved.parameters),
@@ -88,7 +93,7 @@ def decode(data: bytes) -> Saved:
     version, _, rest = data[len(MAGIC) : -DIGEST_BYTES].partition(b"\n")
     if version.isdigit() and int(version) > FORMAT:
         raise InputError(
-            f"it has format {int(version)}, from a later release; this one reads {FORMAT}"
+            f"it has format {int(version)}, from a later release; this one reads 1 to {FORMAT}"
         )
     if hashlib.sha256(data[:-DIGEST_BYTES]).digest() != data[-DIGEST_BYTES:]:
         raise InputError("it is damaged or cut short (its checksum does not match)")
@@ -115,6 +120,7 @@ def decode(data: bytes) -> Saved:
     [best] = members(header["best"])
     return Saved(
         header["fingerprint"],
+        header.get("form", "dense"),
         header["seed"],
         header["preset"],
         Parameters().updated(header["parameters"]),

@@ -1,6 +1,5 @@
 """One population, in this process."""
 
-import math
 import time
 from typing import Any
 
@@ -34,7 +33,7 @@ class SingleRun(Run):
         context = Context(Operators(self.model, self._backend), self.parameters, watch)
         state = with_initial(context, to_device(states[0], self._backend), initial)
         self._loop = loop = Loop(context, state)
-        while loop.state.generations < (self.options.generations or math.inf):
+        while loop.state.generations < self.options.last_generation(self.parameters):
             loop.step()
         context.count_evaluations()
 

@@ -41,6 +41,8 @@ BBBC_FN T greater(T a, T b) {
   return a < b ? b : a;
 }
 
+BBBC_FN int magnitude(int value) { return value < 0 ? -value : value; }
+
 template <class T>
 BBBC_FN void exchange(T& a, T& b) {
   const T held = a;

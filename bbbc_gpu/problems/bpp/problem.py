@@ -103,5 +103,5 @@ class BinPacking(Problem[Packing]):
         )
         return len(counts)
 
-    def _model(self) -> BinsModel:
+    def _model(self, form: str | None = None) -> BinsModel:
         return BinsModel(self)

@@ -176,5 +176,5 @@ class JobShop(Problem[Schedule]):
                 )
         raise InvalidSolution("the start times have more digits than 64 bits hold")
 
-    def _model(self) -> ShopModel:
+    def _model(self, form: str | None = None) -> ShopModel:
         return ShopModel(self)

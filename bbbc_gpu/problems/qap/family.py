@@ -1,7 +1,7 @@
 """QAP, for the files and the command line."""
 
 from ..spec import Family, Generator
-from . import instances, layouts, results
+from . import instances, layouts, pictures, results
 from .problem import Assignment
 
 FAMILY = Family(
@@ -15,6 +15,6 @@ FAMILY = Family(
     solution_table=results.solution_table,
     read_solution=results.read_solution,
     writers={".sln": results.to_sln},
-    draw=results.draw,
+    draw=pictures.draw,
     self_checks=instances.self_checks,
 )

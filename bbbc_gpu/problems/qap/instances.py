@@ -10,6 +10,7 @@ from ...backends.random import Random, below
 from ...errors import InputError
 from ..spec import SelfCheck
 from ..taillard import taillard_draws
+from .locations import Locations
 from .problem import MOST_FACILITIES, QAP
 
 
@@ -43,9 +44,28 @@ def self_checks() -> Iterator[SelfCheck]:
         {"search": "anneal", "window": 7, "parts": 2, "rarity": 2, "effort": 20_000},
     ]
     a, b, linear = below(1, np.arange(3 * 19 * 19), 50).reshape(3, 19, 19) - 9
+    relaxing = {"search": "none", "recombine": False, "builds": 1, "relaxed": 19}
     yield sample(35, 1), searches
-    yield QAP(a[:17, :17], b, linear=linear[:17]), searches[:1]
-    yield QAP(a << 22, b, linear=linear), searches
+    yield QAP(a[:17, :17], b, linear=linear[:17]), [searches[0], relaxing]
+    yield QAP(a << 22, b, linear=linear), [*searches, relaxing]
+    yield from _sparse_checks(a, b, linear)
+
+
+def _sparse_checks(a: Array, b: Array, linear: Array) -> Iterator[SelfCheck]:
+    """One instance for each way in which the kernels find a distance."""
+    thin, links, fixed = a * (a % 4 == 0), b * (b % 3 == 0), {3: 5}
+    graph = thin + thin.T > 0
+    swap = {"search": "swap", "effort": 30_000}
+    match = {"search": "match", "effort": 30_000}
+    slide = swap | {"search": "slide"}
+    yield QAP(graph, Locations.line()), [slide, slide | {"parts": 2}]
+    yield QAP(thin, Locations.grid(4, 6), fixed=fixed), [swap | {"parts": 2}]
+    yield QAP(graph, Locations.torus(3, 2, 4)), [swap]
+    yield QAP(graph, Locations.tree([3, 7], [1, 9])), [swap | {"builds": 1}]
+    yield QAP(graph, Locations.points(linear[:, :2])), [swap]
+    yield QAP(thin, b, linear=linear), [swap]
+    yield QAP(graph, links + links.T > 0, maximize=True), [match | {"builds": 2, "relaxed": 12}]
+    yield QAP(thin, links, linear=linear, fixed=fixed), [match | {"parts": 2}]
 
 
 def lines(seed: int, size: int) -> Iterator[str]:

@@ -1,7 +1,6 @@
 """The layouts in which QAP instances come."""
 
 import math
-import re
 from contextlib import suppress
 
 import numpy as np
@@ -9,10 +8,9 @@ import numpy as np
 from ...arrays import Array
 from ...errors import InputError
 from ...files.document import Document
-from ...files.numbers import NUMBER, parse_numbers
-from ...files.table import rows
 from ..spec import CERTAIN, LIKELY, POSSIBLE, UNLIKE, Instances, Layout, only
 from .problem import MOST_FACILITIES, QAP
+from .reading.dense import grid_of, label_delimiter
 
 FIRST_NAMES = ("a", "flow", "flows", "f", "arr_0")
 SECOND_NAMES = ("b", "distance", "distances", "dist", "d", "arr_1")
@@ -20,7 +18,7 @@ SECOND_NAMES = ("b", "distance", "distances", "dist", "d", "arr_1")
 
 def _like_qaplib(document: Document) -> int:
     shape = document.shape
-    if not len(shape) or document.hints.distances:
+    if not len(shape):
         return UNLIKE
     values = document.numbers.values
     n = values[0]
@@ -56,53 +54,20 @@ def _as_narrow(values: Array) -> Array:
 
 
 def _like_matrices(document: Document) -> int:
-    if document.arrays or document.hints.distances:
+    if document.arrays:
         return CERTAIN
     shape = document.shape
     if len(shape) > 1 and shape[0] == shape[1] > 1:
         return LIKELY if shape[0] > 3 else POSSIBLE
-    if _label_delimiter(document):
+    if label_delimiter(document):
         return POSSIBLE
     with suppress(InputError):  # a title between the two is all that may keep them from parsing
-        count, width = _grid(document).shape if not len(shape) else (0, 1)
+        count, width = grid_of(document).shape if not len(shape) else (0, 1)
         return POSSIBLE if count == 2 * width > 2 else UNLIKE
     return UNLIKE
 
 
-def _label_delimiter(document: Document) -> str | None:
-    """The delimiter of a matrix with names along its sides, whose header has an empty corner."""
-    found = re.search(r'^(?:"")?([,;\t])(?![,;\t\n])', document.text[:100_000], re.MULTILINE)
-    return found[1] if found and not (found[1] == "\t" and len(document.shape)) else None
-
-
-def _grid(document: Document) -> Array:
-    """All the rows of numbers in a file, which must be equally long."""
-    if document.arrays:
-        arrays = [load() for load in document.arrays.values()]
-        if len(arrays) > 1 or arrays[0].ndim not in (2, 3) or not arrays[0].size:
-            raise InputError("must hold one array, of shape (n, n) or (2, n, n)")
-        return arrays[0].reshape(-1, arrays[0].shape[-1])
-    if delimiter := _label_delimiter(document):
-        kept = {line: ";".join(row[1:]) for line, row in rows(document.text, delimiter) if row[0]}
-        text = "\n".join(kept.get(line, "") for line in range(1, max(kept, default=0) + 1))
-    else:  # the second matrix may have a title too
-        text = re.sub(r"(?m)^[^\W\d][^\n]*$", _blank_if_title, document.text)
-    numbers = parse_numbers(text, document.hints.decimal)
-    width = int(numbers.counts[0])
-    for row in np.flatnonzero(numbers.counts != width)[:1]:
-        raise InputError(
-            f"line {numbers.lines[row]}: {numbers.counts[row]} numbers in a row of {width}"
-        )
-    return numbers.values.reshape(-1, width)
-
-
-def _blank_if_title(line: re.Match[str]) -> str:
-    return line[0] if NUMBER.fullmatch(re.split(r"[,;\s]+", line[0].strip(",; \t"))[-1]) else ""
-
-
 def _read_matrices(document: Document) -> Instances:
-    if document.hints.distances:
-        return only(QAP(_grid(document), _grid(document.hints.distances)))
     if len(document.arrays) > 1:
         arrays = {name.casefold(): load for name, load in document.arrays.items()}
         linear = arrays.pop("linear", None)
@@ -113,7 +78,7 @@ def _read_matrices(document: Document) -> Instances:
             raise InputError(f"must hold two matrices, best named a and b, but has {list(arrays)}")
         a, b = (arrays[name]() for name in (pair if all(pair) else arrays))
         return only(QAP(a, b, linear=linear() if linear else None))
-    grid = _grid(document)
+    grid = grid_of(document)
     count, width = grid.shape
     if count != 2 * width:
         hint = "; give the second with --distances" if count == width else ""

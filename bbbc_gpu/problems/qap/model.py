@@ -1,44 +1,51 @@
 """Brings a QAP into the form of kernels/qap.cuh."""
 
 from functools import cached_property
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ...arrays import Array
 from ...backends.base import Program, aligned_empty
 from ...backends.launch import arena_bytes
+from ...backends.random import Random
+from ...engine.context import Context
 from ...engine.parameters import Parameters
+from ...engine.population import Builder, Population
 from ...errors import InputError
 from ..base import Budget, Model
 from . import bound, tuning
+from .identity import identity
+from .problem import QAP, Assignment
+from .programs import ENTRY
 from .reference import QapReference
-from .whole import as_whole, cost_ceiling, magnitude, row_totals
+from .starts.relaxation import MOST_RELAXED, Relaxation
+from .whole import as_whole, cost_ceiling, magnitude, negated, row_totals
 
-if TYPE_CHECKING:
-    from .problem import QAP, Assignment
-
-ENTRY = Path(__file__).parent / "kernels" / "entry.cpp"
 BLOCK = 256  # rows and columns of a transposed piece that stays in cache
 
 
-class QapModel(Model["Assignment"]):
+class QapModel(Model[Assignment]):
     """Fixed facilities become a linear term, and spare locations get facilities without flows."""
 
     searches = ("tabu", "anneal")
     recombines = True
 
-    def __init__(self, problem: "QAP") -> None:
-        whole = as_whole(problem.a, problem.b, problem.linear)
+    def __init__(self, problem: QAP, guess: Array | None = None) -> None:
+        self.guess = guess
+        a, b, linear = problem.a, problem.b, problem.linear
+        ceiling = cost_ceiling(a, b, linear)
+        if problem.maximize:
+            self.sign, a, linear = -1, negated(a), None if linear is None else negated(linear)
+        self._whole = whole = as_whole(a, b, linear, len(a), ceiling)
         self.unit, self.rounding = whole.unit, whole.rounding
-        self.fractional = not problem._whole
+        self.fractional = not problem.is_whole
         if self.fractional:
-            ceiling = cost_ceiling(problem.a, problem.b, problem.linear)
             self.cost_tolerance = float(self.rounding) + 1e-9 * ceiling
         self._problem, self._fixed = problem, problem.fixed
         self._facilities = np.setdiff1d(np.arange(len(whole.a)), list(self._fixed))
         self._locations = np.setdiff1d(np.arange(len(whole.b)), list(self._fixed.values()))
+        self.locations = len(whole.b)
         self.width = n = len(self._locations)
         self._reduce(whole.a, whole.b, whole.linear)
 
@@ -67,11 +74,12 @@ class QapModel(Model["Assignment"]):
         if a.diagonal().any() and b.diagonal().any():
             extra.append(np.outer(a.diagonal()[free].astype(np.int64), b.diagonal()[places]))
         if self._fixed:
-            wide = a.astype(np.int64)
-            self.offset += int((wide[np.ix_(held, held)] * b[np.ix_(sites, sites)]).sum())
-            extra.append(wide[np.ix_(free, held)] @ b[np.ix_(places, sites)].T)
-            extra.append(wide[np.ix_(held, free)].T @ b[np.ix_(sites, places)])
-            a, b = a[np.ix_(free, free)], b[np.ix_(places, places)]
+            among_fixed = a[np.ix_(held, held)].astype(np.int64) * b[np.ix_(sites, sites)]
+            self.offset += int(among_fixed.sum())
+            flows = np.hstack([a[np.ix_(free, held)], a[np.ix_(held, free)].T])
+            lengths = np.vstack([b[np.ix_(places, sites)].T, b[np.ix_(sites, places)]])
+            extra.append(_exact_product(flows, lengths))
+            a, b = a[free].take(free, axis=1), b[places].take(places, axis=1)
         spare = n - len(free)
         self.a, self.b = np.pad(a, (0, spare)) if spare else a, b
         self.linear = np.pad(np.sum(extra, axis=0), ((0, spare), (0, 0))) if extra else None
@@ -137,8 +145,7 @@ class QapModel(Model["Assignment"]):
 
     def identity(self) -> list[Array]:
         problem = self._problem
-        fixed = np.array(sorted(self._fixed.items()), np.int64)
-        return [problem.a, problem.b, fixed, *([] if problem.linear is None else [problem.linear])]
+        return identity(problem, problem.a, problem.b, problem.linear)
 
     def lower_bound(self, seconds: float) -> int:
         n, fields = self.width, self._fields
@@ -147,6 +154,18 @@ class QapModel(Model["Assignment"]):
 
     def defaults(self, budget: Budget) -> dict[str, Any]:
         return tuning.defaults(self, budget)
+
+    def builder(self, context: Context) -> Builder | None:
+        whole, operators = self._whole, context.operators
+        if self.locations > min(context.parameters.relaxed, MOST_RELAXED):
+            return None
+        relaxation = Relaxation(context, whole.a, whole.b, whole.linear, self._fixed, self.guess)
+
+        def build(number: int, random: Random) -> Population:
+            p = relaxation.solve(number, random)[: len(whole.a)]
+            return operators.evaluate(operators.backend.upload(self._row(p)[None]))
+
+        return build
 
     def search_state_bytes(self, search: str, parameters: Parameters) -> int:
         n, word = self.width, self.value.itemsize
@@ -160,18 +179,27 @@ class QapModel(Model["Assignment"]):
         window = arena_bytes(*[self.terms * matrix] * 3, matrix, 16 * n * word, *[4 * size] * 4)
         return window + _table_bytes(size, word) + arena_bytes(4 * n, 4 * n, 4 * own, 32 * own)
 
-    def decode(self, row: Array) -> "Assignment":
-        from .problem import Assignment
-
+    def decode(self, row: Array) -> Assignment:
         p = np.empty(len(self._facilities) + len(self._fixed), np.int64)
         p[self._facilities] = self._locations[row[: len(self._facilities)]]
         p[list(self._fixed)] = list(self._fixed.values())
-        return Assignment(p.tolist())
+        return self._problem.assignment(p)
 
-    def encode(self, solution: "Assignment") -> Array:
-        p = np.asarray(solution.permutation, np.int64)
+    def encode(self, solution: Assignment) -> Array:
+        return self._row(np.asarray(solution.permutation, np.int64))
+
+    def _row(self, p: Array) -> Array:
         used = np.searchsorted(self._locations, p[self._facilities])
         return np.concatenate([used, np.setdiff1d(np.arange(self.width), used)]).astype(np.int32)
+
+
+def _exact_product(left: Array, right: Array) -> Array:
+    """In floats where those hold every sum, as NumPy multiplies them far faster."""
+    fits = len(right) * magnitude(left) * magnitude(right) < 2**53
+    product = np.einsum(
+        "ik,kj->ij", *(x.astype(np.float64 if fits else np.int64) for x in (left, right))
+    )
+    return np.asarray(product, np.int64)
 
 
 def _padded(n: int) -> int:
@@ -206,7 +234,9 @@ def _classes(stack: Array, linear: Array | None) -> Array:
     """The same number for rows that can trade places without changing any cost."""
     classes = np.arange(stack.shape[1], dtype=np.int32)
     leaders: dict[bytes, list[int]] = {}
-    totals = stack.sum(axis=2).T
+    # Twins have equal totals, and so also equal sums of their entries times the columns' totals.
+    totals = stack.sum(axis=2, dtype=stack.dtype)
+    totals = np.concatenate([totals, np.einsum("tij,j->ti", stack, totals[0])]).T
     for i in range(len(classes)):
         candidates = leaders.setdefault(totals[i].tobytes(), [])
         for j in candidates[-4:]:

@@ -1,63 +1,149 @@
 """The quadratic assignment problem as users state it, and its checker."""
 
-from dataclasses import dataclass
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from ...arrays import Array, Number
 from ...errors import InputError, InvalidSolution
-from ..base import Problem
+from ..base import Model, Problem
 from ..numbers import LARGEST_TOTAL, first_where, index_array, numeric_array
-from .model import QapModel
-from .whole import cost_ceiling
+from .inputs import Names, matrix_of
+from .locations import Lattice, Locations
+from .matrix import SparseMatrix
+from .whole import cost_ceiling, magnitude, total_magnitude
 
 MOST_FACILITIES = 20_000
+"""In a dense matrix."""
+ENTRIES_AT_ONCE = 2**20
 
 
 @dataclass(frozen=True)
 class Assignment:
     permutation: list[int]
     """Each facility's location."""
+    mapping: dict[Hashable, Hashable] | None = field(default=None, repr=False, compare=False)
+    """The same by name, where the facilities or the locations have names."""
 
 
 class QAP(Problem[Assignment]):
-    """Minimise the sum of a[i, j] * b[p[i], p[j]], plus that of linear[i, p[i]].
+    """Minimise, or maximise, the sum of a[i, j] * b[p[i], p[j]] and of linear[i, p[i]].
 
-    `a` is between facilities and `b` between locations, of which there may be more. `fixed` holds
-    (facility, location) pairs, or is a mapping, that every solution keeps.
+    `a` is between facilities and `b` between locations, of which there may be more. Each is an
+    array, a sparse matrix of SciPy, a NetworkX graph or a DataFrame, and `b` may be `Locations`.
+    `fixed` holds (facility, location) pairs, or is a mapping, that every solution keeps.
     """
 
     kind = "qap"
 
     def __init__(
-        self, a: Any, b: Any, *, linear: Any = None, fixed: Any = None, name: str | None = None
+        self,
+        a: Any,
+        b: Any,
+        *,
+        linear: Any = None,
+        fixed: Any = None,
+        maximize: bool = False,
+        name: str | None = None,
     ) -> None:
-        self.name = name
-        self.a, self.b = _square(a, "the first matrix"), _square(b, "the second matrix")
-        shape = len(self.a), len(self.b)
+        self.name, self.maximize = name, bool(maximize)
+        self.flows, self.facility_names = _square(a, "the first matrix")
+        self.distances: Array | SparseMatrix | Locations
+        if isinstance(b, Locations):
+            is_open = isinstance(b, Lattice) and b.is_open
+            self.distances = Lattice((len(self.flows),)) if is_open else b
+            self.location_names = b.names
+        else:
+            self.distances, self.location_names = _square(b, "the second matrix")
+        self.shape = shape = len(self.flows), len(self.distances)
         if shape[0] > shape[1]:
-            raise InputError(f"{shape[0]} facilities (first matrix) exceed {shape[1]} locations")
-        self.linear = None if linear is None else numeric_array(linear, "the linear term")
-        if self.linear is not None and self.linear.shape != shape:
-            raise InputError(f"the linear term must have shape {shape}, not {self.linear.shape}")
-        self.fixed = _fixed_pairs(fixed, shape)
-        matrices = (self.a, self.b, self.linear)
-        self._whole = all(m is None or m.dtype.kind != "f" for m in matrices)
-        if cost_ceiling(*matrices) >= (LARGEST_TOTAL if self._whole else 1e300):
+            of = f" of {b}" if isinstance(b, Locations) else ""
+            raise InputError(
+                f"{shape[0]} facilities (first matrix) exceed {shape[1]} locations{of}"
+            )
+        self.placing = None if linear is None else _linear_term(linear, shape)
+        self.fixed = self._fixed_pairs(fixed)
+        parts = (self.flows, self.distances, self.placing)
+        self.is_whole = all(m is None or values_of(m).dtype.kind != "f" for m in parts)
+        if self.cost_ceiling >= (LARGEST_TOTAL if self.is_whole else 1e300):
             raise InputError("a cost could overflow 64 bits; scale the matrices down")
 
     def __repr__(self) -> str:
-        return f"<QAP of {len(self.a)} facilities and {len(self.b)} locations>"
+        return f"<QAP of {self.shape[0]} facilities and {self.shape[1]} locations>"
+
+    @cached_property
+    def a(self) -> Array:
+        """As a dense array, like `b` and `linear`."""
+        return _dense(self.flows)
+
+    @cached_property
+    def b(self) -> Array:
+        return _dense(self.distances)
+
+    @cached_property
+    def linear(self) -> Array | None:
+        return None if self.placing is None else _dense(self.placing)
+
+    @cached_property
+    def cost_ceiling(self) -> float:
+        """No cost is larger than this in magnitude, nor is any entry."""
+        a, b = values_of(self.flows), values_of(self.distances)
+        linear = None if self.placing is None else values_of(self.placing)
+        if a.ndim == b.ndim == 2:
+            return cost_ceiling(a, b, linear)
+        quadratic = total_magnitude(a) * magnitude(b)
+        if not isinstance(self.distances, Locations):
+            quadratic = min(quadratic, total_magnitude(b) * magnitude(a))
+        return max(quadratic + self.shape[0] * magnitude(linear), magnitude(a), magnitude(b))
+
+    def assignment(self, locations: Array) -> Assignment:
+        """The solution with each facility at that location, and with any names."""
+        p = locations.tolist()
+        if self.facility_names is None and self.location_names is None:
+            return Assignment(p)
+        facilities = self.facility_names or range(self.shape[0])
+        places = self.location_names or range(self.shape[1])
+        return Assignment(p, {name: places[k] for name, k in zip(facilities, p, strict=True)})
 
     def cost(self, solution: Assignment) -> Number:
-        p = index_array(solution.permutation, "the permutation")
-        if len(p) != len(self.a):
-            raise InvalidSolution(f"the permutation has {len(p)} entries, not {len(self.a)}")
+        p = self._checked(solution)
+        wide = np.int64 if self.is_whole else np.float64
+        flows, total = self.flows, wide(0)
+        if isinstance(flows, SparseMatrix):
+            for at in range(0, len(flows.values), ENTRIES_AT_ONCE):
+                some = slice(at, at + ENTRIES_AT_ONCE)
+                lengths = between(self.distances, p[flows.rows[some]], p[flows.columns[some]])
+                total += (flows.values[some].astype(wide) * lengths).sum()
+        elif isinstance(self.distances, SparseMatrix):
+            facility_at = np.full(self.shape[1], -1)
+            facility_at[p] = np.arange(len(p))
+            ends, others = facility_at[self.distances.rows], facility_at[self.distances.columns]
+            used = (ends >= 0) & (others >= 0)
+            total += (
+                flows[ends[used], others[used]].astype(wide) * self.distances.values[used]
+            ).sum()
+        else:
+            for i in range(len(p)):
+                total += flows[i].astype(wide) @ between(self.distances, p[i], p)
+        if self.placing is not None:
+            total += between(self.placing, np.arange(len(p)), p).sum(dtype=wide)
+        return int(total) if self.is_whole else float(total)
+
+    def _checked(self, solution: Assignment) -> Array:
+        p, (facilities, locations) = (
+            index_array(solution.permutation, "the permutation"),
+            self.shape,
+        )
+        if len(p) != facilities:
+            raise InvalidSolution(f"the permutation has {len(p)} entries, not {facilities}")
         first_where(
-            (p < 0) | (p >= len(self.b)),
+            (p < 0) | (p >= locations),
             lambda i: InvalidSolution(
-                f"facility {i} is at location {p[i]}, outside 0 to {len(self.b) - 1}"
+                f"facility {i} is at location {p[i]}, outside 0 to {locations - 1}"
             ),
         )
         first_where(
@@ -66,38 +152,99 @@ class QAP(Problem[Assignment]):
         for i, location in self.fixed.items():
             if p[i] != location:
                 raise InvalidSolution(f"facility {i} is fixed at location {location}, not {p[i]}")
-        wide = np.int64 if self._whole else np.float64
-        total = sum((self.a[i].astype(wide) @ self.b[p[i]][p] for i in range(len(p))), wide(0))
-        if self.linear is not None:
-            total += self.linear[np.arange(len(p)), p].sum(dtype=wide)
-        return int(total) if self._whole else float(total)
+        return p
 
-    def _model(self) -> QapModel:
-        return QapModel(self)
+    def _fixed_pairs(self, fixed: Any) -> dict[int, int]:
+        if fixed is None:
+            return {}
+        listed = list(fixed.items()) if hasattr(fixed, "items") else fixed
+        if self.facility_names is not None or self.location_names is not None:
+            listed = self._numbered(listed)
+        pairs = numeric_array(listed, "fixed")
+        if not pairs.size:
+            return {}
+        if pairs.ndim != 2 or pairs.shape[1] != 2 or (pairs != np.floor(pairs)).any():
+            raise InputError(_NOT_PAIRS)
+        for column, count, role in zip(pairs.T, self.shape, ("facility", "location"), strict=True):
+            if column.min() < 0 or column.max() >= count:
+                raise InputError(f"fixed names a {role} outside 0 to {count - 1}")
+            if len(np.unique(column)) < len(column):
+                raise InputError(f"fixed names a {role} more than once")
+        return {int(facility): int(location) for facility, location in pairs}
+
+    def _numbered(self, pairs: Any) -> list[tuple[Any, Any]]:
+        try:
+            pairs = [(i, k) for i, k in (pairs.values if hasattr(pairs, "iloc") else pairs)]
+        except (TypeError, ValueError):
+            raise InputError(_NOT_PAIRS) from None
+        facilities = _numbers([i for i, _ in pairs], self.facility_names, self.flows, "facility")
+        places = _numbers([k for _, k in pairs], self.location_names, self.distances, "location")
+        return list(zip(facilities, places, strict=True))
+
+    def _model(self, form: str | None = None) -> Model[Assignment]:
+        from .forms import model_of
+
+        return model_of(self, form)
 
 
-def _square(values: Any, what: str) -> Array:
-    matrix = numeric_array(values, what)
-    if matrix.shape == (0,):
-        return matrix.reshape(0, 0).astype(np.int64)
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+_NOT_PAIRS = "fixed must hold (facility, location) pairs of whole numbers, or of names"
+
+
+def values_of(matrix: Array | SparseMatrix | Locations) -> Array:
+    return matrix if isinstance(matrix, np.ndarray) else matrix.values
+
+
+def between(matrix: Array | SparseMatrix | Locations, rows: Array, columns: Array) -> Array:
+    return (
+        matrix[rows, columns] if isinstance(matrix, np.ndarray) else matrix.between(rows, columns)
+    )
+
+
+def _numbers(given: list[Any], names: Names, matrix: object, role: str) -> list[Any]:
+    """A graph's nodes go by name. A dense matrix's go by position too, whatever its labels."""
+    if names is None:
+        return given
+    number = {name: k for k, name in enumerate(names)}
+    by_position = not isinstance(matrix, SparseMatrix)
+    numbers: list[Any] = []
+    for name in given:
+        if by_position and isinstance(name, Real):
+            numbers.append(name)
+        elif isinstance(name, Hashable) and name in number:
+            numbers.append(number[name])
+        else:
+            raise InputError(f"fixed names the {role} {name!r}, and there is none of that name")
+    return numbers
+
+
+def _dense(matrix: Array | SparseMatrix | Locations) -> Array:
+    if isinstance(matrix, np.ndarray):
+        return matrix
+    side = max(matrix.shape) if isinstance(matrix, SparseMatrix) else len(matrix)
+    if side > MOST_FACILITIES:
+        raise InputError(
+            f"a dense matrix of {side:,} rows is over the limit of {MOST_FACILITIES:,}"
+        )
+    return matrix.toarray()
+
+
+def _square(values: Any, what: str) -> tuple[Array | SparseMatrix, Names]:
+    matrix, names = matrix_of(values, what)
+    if isinstance(matrix, np.ndarray) and matrix.shape == (0,):
+        return matrix.reshape(0, 0).astype(np.int64), None
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"{what} must be square, but has shape {matrix.shape}")
-    if len(matrix) > MOST_FACILITIES:
-        raise InputError(f"{what} has {len(matrix):,} rows; the limit is {MOST_FACILITIES:,}")
-    return matrix
+    if isinstance(matrix, np.ndarray) and len(matrix) > MOST_FACILITIES:
+        raise InputError(
+            f"{what} has {len(matrix):,} rows; the limit for a dense one is {MOST_FACILITIES:,}"
+        )
+    return matrix, names
 
 
-def _fixed_pairs(fixed: Any, shape: tuple[int, int]) -> dict[int, int]:
-    if fixed is None:
-        return {}
-    pairs = numeric_array(list(fixed.items()) if hasattr(fixed, "items") else fixed, "fixed")
-    if not pairs.size:
-        return {}
-    if pairs.ndim != 2 or pairs.shape[1] != 2 or (pairs != np.floor(pairs)).any():
-        raise InputError("fixed must hold (facility, location) pairs of whole numbers")
-    for column, count, role in zip(pairs.T, shape, ("facility", "location"), strict=True):
-        if column.min() < 0 or column.max() >= count:
-            raise InputError(f"fixed names a {role} outside 0 to {count - 1}")
-        if len(np.unique(column)) < len(column):
-            raise InputError(f"fixed names a {role} more than once")
-    return {int(facility): int(location) for facility, location in pairs}
+def _linear_term(values: Any, shape: tuple[int, int]) -> Array | SparseMatrix:
+    what = "the linear term"
+    is_sparse = isinstance(values, SparseMatrix) or hasattr(values, "tocoo")
+    linear = matrix_of(values, what)[0] if is_sparse else numeric_array(values, what)
+    if linear.shape != shape:
+        raise InputError(f"{what} must have shape {shape}, not {linear.shape}")
+    return linear

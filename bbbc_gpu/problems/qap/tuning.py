@@ -1,5 +1,6 @@
 """The default parameters for a QAP."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from ...arrays import Array
 from ..base import Budget
 from ..sizing import pooled, single
+from .starts import relaxation
 
 if TYPE_CHECKING:
     from .model import QapModel
@@ -14,9 +16,24 @@ if TYPE_CHECKING:
 MOST_POOLED = 160  # facilities; beyond, a tabu iteration buys less than annealing does
 WINDOW = 56
 LONGEST_ANNEAL = 6e10
+LEAST_RELAXED = 30  # facilities; the tabu search needs no help with fewer
+RELAXING_SHARE, MATCHING_SHARE = 0.2, 3.0  # the most of the budget that all its rounds may take
 
 
 def defaults(model: "QapModel", budget: Budget) -> dict[str, Any]:
+    side = model.locations
+    relaxing = relaxation.work(side, (side * side,) * 2, model.terms) / budget.teams
+    # A maximised QAP is mostly a matching, which the relaxation often solves in a few rounds.
+    share = MATCHING_SHARE if model.sign < 0 else RELAXING_SHARE
+    if not LEAST_RELAXED <= model.width <= side <= relaxation.MOST_RELAXED:
+        return _searching(model, budget)
+    if relaxing > share * budget.team_work:
+        return _searching(model, budget)
+    left = replace(budget, team_work=max(budget.team_work - relaxing, budget.team_work / 2))
+    return _searching(model, left) | {"builds": 1, "relaxed": side}
+
+
+def _searching(model: "QapModel", budget: Budget) -> dict[str, Any]:
     n = model.width
     iteration = model.terms * n * n * model.value.itemsize / 16 + 12 * n + 700
     uniform = _is_unstructured(model.a) and _is_unstructured(model.b)

@@ -35,35 +35,60 @@ def row_totals(matrix: Array) -> Array:
         return np.concatenate([[], *(np.abs(b, dtype=np.float64).sum(axis=1) for b in blocks)])
 
 
+def total_magnitude(values: Array) -> float:
+    """The sum of the magnitudes of a matrix, or of a list of entries."""
+    return float(row_totals(values if values.ndim == 2 else values[None]).sum())
+
+
 def cost_ceiling(a: Array, b: Array, linear: Array | None) -> float:
     """No cost is larger than this in magnitude, nor is any entry."""
     largest_a, largest_b = magnitude(a), magnitude(b)
     quadratic = len(a) ** 2 * largest_a * largest_b
     if quadratic > SCALED_CEILING:  # only then is it worth a closer look
-        totals = float(row_totals(a).sum()), float(row_totals(b).sum())
-        quadratic = min(totals[0] * largest_b, totals[1] * largest_a)
+        quadratic = min(total_magnitude(a) * largest_b, total_magnitude(b) * largest_a)
     return max(quadratic + len(a) * magnitude(linear), largest_a, largest_b)
 
 
-def as_whole(a: Array, b: Array, linear: Array | None) -> WholeQap:
+def as_whole(
+    a: Array, b: Array, linear: Array | None, facilities: int, ceiling: float, rigid: bool = False
+) -> WholeQap:
+    """The arrays are matrices or lists of entries. A rigid `b` is whole, and must stay as it is."""
     if all(m is None or m.dtype.kind != "f" for m in (a, b, linear)):
         return WholeQap(a, b, linear)
-    ceiling = cost_ceiling(a, b, linear)
+    narrow_a, narrow_b = _if_whole(a), _if_whole(b)
+    if narrow_a is not None and narrow_b is not None and linear is None:
+        return WholeQap(narrow_a, narrow_b, None)
     scales = [_scale(a), _scale(b)]
     if linear is not None:
         while scales[0] * scales[1] < _scale(linear):
             scales[0] *= 10
-    while Fraction(ceiling) * max(scales[0] * scales[1], *scales) > SCALED_CEILING:
+    while Fraction(ceiling) * max(scales[0] * scales[1], *scales[: 2 - rigid]) > SCALED_CEILING:
         finer = int(scales[1] * Fraction(magnitude(b)) > scales[0] * Fraction(magnitude(a)))
-        scales[finer if magnitude(a) and magnitude(b) else int(scales[1] > scales[0])] /= 2
+        if not (magnitude(a) and magnitude(b)):
+            finer = int(scales[1] > scales[0])
+        scales[0 if rigid else finer] /= 2
     scale = scales[0] * scales[1]
     (whole_a, slip_a), (whole_b, slip_b) = _rounded(a, scales[0]), _rounded(b, scales[1])
     whole_linear, slip = (None, 0.0) if linear is None else _rounded(linear, scale)
-    n = len(a)
-    rounding = n * n * (slip_a * (magnitude(b) + slip_b) + slip_b * magnitude(a)) + n * slip
+    n = facilities
+    rounding = a.size * (slip_a * (magnitude(b) + slip_b) + slip_b * magnitude(a)) + n * slip
     if rounding:
         rounding += ceiling * (n + 4) * 2.0**-50  # what float sums of the user's cost can lose
     return WholeQap(whole_a, whole_b, whole_linear, 1 / scale, Fraction(rounding))
+
+
+def negated(values: Array) -> Array:
+    """In a type that is wide enough, as -(-128) is not an 8-bit number."""
+    overflows = values.dtype.kind == "i" and values.min(initial=0) == np.iinfo(values.dtype).min
+    return -values.astype(np.int64) if overflows else -values
+
+
+def _if_whole(matrix: Array) -> Array | None:
+    """Floats often hold small whole numbers, which need no scaling and take less room as such."""
+    if magnitude(matrix) >= 2**15:
+        return None
+    narrow = matrix.astype(np.int16)
+    return narrow if np.array_equal(narrow, matrix) else None
 
 
 def _scale(matrix: Array) -> Fraction:

@@ -1,6 +1,12 @@
 // The QAP kernels. The 32-bit ones serve instances whose every swap provably fits.
 #include "anneal.cuh"
 #include "construct.cuh"
+#include "relax.cuh"
+#include "sparse/bisect.cuh"
+#include "sparse/grow.cuh"
+#include "sparse/match.cuh"
+#include "sparse/slide.cuh"
+#include "sparse/swap.cuh"
 #include "tabu.cuh"
 
 using Qap32 = Qap<i32>;
@@ -14,3 +20,17 @@ BBBC_OPERATORS(Qap64)
 BBBC_KERNEL(Qap64, Recombine, recombine)
 BBBC_KERNEL(Qap64, Tabu, run_search<Tabu<i64>>)
 BBBC_KERNEL(Qap64, Anneal, run_search<Anneal<i64>>)
+
+BBBC_OPERATORS(SparseQap)
+BBBC_KERNEL(SparseQap, Recombine, recombine)
+BBBC_KERNEL(SparseQap, Prepare, list_occupants)
+BBBC_KERNEL(SparseQap, Swap, run_search<Swap>)
+BBBC_KERNEL(SparseQap, Slide, run_search<Slide>)
+BBBC_KERNEL(SparseQap, Match, run_search<Match>)
+BBBC_KERNEL(SparseQap, Grow, grow)
+BBBC_KERNEL(SparseQap, Bisect, bisect)
+
+BBBC_KERNEL(Relaxed, Pack, pack)
+BBBC_KERNEL(Relaxed, Multiply, multiply)
+BBBC_KERNEL(Relaxed, Survey, survey)
+BBBC_KERNEL(Relaxed, Balance, balance)

@@ -1,0 +1,89 @@
+// A QAP whose flows are a sparse graph. A member holds each facility's location, and after them
+// one more number: the heat from which it is to be annealed (see heat.cuh). Facilities without
+// flows stand on the spare locations, so there are as many of the one as of the other.
+//
+//   cost = sum over edges {i, j} of out * distance(p[i], p[j]) + back * distance(p[j], p[i])
+//        + sum over i of placing(i, p[i])
+//
+// Both ends list an edge. With one term all is symmetric, and `back` is not read.
+#pragma once
+#include "platform.cuh"
+
+// How the distance between two locations is found.
+enum Metric { LINKS, LATTICE, TREE, POINTS, TABLE };
+
+// Where `wanted` is in a rising stretch of a list, or -1.
+BBBC_FN int find_in(const i32* list, int first, int stop, int wanted) {
+  if (first == stop) return -1;
+  for (int length = stop - first; length > 1;) {
+    const int half = length / 2;
+    first += list[first + half] <= wanted ? half : 0;
+    length -= half;
+  }
+  return list[first] == wanted ? first : -1;
+}
+
+struct SparseQap {
+  i64 width;
+  i64 locations;
+  i64 terms;
+  const i32* first;  // by facility, where its edges begin
+  const i32* other;  // by edge, rising for each facility
+  const i64* out;
+  const i64* back;
+
+  i64 metric;
+  const i32* link_first;  // LINKS: the second graph. POINTS and TABLE: lists of near locations
+  const i32* link_other;
+  const i64* link_out;
+  const i64* link_back;
+  i64 uniform;  // LINKS: whether every edge costs the same on every link
+  i64 axes;     // LATTICE, POINTS: dimensions. TREE: levels
+  const i32* axis_size;
+  const i32* axis_shift;  // of the axis's bits in a code; one more entry ends the last
+  i64 wraps;              // whether a lattice is a torus
+  const i32* code;        // by location: its coordinates as bit fields, or else its own number
+  const i64* lengths;  // TREE: by the highest bit in which two codes differ. POINTS: coordinates.
+                       // TABLE: the distances
+  i64 distance_work;   // what a distance takes, where one in a plane takes 1
+
+  i64 has_placing;
+  const i32* placing_first;  // the linear term, by facility
+  const i32* placing_location;
+  const i64* placing_cost;
+  const i64* loop;  // a facility's flow to itself, and a location's distance from itself
+  const i64* link_loop;
+
+  i64 movables;
+  const i32* movable;     // the facilities that are not fixed
+  const i32* tour;        // the locations that are not taken, with near ones together
+  const i32* slot;        // by location, its place in the tour, or -1
+  const i32* pinned;      // by facility, its fixed location, or -1
+  const i32* most_edges;  // by a number of facilities, the most edges that so many have
+  i64 coldest;            // the heat at which an anneal ends
+  i64 first_heat;         // that of a newly constructed member
+
+  BBBC_FN int degree(int i) const { return first[i + 1] - first[i]; }
+  BBBC_FN int find_link(int from, int to) const {
+    return find_in(link_other, link_first[from], link_first[from + 1], to);
+  }
+  // What an edge costs when it lies along a link, both seen from the same end.
+  BBBC_FN i64 along(int edge, int link) const {
+    return out[edge] * link_out[link] + (terms == 2 ? back[edge] * link_back[link] : 0);
+  }
+  BBBC_FN i64 against(int edge, int link) const {
+    return terms == 2 ? out[edge] * link_back[link] + back[edge] * link_out[link]
+                      : out[edge] * link_out[link];
+  }
+  BBBC_FN i64 placing(int i, int location) const {
+    const int begin = placing_first[i], stop = placing_first[i + 1];
+    const int at = stop - begin == locations ? begin + location
+                                             : find_in(placing_location, begin, stop, location);
+    return loop[i] * link_loop[location] + (at < 0 ? 0 : placing_cost[at]);
+  }
+  // What swapping facility i at location a with j at b adds to the linear term.
+  BBBC_FN i64 placing_change(int i, int a, int j, int b) const {
+    return placing(i, b) + placing(j, a) - placing(i, a) - placing(j, b);
+  }
+  static BBBC_FN i64 squared_gap(i32 a, i32 b) { return a != b ? 2 : 0; }
+};

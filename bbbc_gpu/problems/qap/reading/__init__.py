@@ -1,0 +1,1 @@
+"""Reads the two sides of a QAP from separate files: graphs, matrices and locations."""

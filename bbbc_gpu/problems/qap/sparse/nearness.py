@@ -1,0 +1,79 @@
+"""Which locations are near each other, without a table of all pairs."""
+
+import numpy as np
+
+from ....arrays import Array
+from ....backends.reference import integer_roots
+
+NEAREST = 12
+CELLS_AT_ONCE = 2**20
+
+
+def z_order(coordinates: Array, offset: int = 0) -> Array:
+    """The points along a curve that fills space cube by cube, with the cubes moved by an offset."""
+    cells = (coordinates - coordinates.min(axis=0)).astype(np.int64) + offset
+    axes, length = min(cells.shape[1], 31), int(cells.max(initial=0)).bit_length()
+    bits = min(length, 62 // axes)
+    cells >>= length - bits
+    keys = np.zeros(len(cells), np.int64)
+    spread = sum((np.arange(256) >> bit & 1) << bit * axes for bit in range(min(bits, 8)))
+    for axis in range(axes):
+        for low in range(0, bits, 8):
+            keys |= np.asarray(spread)[cells[:, axis] >> low & 255] << low * axes + axis
+    return keys.argsort(kind="stable")
+
+
+def nearest_points(points: Array) -> Array:
+    """For each point, some near ones: those beside it on three curves with different breaks."""
+    count, extent = len(points), int(np.ptp(points))
+    steps, lists = np.array([-2, -1, 1, 2]), []
+    for third in range(3):
+        order = z_order(points, third * extent // 3).astype(np.int32)
+        beside = np.empty((count, len(steps)), np.int32)
+        beside[order] = order[np.clip(np.arange(count)[:, None] + steps, 0, count - 1)]
+        lists.append(beside)
+    return np.hstack(lists)
+
+
+def nearest_in_table(table: Array) -> Array:
+    """For each row, the columns of its least entries off the diagonal."""
+    count = len(table)
+    kept, at_once = min(NEAREST, count - 1), max(CELLS_AT_ONCE // count, 1)
+    low = int(table.min())
+    shift = max((int(table.max()) - low).bit_length() + count.bit_length() - 62, 0)
+    lists = []
+    for at in range(0, count, at_once):
+        rows = np.arange(at, min(at + at_once, count))
+        # Ties go to the next columns round, so that each row of a level table gets its own.
+        ahead = (np.arange(count) - rows[:, None]) % count
+        keys = (table[rows] - low >> shift) * count + ahead
+        keys[ahead == 0] = np.iinfo(np.int64).max
+        least = np.sort(np.partition(keys, max(kept - 1, 0), axis=1)[:, :kept], axis=1)
+        lists.append((least % count + rows[:, None]) % count)
+    return np.concatenate(lists)
+
+
+def embedded(table: Array) -> Array:
+    """Coordinates whose distances are roughly the table's, by FastMap (Faloutsos and Lin).
+
+    Each axis runs between two locations that are far apart in what the earlier axes leave open.
+    """
+    low, axes = int(table.min()), list[Array]()
+    shift = max((int(table.max()) - low).bit_length() - 24, 0)
+    scale = max(2**24 // max((int(table.max()) - low) >> shift, 1), 1)
+
+    def open_squares(origin: int) -> Array:
+        squares = ((table[origin] - low >> shift) * scale) ** 2
+        return np.asarray(np.maximum(squares - sum((x - x[origin]) ** 2 for x in axes), 0))
+
+    for _ in range(3):
+        start = int(open_squares(0).argmax())
+        from_start = open_squares(start)
+        end = int(from_start.argmax())
+        length = int(integer_roots(from_start[[end]])[0])
+        if axes and 2 * length <= np.ptp(axes[0]) * (len(axes) - 0.8):
+            break
+        axes.append(
+            np.clip((from_start - open_squares(end)) // max(2 * length, 1), -(2**24), 2**24)
+        )
+    return np.column_stack(axes)

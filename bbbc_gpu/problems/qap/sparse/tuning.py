@@ -1,0 +1,115 @@
+"""The default parameters for a sparse QAP."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...base import Budget
+from ..locations import Tree
+from ..starts import bisection, builds, cores, growth, multilevel
+from .instance import Instance
+from .reference import LONGEST_LIST
+from .search import LEAST_PART, SparseSearchable
+
+MOST_BUILDS, MOST_ELITES = 24, 8
+RELAXING_SHARE = 0.04  # of the budget, for one relaxed start
+LARGEST_CORE, SMALLEST_CORE, PLAIN_CORE = 3000, 200, 600  # locations; the last is for NumPy
+LONGEST_ANNEAL = 2e10
+# With fewer sweeps than this for a team, depth is worth more than a choice of members.
+PARTED_UNDER = 5000
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How a kind of instance spends its budget. A sweep offers each facility one move."""
+
+    building_share: float
+    building_sweeps: float
+    """The least for one start. Both the starts and their depth grow as the root of the budget."""
+    annealing_sweeps: float
+    """The same for an anneal of the pool's members."""
+
+
+MATCHING = Recipe(building_share=0.3, building_sweeps=15, annealing_sweeps=400)
+PLACING = Recipe(building_share=0.5, building_sweeps=100, annealing_sweeps=600)
+PARTITIONING = Recipe(building_share=0.75, building_sweeps=200, annealing_sweeps=600)
+
+
+def defaults(model: SparseSearchable, budget: Budget) -> dict[str, Any]:
+    instance, sweep = model.instance, _sweep_work(model.instance)
+    is_matching = instance.space.graph is not None
+    recipe = MATCHING if is_matching else PLACING
+    recipe = PARTITIONING if isinstance(instance.space.shape, Tree) else recipe
+    starts = _starts(instance, budget, recipe, sweep)
+
+    annealing = (1 - recipe.building_share) * budget.team_work
+    parts = 1
+    # Parts of a matching see few of each other's locations, so only spare teams become parts.
+    if annealing / sweep < PARTED_UNDER:
+        teams = budget.teams // len(builds.MATCHING_HEATS) if is_matching else budget.teams
+        parts = max(min(teams, instance.facilities // LEAST_PART), 1)
+    population = budget.teams // parts
+    depth = annealing * parts / sweep / recipe.annealing_sweeps
+    fewest = 1 if is_matching and parts == 1 else 2  # the second tries other heats and borders
+    generations = max(int(math.sqrt(depth)), math.ceil(annealing / LONGEST_ANNEAL), fewest)
+    pool_size = min(max(generations // 4, min(population, 2)), MOST_ELITES)
+    return starts | {
+        "search": model.searches[-1],
+        "effort": int(annealing / generations) + 1,
+        "population": population,
+        "parts": parts,
+        "breadth": budget.teams,
+        "survival": 0.0,
+        "recombine": True,
+        "shake": 3,
+        "pool_size": pool_size,
+        "entrants": pool_size,
+        "horizon": generations,
+        "restart_after": max(generations // 2, 3),
+    }
+
+
+def plain_defaults(model: SparseSearchable) -> dict[str, Any]:
+    """Without kernels the starts are the best that there is, though nothing anneals them."""
+    effort = growth.ROUNDS * growth.round_work(model.instance)
+    return {"builds": 4, "build_effort": effort, "relaxed": PLAIN_CORE}
+
+
+def _starts(instance: Instance, budget: Budget, recipe: Recipe, sweep: float) -> dict[str, Any]:
+    side, building = _affordable_core(instance, budget), recipe.building_share * budget.team_work
+    # What one start takes whatever its effort, as the time of one team.
+    if instance.space.graph is not None:
+        fixed = growth.FEWEST_ROUNDS * growth.round_work(instance) / min(budget.teams, 4)
+    elif isinstance(instance.space.shape, Tree):
+        fixed = bisection.attempt_work(instance, instance.space.shape) / min(budget.teams, 4)
+    else:
+        fixed = multilevel.host_work(instance)
+    kinds = 1 + bool(side)
+    if side:
+        fixed = (fixed + cores.relaxing_work(instance, side) / budget.teams) / kinds
+    least = recipe.building_sweeps * sweep / budget.teams + fixed
+    count = min(kinds * max(round(math.sqrt(building / least) / kinds), 1), MOST_BUILDS)
+    effort = max(building / count - fixed, building / count / 4) / (1 + builds.TRIAL_SHARE)
+    return {"builds": count, "build_effort": int(effort), "relaxed": side}
+
+
+def _affordable_core(instance: Instance, budget: Budget) -> int:
+    most = LARGEST_CORE
+    while most >= SMALLEST_CORE and (side := cores.relaxed_side(instance, most)):
+        if cores.relaxing_work(instance, side) <= RELAXING_SHARE * budget.work:
+            return side
+        most = side * 9 // 10
+    return 0
+
+
+def _sweep_work(instance: Instance) -> float:
+    """From the costs in the searches' kernels."""
+    degrees = instance.flows.degrees.astype(np.int64)
+    if instance.space.graph is None:
+        return float(
+            100 * instance.facilities + 8 * instance.space.distance_work * degrees.sum() + 1
+        )
+    two_steps = degrees @ np.minimum(degrees, LONGEST_LIST)
+    return float(350 * instance.facilities + 200 * degrees.sum() + 8 * two_steps + 1)

@@ -1,0 +1,110 @@
+"""The strong starts of a sparse QAP: which comes when, and the heats that each is tried at."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from ....arrays import Array
+from ....backends.random import Random
+from ....engine.context import Context
+from ....engine.improve import LocalSearch
+from ....engine.population import Population
+from ..locations import Tree
+from ..sparse.edges import Edges
+from ..sparse.instance import DOUBLING, HOTTEST, heat_of
+from ..sparse.search import SparseSearchable, with_heats
+from . import bisection, cores
+from .growth import Growth
+from .multilevel import Multilevel
+
+# Heats, as multiples of what an edge costs. A start that is nearly right needs a low one, and one
+# that is not a high one, so each start is annealed briefly from several.
+MATCHING_HEATS = (0.25, 0.9, 0.5, 1.2)
+PLACING_HEATS = (0.4, 1.2, 0.15, 3.0)
+TREE_HEATS = (0.1, 2.0, 0.5, 4.0)
+REHEATINGS = (0.5, 1.25)  # in doublings
+TRIAL_SHARE = 0.5  # of a build's effort, on top of it
+
+
+class Builds:
+    def __init__(self, context: Context, model: SparseSearchable, guess: Array | None) -> None:
+        self._context, self._guess = context, guess
+        self._instance = instance = model.instance
+        self._work = context.parameters.build_effort * context.parameters.breadth
+        self._ways: list[Callable[[int, Random], Array]] = [self._multilevel]
+        if instance.space.graph is not None:
+            self._ways = [self._grown]
+        elif isinstance(instance.space.shape, Tree) and context.operators.backend.compiled:
+            self._ways = [self._bisected]
+        if side := cores.relaxed_side(instance, context.parameters.relaxed):
+            self._ways.insert(0 if side == instance.space.count else 1, self._relaxed)
+
+    def __call__(self, number: int, random: Random) -> Population:
+        context, operators, parameters = (
+            self._context,
+            self._context.operators,
+            self._context.parameters,
+        )
+        turn, way = divmod(number, len(self._ways))
+        p = self._instance.completed(self._ways[way](turn, random.branch(0)))
+        start = context.note(operators.evaluate(operators.backend.upload(with_heats(p, [0]))))
+        heats = self._heats(int(start.costs[0]), turn)
+        rows = operators.backend.upload(with_heats(p, heats))
+        starts = Population(rows, start.scores.repeat(len(heats), axis=0))
+        effort = int(TRIAL_SHARE * self._work) // (len(heats) * parameters.parts)
+        if not (parameters.searches and effort):
+            return starts
+        found = LocalSearch(context, parameters.searches[0]).search(
+            starts, effort, random.branch(1)
+        )
+        return self._reheated(found)
+
+    def _reheated(self, found: Population) -> Population:
+        """Puts hotter copies of the best first, since a longer anneal can start from higher up."""
+        operators = self._context.operators
+        best = operators.download(found, int(found.ranking()[0]))
+        heats = [min(best.row[-1] + int(rise * DOUBLING), HOTTEST) for rise in REHEATINGS]
+        copies = [replace(best, row=row) for row in with_heats(best.row[:-1], heats)]
+        return operators.join(operators.upload(copies), found)
+
+    def _heats(self, cost: int, turn: int) -> list[int]:
+        """For a population, and at least two. They go on from those of the last such start."""
+        flows, space = self._instance.flows, self._instance.space
+        factors = TREE_HEATS if isinstance(space.shape, Tree) else PLACING_HEATS
+        edge_cost = 2 * abs(cost) / max(len(flows.other), 1)
+        if space.graph is not None:
+            factors = MATCHING_HEATS
+            edge_cost = _root_mean_square(flows) * _root_mean_square(space.graph)
+        edge_cost = max(edge_cost, self._instance.small_step)
+        count = max(self._context.parameters.population, 2)
+        numbers = range(turn * count, (turn + 1) * count)
+        return [heat_of(edge_cost * factors[k % len(factors)]) for k in numbers]
+
+    @cached_property
+    def _levels(self) -> Multilevel:
+        return Multilevel(self._context, self._instance)
+
+    @cached_property
+    def _growth(self) -> Growth:
+        return Growth(self._context, self._instance)
+
+    def _multilevel(self, turn: int, random: Random) -> Array:
+        return self._levels.place(turn, self._context.parameters.build_effort, random)
+
+    def _bisected(self, turn: int, random: Random) -> Array:
+        tree = self._instance.space.shape
+        assert isinstance(tree, Tree)
+        return bisection.partition(self._context, self._instance, tree, self._work, random)
+
+    def _grown(self, turn: int, random: Random) -> Array:
+        return self._growth.grow(turn, self._work, random)
+
+    def _relaxed(self, turn: int, random: Random) -> Array:
+        return cores.relaxed(self._context, self._instance, self._guess, turn, random)
+
+
+def _root_mean_square(edges: Edges) -> float:
+    weights = edges.out.astype(np.float64)
+    return float(np.sqrt((weights * weights).sum() / max(len(weights), 1)))

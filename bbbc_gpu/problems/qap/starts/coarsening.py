@@ -1,0 +1,61 @@
+"""Ever smaller graphs, each of which merges pairs of the nodes of the one before."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ....arrays import Array
+from ....backends.random import Random, below
+from ..matrix import SparseMatrix
+from ..sparse.edges import Edges, ranks_in_runs
+from .doublings import logarithm
+from .pairing import partners
+
+NOISE = 100  # in an edge's rating, in 256ths of a doubling; it makes each start another
+LEAST_MERGED = 0.7  # of the nodes; with fewer, those that share a neighbour are merged too
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    graph: SparseMatrix
+    """Symmetric, with positive weights and no loops."""
+    volumes: Array
+    """By node, the facilities that it stands for."""
+
+    @cached_property
+    def edges(self) -> Edges:
+        return Edges.of(self.graph, len(self.graph))
+
+
+def coarsened(level: Level, random: Random) -> tuple[Level, Array]:
+    """The next level, and the node there that each of this level's becomes."""
+    graph, count = level.graph, len(level.graph)
+    once = graph.where(graph.rows < graph.columns)
+    # Heavy edges between light nodes go first, which keeps the volumes even.
+    bulk = logarithm(level.volumes)
+    ratings = logarithm(once.values) - bulk[once.rows] - bulk[once.columns] + 2**15
+    ratings += below(random.bits(0), np.arange(len(ratings)), NOISE)
+    partner = partners(count, once.rows, once.columns, ratings, random.bits(1))
+    if (partner >= 0).mean() < LEAST_MERGED:
+        _pair_leftovers(level.edges, partner)
+
+    nodes = np.arange(count)
+    leads = (partner < 0) | (nodes < partner)
+    parent = (np.cumsum(leads) - 1)[np.where(leads, nodes, partner)].astype(np.int32)
+    size, apart = int(leads.sum()), parent[once.rows] != parent[once.columns]
+    ends, others = parent[once.rows[apart]], parent[once.columns[apart]]
+    coarse = SparseMatrix.of_edges(size, ends, others, once.values[apart])
+    return Level(coarse, np.bincount(parent, level.volumes).astype(np.int64)), parent
+
+
+def _pair_leftovers(edges: Edges, partner: Array) -> None:
+    """Pairs the leaves of a hub, which pairing along edges leaves over, and nodes without edges."""
+    left = np.flatnonzero(partner < 0)
+    hubs = np.full(len(left), -1)
+    attached = edges.degrees[left] > 0
+    hubs[attached] = edges.other[edges.first[left[attached]]]
+    order = hubs.argsort(kind="stable")
+    seconds = np.flatnonzero(ranks_in_runs(hubs[order]) % 2)
+    first, second = left[order[seconds - 1]], left[order[seconds]]
+    partner[first], partner[second] = second, first
