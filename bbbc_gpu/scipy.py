@@ -16,6 +16,7 @@ from .problems.numbers import numeric_array
 from .problems.qap.forms import model_of
 from .problems.qap.problem import QAP, Assignment
 from .problems.qap.starts.pairing import completed_greedily
+from .problems.qap.tuning import LEAST_RELAXED
 from .solver import solve_since
 
 __all__ = ["quadratic_assignment"]
@@ -83,7 +84,7 @@ class _GuessedQap(QAP):
 def _default_work(size: int) -> dict[str, Any]:
     """One relaxed start, which does what FAQ does, and then a search of about FAQ's length."""
     seconds = SMALL_SECONDS if size < SMALL_SIZE else min(CUBE_SECONDS * size**3, MOST_SECONDS)
-    starts = {"builds": 1, "relaxed": size} if size >= SMALL_SIZE else {}
+    starts = {"builds": 1, "relaxed": size} if size >= LEAST_RELAXED else {}
     return {"work_seconds": seconds, "parameters": starts}
 
 

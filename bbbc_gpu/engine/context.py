@@ -23,6 +23,11 @@ class Context:
         self.count_evaluations()
         self.watch.check()
 
+    def close(self) -> None:
+        """Lets the instance's arrays go at once, which the launcher's way back here would delay."""
+        self.operators.launch.between_launches = lambda: None
+        self.check()
+
     def count_evaluations(self) -> None:
         self.watch.evaluations += self.operators.evaluations
         self.operators.evaluations = 0

@@ -121,8 +121,9 @@ class Watch:
 class SideWatch(Watch):
     """For work on another instance within a run, such as a coarser one. It stops with the run."""
 
-    def __init__(self, main: Watch) -> None:
-        super().__init__(UNREACHABLE, UNREACHABLE, main.deadline)
+    def __init__(self, main: Watch, deadline: float) -> None:
+        """Its own deadline only decides what is affordable."""
+        super().__init__(UNREACHABLE, UNREACHABLE, deadline)
         self._main = main
 
     def offer(self, member: Member) -> None:

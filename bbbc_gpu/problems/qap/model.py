@@ -8,10 +8,9 @@ import numpy as np
 from ...arrays import Array
 from ...backends.base import Program, aligned_empty
 from ...backends.launch import arena_bytes
-from ...backends.random import Random
 from ...engine.context import Context
 from ...engine.parameters import Parameters
-from ...engine.population import Builder, Population
+from ...engine.population import Builder
 from ...errors import InputError
 from ..base import Budget, Model
 from . import bound, tuning
@@ -19,6 +18,7 @@ from .identity import identity
 from .problem import QAP, Assignment
 from .programs import ENTRY
 from .reference import QapReference
+from .starts.dense import DenseBuilds
 from .starts.relaxation import MOST_RELAXED, Relaxation
 from .whole import as_whole, cost_ceiling, magnitude, negated, row_totals
 
@@ -152,20 +152,21 @@ class QapModel(Model[Assignment]):
         flow, distance = fields["flow"][0, :, :n], fields["distance"][0, :, :n]
         return bound.lower_bound(flow, distance, self.terms, self.linear, seconds)
 
+    @cached_property
+    def is_uniform(self) -> bool:
+        return tuning.is_unstructured(self.a) and tuning.is_unstructured(self.b)
+
     def defaults(self, budget: Budget) -> dict[str, Any]:
         return tuning.defaults(self, budget)
 
     def builder(self, context: Context) -> Builder | None:
-        whole, operators = self._whole, context.operators
         if self.locations > min(context.parameters.relaxed, MOST_RELAXED):
             return None
+        whole = self._whole
         relaxation = Relaxation(context, whole.a, whole.b, whole.linear, self._fixed, self.guess)
-
-        def build(number: int, random: Random) -> Population:
-            p = relaxation.solve(number, random)[: len(whole.a)]
-            return operators.evaluate(operators.backend.upload(self._row(p)[None]))
-
-        return build
+        return DenseBuilds(
+            context, relaxation, self._row, tuning.round_work(self), tuning.polish(self)
+        )
 
     def search_state_bytes(self, search: str, parameters: Parameters) -> int:
         n, word = self.width, self.value.itemsize

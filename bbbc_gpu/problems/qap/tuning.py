@@ -8,7 +8,7 @@ import numpy as np
 from ...arrays import Array
 from ..base import Budget
 from ..sizing import pooled, single
-from .starts import relaxation
+from .starts import dense, relaxation
 
 if TYPE_CHECKING:
     from .model import QapModel
@@ -17,26 +17,34 @@ MOST_POOLED = 160  # facilities; beyond, a tabu iteration buys less than anneali
 WINDOW = 56
 LONGEST_ANNEAL = 6e10
 LEAST_RELAXED = 30  # facilities; the tabu search needs no help with fewer
-RELAXING_SHARE, MATCHING_SHARE = 0.2, 3.0  # the most of the budget that all its rounds may take
+RELAXING_SHARE, MATCHING_SHARE = 0.2, 8.0  # the most of the budget that all its rounds may take
 
 
 def defaults(model: "QapModel", budget: Budget) -> dict[str, Any]:
     side = model.locations
-    relaxing = relaxation.work(side, (side * side,) * 2, model.terms) / budget.teams
-    # A maximised QAP is mostly a matching, which the relaxation often solves in a few rounds.
-    share = MATCHING_SHARE if model.sign < 0 else RELAXING_SHARE
     if not LEAST_RELAXED <= model.width <= side <= relaxation.MOST_RELAXED:
         return _searching(model, budget)
-    if relaxing > share * budget.team_work:
+    relaxing = relaxation.ROUNDS * round_work(model) * (1 / budget.teams + polish(model).share)
+    # A maximised QAP is mostly a matching, which the relaxation often solves in a few rounds.
+    if relaxing > (MATCHING_SHARE if model.sign < 0 else RELAXING_SHARE) * budget.team_work:
         return _searching(model, budget)
     left = replace(budget, team_work=max(budget.team_work - relaxing, budget.team_work / 2))
     return _searching(model, left) | {"builds": 1, "relaxed": side}
 
 
+def polish(model: "QapModel") -> dense.Polish:
+    return dense.UNIFORM if model.is_uniform else dense.STRUCTURED
+
+
+def round_work(model: "QapModel") -> float:
+    """Of the relaxation."""
+    return relaxation.round_work(model.locations, (model.locations**2,) * 2, model.terms)
+
+
 def _searching(model: "QapModel", budget: Budget) -> dict[str, Any]:
     n = model.width
     iteration = model.terms * n * n * model.value.itemsize / 16 + 12 * n + 700
-    uniform = _is_unstructured(model.a) and _is_unstructured(model.b)
+    uniform = model.is_uniform
     if n > MOST_POOLED and (n > 2 * MOST_POOLED or not _is_mostly_twins(model)):
         return _annealed(n, budget, 3 * n * iteration, uniform)
     depth = 25 if uniform else 2
@@ -83,7 +91,7 @@ def _is_mostly_twins(model: "QapModel") -> bool:
     return 8 * kinds < model.width
 
 
-def _is_unstructured(matrix: Array) -> bool:
+def is_unstructured(matrix: Array) -> bool:
     """Whether the entries look independent and even: rows uncorrelated, and none dominant."""
     n = len(matrix)
     rows = matrix[:: max(n // 32, 1)].astype(np.float64)

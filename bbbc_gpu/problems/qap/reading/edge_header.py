@@ -38,6 +38,8 @@ def edge_text(text: str) -> EdgeText | None:
             for line, cells in islice(rows(sample, delimiter), SAMPLED_LINES)
         ]
         widths = Counter(len(cells) for _, cells in lines if len(cells) > 1)
+        if delimiter == "\t" and _mixes_tabs_and_spaces(lines):
+            continue
         if 2 * widths.total() >= len(lines) > 0:
             width = max(widths, key=lambda width: (widths[width], width))
             if width > MOST_COLUMNS:
@@ -47,6 +49,11 @@ def edge_text(text: str) -> EdgeText | None:
             header = Header(delimiter, _last_title(text, lines), places, width, titled=False)
             return EdgeText(text, header, directed=False)
     return None
+
+
+def _mixes_tabs_and_spaces(lines: list[tuple[int, list[str]]]) -> bool:
+    words = {len(" ".join(cells).split()) for _, cells in lines}
+    return len(words) == 1 and len({len(cells) for _, cells in lines}) > 1
 
 
 def _plain(text: str) -> str:

@@ -76,4 +76,12 @@ def embedded(table: Array) -> Array:
         axes.append(
             np.clip((from_start - open_squares(end)) // max(2 * length, 1), -(2**24), 2**24)
         )
-    return np.column_stack(axes)
+    return np.column_stack([*_upright(*axes[:2]), *axes[2:]] if len(axes) > 1 else axes)
+
+
+def _upright(x: Array, y: Array) -> tuple[Array, Array]:
+    """Turns a plane until its points fill their box best. FastMap stands a grid on its corner."""
+    directions = [(8, k) for k in range(-7, 9)]
+    turns = [(a * x + b * y, a * y - b * x, a * a + b * b) for a, b in directions]
+    x, y, _ = min(turns, key=lambda turn: int(np.ptp(turn[0])) * int(np.ptp(turn[1])) / turn[2])
+    return x // 12, y // 12

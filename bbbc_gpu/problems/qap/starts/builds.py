@@ -33,13 +33,13 @@ class Builds:
         self._context, self._guess = context, guess
         self._instance = instance = model.instance
         self._work = context.parameters.build_effort * context.parameters.breadth
-        self._ways: list[Callable[[int, Random], Array]] = [self._multilevel]
+        self._ways: list[Callable[[Builds, int, Random], Array]] = [Builds._multilevel]
         if instance.space.graph is not None:
-            self._ways = [self._grown]
+            self._ways = [Builds._grown]
         elif isinstance(instance.space.shape, Tree) and context.operators.backend.compiled:
-            self._ways = [self._bisected]
+            self._ways = [Builds._bisected]
         if side := cores.relaxed_side(instance, context.parameters.relaxed):
-            self._ways.insert(0 if side == instance.space.count else 1, self._relaxed)
+            self._ways.insert(0 if side == instance.space.count else 1, Builds._relaxed)
 
     def __call__(self, number: int, random: Random) -> Population:
         context, operators, parameters = (
@@ -48,7 +48,7 @@ class Builds:
             self._context.parameters,
         )
         turn, way = divmod(number, len(self._ways))
-        p = self._instance.completed(self._ways[way](turn, random.branch(0)))
+        p = self._instance.completed(self._ways[way](self, turn, random.branch(0)))
         start = context.note(operators.evaluate(operators.backend.upload(with_heats(p, [0]))))
         heats = self._heats(int(start.costs[0]), turn)
         rows = operators.backend.upload(with_heats(p, heats))

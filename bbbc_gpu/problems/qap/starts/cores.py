@@ -14,6 +14,7 @@ from ..sparse.instance import Instance
 from ..sparse.spaces import Metric
 from . import relaxation
 
+CORE_ROUNDS = 20  # the anneal that follows has much left to do anyway
 CORE_SHARES = (1.0, 0.7, 0.85, 0.55)  # of the largest core, by the start's number
 
 
@@ -28,7 +29,7 @@ def relaxed_side(instance: Instance, most: int) -> int:
 def relaxing_work(instance: Instance, side: int) -> float:
     links = instance.space.graph
     entries = len(instance.flows.other), side**2 if links is None else len(links.other)
-    return relaxation.work(side, entries, instance.terms)
+    return _rounds(instance, side) * relaxation.round_work(side, entries, instance.terms)
 
 
 def relaxed(
@@ -55,8 +56,12 @@ def relaxed(
     )
     found = relaxation.Relaxation(context, flows, distances, linear, dict(fixed), guess)
     p = np.full(space.count, -1)
-    p[facilities] = locations[found.solve(number, random)[: len(facilities)]]
+    p[facilities] = locations[found.solve(number, _rounds(instance, side), random)[0]]
     return p
+
+
+def _rounds(instance: Instance, side: int) -> int:
+    return relaxation.ROUNDS if side == instance.space.count else CORE_ROUNDS
 
 
 def _core(graph: Edges, free: Array, held: Array, size: int) -> Array:

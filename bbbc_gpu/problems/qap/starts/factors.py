@@ -10,6 +10,7 @@ from .relaxed_reference import BLOCK_ROWS
 MOST_LEVELS = 127
 MOST_ROW_TOTAL = 2**13  # of magnitudes; times a 15-bit share and two terms, it leaves bits spare
 SAMPLED_ROWS = 64
+HUB = 4  # times the mean total of a row
 HEAVY_TAIL = 8.0  # a kurtosis; a normal distribution has 3
 
 
@@ -19,6 +20,7 @@ class Factor:
     """16-bit, padded with zeros."""
     scale: float
     """What a typical entry was multiplied by."""
+    has_hubs: bool
 
 
 def is_heavy_tailed(matrix: Array) -> bool:
@@ -47,9 +49,10 @@ def as_factor(matrix: Array, side: int, roots: int) -> Factor:
         padded = np.zeros((side, side), np.int16)
         padded[:count, :count] = np.rint(values * np.float32(levels / largest))
         sizes = np.abs(padded)
-        total = max(int(sizes.sum(axis=axis, dtype=np.int32).max()) for axis in (0, 1))
-        if total <= MOST_ROW_TOTAL:
-            return Factor(padded, _size(padded) / typical)
+        totals = np.concatenate([sizes.sum(axis=axis, dtype=np.int32) for axis in (0, 1)])
+        if (total := int(totals.max())) <= MOST_ROW_TOTAL:
+            has_hubs = total * np.count_nonzero(totals) > HUB * int(totals.sum(dtype=np.int64))
+            return Factor(padded, _size(padded) / typical, bool(has_hubs))
         levels = max(levels * MOST_ROW_TOTAL * 15 // (16 * total), 1)
 
 

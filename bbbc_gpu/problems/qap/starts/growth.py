@@ -6,6 +6,7 @@ balances the shares so that no location is given out more than once. An early mi
 later, as nothing is settled before the end.
 """
 
+import time
 from functools import cached_property
 from typing import Any
 
@@ -19,11 +20,12 @@ from ..sparse.instance import Instance
 from ..sparse.reference import CANDIDATES, LONGEST_LIST
 from .doublings import logarithm, power
 from .pairing import assigned
-from .signatures import most_alike, most_prominent, signatures
+from .signatures import most_alike, most_prominent, most_unusual, signatures
 
 FEATURES = 3  # as in kernels/sparse/grow.cuh
 WHOLE_SHARE, LEAST_SHARE = 256, 4
-SEED_COUNTS = (30, 1, 300)  # by the start's number. Wrong seeds grow regions that do not join
+# How seeds are picked, and how many, by the start's number. Wrong ones grow regions that never join.
+SEEDINGS = ((most_prominent, 30), (most_unusual, 1), (most_prominent, 1), (most_prominent, 300))
 SEED_SHARPNESS = 8  # doublings of a seed's share, for each that its signature is closer by
 SHARPNESS = (14 * 256, 29 * 256)  # in the first round and in the last
 DOUBT = 2500  # how much unlike signatures count at first; it falls to 0
@@ -47,10 +49,11 @@ class Growth:
     def grow(self, number: int, work: int, random: Random) -> Array:
         """A location for each facility that the growth reaches, and -1 for the others."""
         instance, count = self._instance, self._count
-        candidates, shares = self._seeds(SEED_COUNTS[number % len(SEED_COUNTS)])
+        candidates, shares = self._seeds(number)
         peaks, prices = np.zeros(count, np.int32), np.zeros(count, np.int32)
         affordable = max(work // round_work(instance), FEWEST_ROUNDS)
         rounds, done, reached, spent = min(affordable, ROUNDS), 0, 0, 0.0
+        began = time.monotonic()
         while done < rounds and spent < affordable:
             age = done / (rounds - 1)
             listed = np.flatnonzero(self._has_support(shares) & (instance.pinned < 0))
@@ -75,20 +78,23 @@ class Growth:
             done += len(listed) <= reached + count // 1000 or affordable - spent <= rounds - done
             reached, spent = max(reached, len(listed)), spent + max(len(listed) / count, 0.05)
             self._context.check()
+            if self._context.watch.affordable(3, (time.monotonic() - began) / spent) < 3:
+                break  # so that an anneal can still follow
         facilities, k = np.nonzero(shares)
         pairs = facilities, candidates[facilities, k]
         return assigned(count, *pairs, shares[facilities, k], random.bits(-1))
 
-    def _seeds(self, wanted: int) -> tuple[Array, Array]:
+    def _seeds(self, number: int) -> tuple[Array, Array]:
+        pick, wanted = SEEDINGS[number % len(SEEDINGS)]
         instance, (ours, theirs) = self._instance, self._signatures
         candidates = np.full((self._count, CANDIDATES), -1, np.int32)
         shares = np.zeros_like(candidates)
         candidates[instance.fixed[:, 0], 0] = instance.fixed[:, 1]
         shares[instance.fixed[:, 0], 0] = WHOLE_SHARE
-        if wanted < max(SEED_COUNTS) and instance.flows.degrees[instance.fixed[:, 0]].any():
+        if number % 2 == 0 and instance.flows.degrees[instance.fixed[:, 0]].any():
             return candidates, shares
-        seeds = most_prominent(ours, (instance.pinned < 0) & (instance.flows.degrees > 0), wanted)
-        sites = most_prominent(theirs, instance.vacant, 2 * wanted + 200)
+        seeds = pick(ours, (instance.pinned < 0) & (instance.flows.degrees > 0), wanted)
+        sites = pick(theirs, instance.vacant & (self._links.degrees > 0), 2 * wanted + 200)
         if kept := min(CANDIDATES, len(sites)) * bool(len(seeds)):
             nearest, gaps = most_alike(ours[seeds], theirs[sites], kept)
             weights = power(np.maximum(-SEED_SHARPNESS * (gaps - gaps[:, :1]), -4096))

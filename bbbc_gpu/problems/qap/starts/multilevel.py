@@ -6,6 +6,7 @@ a cell, and is annealed. The last layout is dealt out onto the real locations.
 """
 
 import math
+import time
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -25,8 +26,11 @@ from ..sparse.spaces import Metric, Space
 from .coarsening import Level, coarsened
 from .dealing import central, deal_onto_points, deal_onto_tree
 
-COARSEST = 48  # nodes
-SMOOTHINGS = 2
+COARSEST = 24  # nodes
+ALWAYS_ANNEALED = 1000  # nodes; such levels take no time to speak of
+LINE_RESERVE, RESERVE = 1.5, 4.0  # what the way back takes, as multiples of the coarsening's time
+# Smoothing shortens the squares of the edges, which suits a line less than it does a plane.
+LINE_SMOOTHINGS, SMOOTHINGS = 2, 12
 # Heats, as multiples of what an edge costs: the few coarsest levels melt, and the rest only soften.
 MELTING, SOFTENING = 3.0, 0.7
 HOST_WORK, LEVEL_WORK = 600, 3_000_000  # nanoseconds for an edge of the graph, and for a level
@@ -46,6 +50,14 @@ class Pins:
     spots: Array
 
 
+@dataclass(frozen=True)
+class Allowance:
+    """For the anneal of one level."""
+
+    effort: int
+    deadline: float
+
+
 class Multilevel:
     def __init__(self, context: Context, instance: Instance) -> None:
         self._context, self._instance, space = context, instance, instance.space
@@ -59,7 +71,7 @@ class Multilevel:
         self._finest = Level(
             replace(graph, values=weights, mirrored=True), np.ones(count, np.int64)
         )
-        self._wraps = False
+        self._may_wrap = self._wraps = False
         self._pins = Pins(np.zeros(0, np.int64), np.zeros((0, 1)))
         if isinstance(space.shape, Tree):
             return
@@ -71,7 +83,7 @@ class Multilevel:
         self._extents = np.ptp(frame, axis=0) + 1.0
         spots = (space.coordinates[instance.fixed[:, 1]] - frame.min(axis=0) + 0.5) / self._extents
         self._pins = Pins(instance.fixed[:, 0], spots)
-        self._wraps = (
+        self._may_wrap = (
             isinstance(space.shape, Lattice) and space.shape.wraps and 2 * count > space.count
         )
 
@@ -81,12 +93,14 @@ class Multilevel:
         if isinstance(space.shape, Tree):
             layout = self._layout(np.ones(2 + number % 2), effort, random)
             return deal_onto_tree(layout, space.shape)
+        # A graph that does not wrap round itself is laid out better as if the torus were a grid.
+        self._wraps = self._may_wrap and number % 2 == 1
         layout = self._layout(self._extents, effort, random)
         return np.asarray(self._places[deal_onto_points(layout, space.coordinates[self._places])])
 
     def _layout(self, extents: Array, effort: int, random: Random) -> Array:
         """Coordinates in the unit cube for the facilities."""
-        levels, parents, pins = [self._finest], [], [self._pins]
+        began, levels, parents, pins = time.monotonic(), [self._finest], [], [self._pins]
         while len(levels[-1].graph) > COARSEST:
             coarse, parent = coarsened(levels[-1], random.branch(len(levels)))
             if len(coarse.graph) == len(parent):
@@ -101,18 +115,27 @@ class Multilevel:
             below(random.bits(0), np.arange(size * len(extents)), 2**20).reshape(size, -1) / 2**20
         )
         # Coarse levels get more than their nodes' share, since they settle the large features.
-        shares = np.sqrt([len(level.graph) for level in levels[1:]])
-        for share in shares[::-1] / shares.sum():
-            level, at = levels.pop(), random.branch(-len(levels))
-            layout = self._annealed(level, pins.pop(), layout, extents, int(share * effort), at)
-            layout = self._smoothed(levels[-1].edges, pins[-1], layout[parents.pop()])
+        shares = np.sqrt(np.sqrt([len(level.graph) for level in levels]))
+        # A layout that the time limit cuts off is lost, so time is kept for the host's part of it.
+        reserve = (time.monotonic() - began) * (LINE_RESERVE if len(extents) == 1 else RESERVE)
+        for k in range(len(levels) - 1, 0, -1):
+            level, level_pins = levels.pop(), pins.pop()
+            spare = self._context.watch.seconds_left() - reserve
+            if spare > 0 or len(level.graph) < ALWAYS_ANNEALED:
+                deadline = time.monotonic() + spare * shares[k] / shares[1 : k + 1].sum()
+                allowed = Allowance(int(effort * shares[k] / shares[1:].sum()), deadline)
+                layout = self._annealed(
+                    level, level_pins, layout, extents, allowed, random.branch(-k)
+                )
+            times = SMOOTHINGS if len(extents) > 1 and spare > 0 else LINE_SMOOTHINGS
+            layout = self._smoothed(levels[-1].edges, pins[-1], layout[parents.pop()], times)
         return layout
 
-    def _smoothed(self, edges: Edges, pins: Pins, layout: Array) -> Array:
-        """Moves each node half way to the mean of its neighbours, a few times."""
+    def _smoothed(self, edges: Edges, pins: Pins, layout: Array, times: int) -> Array:
+        """Moves each node half way to the mean of its neighbours, so many times."""
         totals = 2.0 * np.maximum(edges.sums(edges.out), 1)
         for x in (axes := np.ascontiguousarray(layout.T)):
-            for _ in range(SMOOTHINGS):
+            for _ in range(times):
                 gaps = x[edges.other]
                 gaps -= x.repeat(edges.degrees)
                 if self._wraps:
@@ -124,24 +147,30 @@ class Multilevel:
         return axes.T % 1 if self._wraps else axes.T
 
     def _annealed(
-        self, level: Level, pins: Pins, layout: Array, extents: Array, effort: int, random: Random
+        self,
+        level: Level,
+        pins: Pins,
+        layout: Array,
+        extents: Array,
+        allowed: Allowance,
+        random: Random,
     ) -> Array:
         count, sizes = len(level.graph), _proportioned(extents, len(level.graph))
         lattice = Lattice(sizes, self._wraps)
         space, wide = Space(Metric.LATTICE, len(lattice), lattice), np.array(sizes) > 1
         places = central(space.coordinates, count)
         p = places[deal_onto_points(layout[:, wide], space.coordinates[places])]
-        if self._context.parameters.searches and effort:
+        if self._context.parameters.searches and allowed.effort:
             instance = Instance(Edges.of(level.graph, len(lattice)), count, space)
             if len(pins.nodes):
                 nodes, first = np.unique(pins.nodes, return_index=True)
                 spots = np.ravel_multi_index((pins.spots[first] * sizes).astype(np.int64).T, sizes)
                 cells, first = np.unique(spots, return_index=True)
                 instance = replace(instance, fixed=np.column_stack([nodes[first], cells]))
-            p = self._searched(instance, instance.completed(p), effort, random)[:count]
+            p = self._searched(instance, instance.completed(p), allowed, random)[:count]
         return np.asarray((np.column_stack(lattice.coordinates(p)) + 0.5) / sizes)
 
-    def _searched(self, instance: Instance, p: Array, effort: int, random: Random) -> Array:
+    def _searched(self, instance: Instance, p: Array, allowed: Allowance, random: Random) -> Array:
         main, searchable = self._context, SparseSearchable(instance)
         if not searchable.width:
             return p
@@ -149,15 +178,16 @@ class Multilevel:
         parts = max(min(teams, instance.facilities // LEAST_PART), 1)
         search = searchable.searches[-1]
         operators = Operators(searchable, main.operators.backend)
-        context = Context(operators, replace(main.parameters, parts=parts), SideWatch(main.watch))
+        watch = SideWatch(main.watch, allowed.deadline)
+        context = Context(operators, replace(main.parameters, parts=parts), watch)
         cost = operators.evaluate(operators.backend.upload(with_heats(p, [0]))).costs[0]
         edge_cost = 2 * cost / max(len(instance.flows.other), 1)
-        hot = MELTING if instance.facilities <= 2 * COARSEST else SOFTENING
+        hot = MELTING if instance.facilities <= 4 * COARSEST else SOFTENING
         rows = with_heats(p, [heat_of(hot * edge_cost)] * (teams // parts))
         found = LocalSearch(context, search).search(
-            operators.evaluate(operators.backend.upload(rows)), effort, random
+            operators.evaluate(operators.backend.upload(rows)), allowed.effort, random
         )
-        context.check()
+        context.close()
         return operators.download(found, int(found.ranking()[0])).row[:-1]
 
 

@@ -20,7 +20,7 @@ from ....backends.random import Random, below
 from ....engine.context import Context
 from ..programs import ENTRY
 from .doublings import logarithm
-from .factors import as_factor, in_blocks, is_heavy_tailed
+from .factors import Factor, as_factor, in_blocks, is_heavy_tailed
 from .pairing import completed_greedily
 from .relaxed_reference import (
     BAND_BLOCKS,
@@ -35,10 +35,13 @@ from .relaxed_reference import (
 PROGRAM = Program(ENTRY, "Relaxed", RelaxedReference)
 MOST_RELAXED = 8192  # locations; a share then has three bits left when all are equal
 BYTES_A_PAIR = 40
-ROUNDS = 20
-SHARPNESS = (1.0, 4.0)  # in the first round and the last: a best pair weighs n to this power
+ROUNDS, EASY_ROUNDS = 60, 8
+SHARPNESS = (1.0, 5.0)  # in the first round and the last: a best pair weighs n to this power
 LEANING = 4  # even shares, that a later start adds along a random assignment
-STEP = 128  # in 256ths
+# Without hubs, all rows and columns come to be measured alike after a third of the rounds, since
+# only then does the relaxation end in a local optimum of the cost itself.
+LEVELLING = 3
+STEP = 160  # in 256ths
 BALANCINGS = 3
 SETTLED = 0.97  # the share of facilities with the same location as before, and alone there
 FLATTENINGS = (2, 5, 1)  # square roots of heavy-tailed weights, by the start's number
@@ -47,12 +50,12 @@ PASS_WORK = 2  # nanoseconds for an entry of a matrix
 BLOCK_WORK = 0.11  # and for a block of a product, in one column
 
 
-def work(locations: int, entries: tuple[int, int], terms: int) -> float:
-    """Nanoseconds for a start, given the entries of the two matrices."""
+def round_work(locations: int, entries: tuple[int, int], terms: int) -> float:
+    """Nanoseconds, given the entries of the two matrices."""
     blocks = sum(min(count, locations**2 / 8) for count in entries)
     passes = 2 + BALANCINGS + 2 * terms
     products = BLOCK_WORK * terms * blocks * locations
-    return ROUNDS * (products + PASS_WORK * passes * locations**2 + ROUND_WORK)
+    return products + PASS_WORK * passes * locations**2 + ROUND_WORK
 
 
 @dataclass(frozen=True)
@@ -82,7 +85,7 @@ class Relaxation:
             np.concatenate([np.setdiff1d(np.arange(count), held), held]).astype(np.int64)
             for held in (list(fixed), list(fixed.values()))
         )
-        spare = count - len(flows)
+        self._real, spare = len(flows), count - len(flows)
         self._flows = _reordered(np.pad(flows, (0, spare)) if spare else flows, self._facilities)
         self._distances = _reordered(distances, self._locations)
         self._linear = None
@@ -93,20 +96,24 @@ class Relaxation:
         self._launch.between_launches = context.check
         self._tasks = min(self._backend.teams, self._free)
 
-    def solve(self, number: int, random: Random) -> Array:
-        """A location for each facility, and for as many more as there are spare locations."""
-        terms, shift, linear = self._terms(FLATTENINGS[number % len(FLATTENINGS)])
+    def solve(self, number: int, rounds: int, random: Random) -> tuple[Array, int]:
+        """A location for each facility, and the rounds that it took."""
+        a, b = self._factors(number)
+        terms, shift, linear = self._terms(a, b)
+        levelling = 0 if a.has_hubs or b.has_hubs else LEVELLING
         shares = self._backend.upload(self._first_shares(number, random))
         half, gains = (self._backend.empty((self._side,) * 2, np.int32) for _ in range(2))
         prices, favourites = np.zeros(self._free, np.int32), np.full(self._free, -1)
         began, age = time.monotonic(), 0.0
-        for done in range(1, ROUNDS + 1):
+        for done in range(1, rounds + 1):
             gains = gains if linear is None else self._backend.upload(linear)
             for k, term in enumerate(terms):
                 self._multiply(term.distances, shares, 0, half, adds=False)
                 self._multiply(term.flows, half, shift, gains, adds=k > 0 or linear is not None)
             exponent = SHARPNESS[0] + (SHARPNESS[1] - SHARPNESS[0]) * age * age
-            scaling = self._scaling(gains, exponent * math.log2(self._free))
+            scaling = self._scaling(
+                gains, exponent * math.log2(self._free), min(levelling * age, 1)
+            )
             before = favourites
             prices, favourites = self._step(gains, scaling, prices, shares)
             alone = np.bincount(favourites, minlength=self._free)[favourites] == 1
@@ -114,21 +121,23 @@ class Relaxation:
                 break
             self._context.check()
             left = self._context.watch.affordable(
-                ROUNDS - done + 2, (time.monotonic() - began) / done
+                rounds - done + 2, (time.monotonic() - began) / done
             )
             age += (1 - age) / max(left - 2, 1)  # two rounds' time is kept for what follows
         merits = self._backend.download(gains)[: self._free, : self._free]
         corner = completed_greedily(merits - prices, np.where(alone, favourites, -1), random)
         p = np.empty(self._count, np.int64)
         p[self._facilities] = self._locations[np.append(corner, np.arange(self._free, self._count))]
-        return p
+        return p[: self._real], done
 
-    def _terms(self, roots: int) -> tuple[list[_Term], int, Array | None]:
+    def _factors(self, number: int) -> list[Factor]:
+        """Two heavy-tailed matrices are a matching, whose pattern says more than its weights."""
+        matrices = self._flows, self._distances
+        roots = FLATTENINGS[number % len(FLATTENINGS)] * all(map(is_heavy_tailed, matrices))
+        return [as_factor(matrix, self._side, roots) for matrix in matrices]
+
+    def _terms(self, a: Factor, b: Factor) -> tuple[list[_Term], int, Array | None]:
         """Also the bits to drop between a term's two products, and the linear term's gains."""
-        a, b = (
-            as_factor(matrix, self._side, roots * is_heavy_tailed(matrix))
-            for matrix in (self._flows, self._distances)
-        )
         gaining = -a.values
         pairs = [(gaining, b.values), (gaining.T, b.values.T)]
         if np.array_equal(b.values, b.values.T):
@@ -174,7 +183,9 @@ class Relaxation:
         arguments = left | {"panels": panels, "adds": adds, "product": product}
         self._launch("Multiply", tasks, arguments, task_work=int(work / tasks))
 
-    def _scaling(self, gains: DeviceArray, doublings: float) -> dict[str, DeviceArray]:
+    def _scaling(
+        self, gains: DeviceArray, doublings: float, evenness: float
+    ) -> dict[str, DeviceArray]:
         """What brings the best gain of a row and a column to so many doublings over the mean."""
         free, zeros = self._free, np.zeros(self._free, np.int32)
         means = {"row_means": zeros, "column_means": zeros}
@@ -184,11 +195,13 @@ class Relaxation:
             "column_means": (column_sums // free).astype(np.int32),
         }
         _, row_peaks, _, column_peaks = self._survey(gains, means)
-        top = max(int(row_peaks.max()), 1)
+        mean = row_peaks.sum() / free
+        row_peaks, column_peaks = (x + evenness * (mean - x) for x in (row_peaks, column_peaks))
+        top = max(int(row_peaks.max()), int(column_peaks.max()), 1)
         rows, columns = (np.sqrt(top / (peaks + top / 4096)) for peaks in (row_peaks, column_peaks))
         scales = {
             "row_scales": np.minimum(rows * 2.0**36 / top, 2**31 - 1).astype(np.int32),
-            "column_scales": (columns * 256 * min(doublings, 63)).astype(np.int32),
+            "column_scales": np.minimum(columns * 256 * doublings, 2**20 - 1).astype(np.int32),
         }
         return {name: self._backend.share(array) for name, array in (means | scales).items()}
 

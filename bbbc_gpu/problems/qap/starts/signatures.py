@@ -30,6 +30,12 @@ def most_prominent(signature: Array, eligible: Array, count: int) -> Array:
     return nodes[np.lexsort(-signature[nodes].T[::-1])[:count]]
 
 
+def most_unusual(signature: Array, eligible: Array, count: int) -> Array:
+    """The nodes farthest from the mean. In a regular mesh, whose hubs are all alike, its corners."""
+    nodes = np.flatnonzero(eligible)
+    return nodes[(-np.abs(signature[nodes]).sum(axis=1)).argsort(kind="stable")[:count]]
+
+
 def most_alike(ours: Array, theirs: Array, count: int) -> tuple[Array, Array]:
     """For each of our signatures, which of theirs are closest, and how far off those are."""
     nearest, at_once = [], max(CELLS_AT_ONCE // len(theirs), 1)
