@@ -13,6 +13,7 @@ from ..problem import QAP, values_of
 from ..whole import as_whole, magnitude, total_magnitude
 from .edges import Edges
 from .instance import Instance
+from .recognition import recognised
 from .spaces import POINT_BITS, Metric, Space
 
 DENSEST = 1 / 12  # the share of entries up to which a matrix counts as sparse
@@ -78,9 +79,11 @@ def convert(problem: QAP, form: SparseForm) -> Converted:
     if placing is not None and whole.linear is not None:
         placing = replace(placing, values=whole.linear)
     flows = replace(flows, values=whole.a.astype(np.int64, copy=False))
-    instance = _instance(
-        flows, _scaled(distances, whole.b.astype(np.int64, copy=False), point_scale)
-    )
+    lengths = whole.b.astype(np.int64, copy=False)
+    if isinstance(distances, np.ndarray) and (found := recognised(lengths)):
+        distances, factor = found
+        flows, lengths = replace(flows, values=flows.values * factor), distances.values
+    instance = _instance(flows, _scaled(distances, lengths, point_scale))
     rounding = whole.rounding / point_scale + Fraction(point_slip * total_magnitude(a))
     instance = replace(instance, placing=placing, fixed=fixed)
     return Converted(instance, whole.unit / point_scale, rounding)

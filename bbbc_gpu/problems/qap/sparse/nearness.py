@@ -67,7 +67,9 @@ def embedded(table: Array) -> Array:
         return np.asarray(np.maximum(squares - sum((x - x[origin]) ** 2 for x in axes), 0))
 
     for _ in range(3):
-        start = int(open_squares(0).argmax())
+        # Seen from an end of an earlier axis, Manhattan distances leave nothing open.
+        middle = int(sum((np.abs(2 * x - x.min() - x.max()) for x in axes), np.zeros(1)).argmin())
+        start = int(open_squares(middle).argmax())
         from_start = open_squares(start)
         end = int(from_start.argmax())
         length = int(integer_roots(from_start[[end]])[0])

@@ -24,7 +24,7 @@ from .signatures import most_alike, most_prominent, most_unusual, signatures
 
 FEATURES = 3  # as in kernels/sparse/grow.cuh
 WHOLE_SHARE, LEAST_SHARE = 256, 4
-# How seeds are picked, and how many, by the start's number. Wrong ones grow regions that never join.
+# How seeds are picked, and how many, by the start's number. Wrong ones grow separate regions.
 SEEDINGS = ((most_prominent, 30), (most_unusual, 1), (most_prominent, 1), (most_prominent, 300))
 SEED_SHARPNESS = 8  # doublings of a seed's share, for each that its signature is closer by
 SHARPNESS = (14 * 256, 29 * 256)  # in the first round and in the last

@@ -31,9 +31,10 @@ def most_prominent(signature: Array, eligible: Array, count: int) -> Array:
 
 
 def most_unusual(signature: Array, eligible: Array, count: int) -> Array:
-    """The nodes farthest from the mean. In a regular mesh, whose hubs are all alike, its corners."""
+    """The nodes farthest from the mean. A regular mesh has no hubs, but it has corners."""
     nodes = np.flatnonzero(eligible)
-    return nodes[(-np.abs(signature[nodes]).sum(axis=1)).argsort(kind="stable")[:count]]
+    oddities = np.abs(signature[nodes]).sum(axis=1)
+    return nodes[np.argsort(-oddities, kind="stable")[:count]]
 
 
 def most_alike(ours: Array, theirs: Array, count: int) -> tuple[Array, Array]:
