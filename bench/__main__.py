@@ -7,7 +7,8 @@ from pathlib import Path
 
 from bbbc_gpu.diagnostics.protocol import Journal
 
-from . import occupancy, speed
+from . import large_graphs, occupancy, random_graphs, speed
+from .graphs import Graphs
 from .quality import Quality, Row
 
 ROOT = Path(__file__).parents[1]
@@ -42,17 +43,22 @@ def main() -> None:
     )
     args = parser.parse_args()
     args.journal.parent.mkdir(parents=True, exist_ok=True)
-    quality = Quality(args.data, Journal(args.journal).recall)
+    recall = Journal(args.journal).recall
+    quality, graphs = Quality(args.data, recall), Graphs(args.data, recall)
     tables: dict[str, Callable[[], list[Row]]] = {
         "suites": quality.suites,
         "instances": quality.instances,
         "peers": quality.peers,
+        "matchings": graphs.matchings,
+        "placings": graphs.placings,
+        "drop-in": lambda: random_graphs.drop_in(recall),
         "scaling": quality.scaling,
         "ablation": quality.ablation,
         "tabu": speed.tabu,
         "throughput": speed.kernel_rates,
         "latency": lambda: speed.latency(args.data),
         "large": speed.large,
+        "meshes": large_graphs.meshes,
         "islands": speed.islands,
         "kernels": occupancy.kernels,
     }

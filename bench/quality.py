@@ -24,13 +24,8 @@ class Quality:
 
     def ours(self, instance: Instance, seconds: float, seed: int, **options: Any) -> dict[str, Any]:
         def run() -> dict[str, Any]:
-            result = bbbc.solve(
-                instance.problem,
-                time_limit=seconds,
-                seed=seed,
-                target=instance.best_known,
-                **options,
-            )
+            settings: dict[str, Any] = {"target": instance.best_known} | options
+            result = bbbc.solve(instance.problem, time_limit=seconds, seed=seed, **settings)
             if result.stop_reason == "interrupted":
                 raise KeyboardInterrupt
             trace = [(point.seconds, instance.gap(point.cost)) for point in result.history]

@@ -46,7 +46,8 @@ class Instance:
     best_known: int
 
     def gap(self, cost: float) -> float:
-        return 100 * (cost - self.best_known) / max(self.best_known, 1)
+        worse = self.best_known - cost if self.problem.maximize else cost - self.best_known
+        return 100 * worse / max(self.best_known, 1)
 
 
 def load(data: Path, patterns: str) -> list[Instance]:
