@@ -77,7 +77,7 @@ def test_an_initial_solution_is_never_made_worse(kind, backend):
 
 def test_the_search_starts_from_the_initial_solution():
     problem = sample("qap", 60)
-    weak = {"effort": 10**6, "population": 1, "pool_size": 1}
+    weak = {"effort": 10**6, "population": 1, "pool_size": 1, "builds": 0}
     rough = bbbc.solve(problem, generations=1, seed=1, parameters=weak | {"effort": 200_000})
     onward = bbbc.solve(
         problem,

@@ -175,9 +175,8 @@ def test_a_fault_in_mid_run_still_gives_the_best_so_far(trusted_card):
 
 def test_the_population_is_cut_to_the_cards_memory(trusted_card):
     def population():
-        return bbbc.solve(sample("qap", 40), generations=1, parameters={"effort": 1}).parameters[
-            "population"
-        ]
+        result = bbbc.solve(sample("qap", 40), generations=1, parameters={"effort": 1, "builds": 0})
+        return result.parameters["population"]
 
     roomy = population()
     trusted_card.memory = 90_000

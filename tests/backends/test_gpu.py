@@ -10,6 +10,7 @@ from bbbc_gpu.diagnostics.agreement import PAPER, Report, check_all, compare
 from bbbc_gpu.engine.parameters import Parameters
 from bbbc_gpu.problems import KINDS
 
+from ..graphs.test_search import PROBLEMS as GRAPHS
 from ..support import answer, sample
 from .test_agreement import PROBLEMS
 
@@ -44,4 +45,12 @@ def test_a_whole_solve_gives_the_cpus_answer(kind, size):
     run = {"generations": 2, "seed": 1}
     on_card = bbbc.solve(sample(kind, size), backend="cuda", parameters={"effort": 10**6}, **run)
     on_cpu = bbbc.solve(sample(kind, size), backend="cpu", parameters=on_card.parameters, **run)
+    assert answer(on_card) == answer(on_cpu)
+
+
+@pytest.mark.parametrize("kind", GRAPHS)
+def test_a_graph_with_its_starts_gets_the_cpus_answer(kind):
+    run, brief = {"generations": 2, "seed": 1}, {"effort": 10**6, "build_effort": 10**6}
+    on_card = bbbc.solve(GRAPHS[kind](), backend="cuda", parameters=brief | {"builds": 2}, **run)
+    on_cpu = bbbc.solve(GRAPHS[kind](), backend="cpu", parameters=on_card.parameters, **run)
     assert answer(on_card) == answer(on_cpu)

@@ -98,7 +98,7 @@ def test_generations_count_from_the_first_start_and_the_parameters_stay(path):
         (lambda data: data[:-60] + bytes([data[-60] ^ 1]) + data[-59:], {}, "damaged"),
         (lambda data: b"my notes", {}, "not a bbbc checkpoint"),
         (lambda data: b"", {}, "empty"),
-        (lambda data: data.replace(b"format 1", b"format 9"), {}, "format 9, from a later release"),
+        (lambda data: data.replace(b"format 2", b"format 9"), {}, "format 9, from a later release"),
         (bytes, {"problem": sample("qap", seed=2)}, "another instance"),
         (bytes, {"seed": 2}, "seed 1, not 2"),
         (bytes, {"preset": "paper"}, "preset default, not paper"),

@@ -16,6 +16,7 @@ from bbbc_gpu.engine import watch
 from bbbc_gpu.runs import islands
 from bbbc_gpu.runs.saved import decode
 
+from ..graphs.test_search import PROBLEMS as GRAPHS
 from ..support import answer, sample
 
 pytestmark = pytest.mark.xdist_group("dask")
@@ -143,3 +144,13 @@ def test_the_command_starts_a_local_cluster_and_survives_ctrl_c_on_a_terminal(tm
         os.killpg(process.pid, signal.SIGINT)  # as a terminal does
         out, err = process.communicate()
     assert (process.returncode, json.loads(out)["stop_reason"], err) == (0, "interrupted", b"")
+
+
+@pytest.mark.parametrize("kind", ["tree", "graph"])
+def test_islands_search_a_graph_alike_on_one_worker_and_on_two(one_worker, two_workers, kind):
+    brief = {"builds": 1, "build_effort": 10**6, "effort": 10**6, "relaxed": 0}
+    problem, run = GRAPHS[kind](), RUN | {"generations": 4, "parameters": brief}
+    first, second = (bbbc.solve(problem, client=c, **run) for c in (one_worker, two_workers))
+    assert answer(first) == answer(second)
+    assert first.parameters["search"] in ("swap", "match")
+    assert first.maximize == problem.maximize
