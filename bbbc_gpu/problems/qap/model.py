@@ -82,7 +82,7 @@ class QapModel(Model[Assignment]):
             a, b = a[free].take(free, axis=1), b[places].take(places, axis=1)
         spare = n - len(free)
         self.a, self.b = np.pad(a, (0, spare)) if spare else a, b
-        self.linear = np.pad(np.sum(extra, axis=0), ((0, spare), (0, 0))) if extra else None
+        self.linear = np.pad(sum(extra[1:], extra[0]), ((0, spare), (0, 0))) if extra else None
 
     def _largest_change(self) -> float:
         """A bound on every entry of the kernels' matrices, and on what one swap can change."""
@@ -196,10 +196,9 @@ class QapModel(Model[Assignment]):
 
 def _exact_product(left: Array, right: Array) -> Array:
     """In floats where those hold every sum, as NumPy multiplies them far faster."""
-    fits = len(right) * magnitude(left) * magnitude(right) < 2**53
-    product = np.einsum(
-        "ik,kj->ij", *(x.astype(np.float64 if fits else np.int64) for x in (left, right))
-    )
+    most = len(right) * magnitude(left) * magnitude(right)
+    kind = np.float32 if most < 2**24 else np.float64 if most < 2**53 else np.int64
+    product = np.einsum("ik,kj->ij", *(np.ascontiguousarray(x, kind) for x in (left, right)))
     return np.asarray(product, np.int64)
 
 

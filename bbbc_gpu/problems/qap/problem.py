@@ -19,7 +19,7 @@ from .whole import cost_ceiling, magnitude, total_magnitude
 
 MOST_FACILITIES = 20_000
 """In a dense matrix."""
-ENTRIES_AT_ONCE = 2**20
+ENTRIES_AT_ONCE, ROWS_AT_ONCE = 2**20, 16
 
 
 @dataclass(frozen=True)
@@ -127,11 +127,18 @@ class QAP(Problem[Assignment]):
                 flows[ends[used], others[used]].astype(wide) * self.distances.values[used]
             ).sum()
         else:
-            for i in range(len(p)):
-                total += flows[i].astype(wide) @ between(self.distances, p[i], p)
+            for at in range(0, len(p), ROWS_AT_ONCE):
+                some = slice(at, at + ROWS_AT_ONCE)
+                total += (flows[some].astype(wide) * self._lengths(p[some], p)).sum()
         if self.placing is not None:
             total += between(self.placing, np.arange(len(p)), p).sum(dtype=wide)
         return int(total) if self.is_whole else float(total)
+
+    def _lengths(self, here: Array, there: Array) -> Array:
+        """From each of some locations to each of some others."""
+        if isinstance(self.distances, np.ndarray):
+            return self.distances[here].take(there, axis=1)
+        return self.distances.between(here[:, None], there)
 
     def _checked(self, solution: Assignment) -> Array:
         p, (facilities, locations) = (

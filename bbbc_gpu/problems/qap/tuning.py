@@ -102,4 +102,5 @@ def is_unstructured(matrix: Array) -> bool:
         return False
     rows /= lengths[:, None]
     correlation = (np.einsum("ik,jk->ij", rows, rows) ** 2).sum() - len(rows)
-    return bool(n * correlation < 2 * len(rows) ** 2 and n * (rows**4).sum() < 4 * len(rows))
+    peakedness = np.square(rows * rows).sum()
+    return bool(n * correlation < 2 * len(rows) ** 2 and n * peakedness < 4 * len(rows))
