@@ -276,4 +276,5 @@ def test_each_kind_of_locations_is_solved_written_and_drawn(bbbc, onto, side):
     cost = bbbc("verify", "mesh.mtx", "p.csv", *instance)[1].split()[-1]
     assert cost in out.replace(",", "")
     assert Path("p.csv").read_text().startswith("facility,location,row,column") == ("grid" in onto)
-    assert "edges" in Path("p.svg").read_text()
+    picture = Path("p.svg").read_text()
+    assert ("edges" in picture, "mathdefault" in picture) == (True, False)

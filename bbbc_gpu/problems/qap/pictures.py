@@ -81,7 +81,7 @@ def _draw_map(axes: Any, problem: QAP, flows: SparseMatrix, p: Array, spots: Arr
         axes.set(xlabel="column" + ", with the layers side by side" * layered, ylabel="row")
         axes.locator_params(integer=True, min_n_ticks=1)
         axes.invert_yaxis()
-    axes.figure.colorbar(lines, ax=axes, label="length of the edge")
+    _add_length_scale(axes, lines)
 
 
 def _draw_band(axes: Any, problem: QAP, flows: SparseMatrix, p: Array) -> None:
@@ -98,7 +98,7 @@ def _draw_band(axes: Any, problem: QAP, flows: SparseMatrix, p: Array) -> None:
     axes.set(title=title, xlabel="location of one end", ylabel="location of the other end")
     if len(p) <= MOST_LABELS:
         axes.set_yticks(p, _labels(problem), fontsize=8)
-    axes.figure.colorbar(dots, ax=axes, label="length of the edge")
+    _add_length_scale(axes, dots)
 
 
 def _draw_overlay(
@@ -160,6 +160,11 @@ def _length_colours(lengths: Array) -> dict[str, Any]:
     scale = colors.LogNorm(low, high) if 0 < low < high / 30 else colors.Normalize()
     shades = colormaps["plasma"](np.linspace(0, 0.85, 256))  # the last yellows do not show on white
     return {"norm": scale, "cmap": colors.ListedColormap(shades)}
+
+
+def _add_length_scale(axes: Any, drawn: Any) -> None:
+    """Matplotlib's own labels for a logarithmic scale are formulas, which the plot turns off."""
+    axes.figure.colorbar(drawn, ax=axes, label="length of the edge", format="{x:,.10g}")
 
 
 def _scatter(
