@@ -15,6 +15,7 @@ from bbbc_gpu.engine import improve, watch
 from bbbc_gpu.engine.parameters import Parameters
 from bbbc_gpu.problems.base import Budget
 from bbbc_gpu.problems.qap.sparse.instance import heat_of
+from bbbc_gpu.problems.qap.starts import builds
 
 from ..support import answer, context_for
 from .support import L, lattice_table, mesh, network, shuffled, thinned, undirected
@@ -31,6 +32,12 @@ PROBLEMS = {
 }
 
 
+@pytest.fixture
+def no_chart(monkeypatch):
+    """Meshes have known best layouts, and without their charts they are graphs like any other."""
+    monkeypatch.setattr(builds, "chart_of", lambda graph: None)
+
+
 def solve(problem, **changes):
     return bbbc.solve(problem, generations=1, seed=1, parameters=BRIEF | changes)
 
@@ -40,19 +47,19 @@ def solve(problem, **changes):
     [L.grid(24, 24), L.grid(40, 40), L.torus(24, 24), L.points(CELLS), SHUFFLED_TABLE],
     ids=["grid", "spare cells", "torus", "points", "table"],
 )
-def test_a_mesh_is_laid_out_nearly_flat(places):
+def test_a_mesh_is_laid_out_nearly_flat(no_chart, places):
     graph = mesh(24, 24)
     assert solve(bbbc.QAP(graph, places)).cost < 1.45 * graph.sum()  # a random layout has 12 to 27
 
 
-def test_fixed_nodes_turn_the_layout():
+def test_fixed_nodes_turn_the_layout(no_chart):
     graph = mesh(24, 24)
     cells = np.random.default_rng(1).permutation(24 * 24)  # the node in each cell of the mesh
     fixed = {cells[cell]: cell for cell in range(0, 24 * 24, 37)}
     assert solve(bbbc.QAP(graph, L.grid(24, 24), fixed=fixed)).cost < 1.45 * graph.sum()
 
 
-def test_a_mesh_on_a_line_beats_row_by_row():
+def test_a_mesh_on_a_line_beats_row_by_row(no_chart):
     assert solve(bbbc.QAP(mesh(40, 40), L.line())).cost < 0.95 * 2 * (40 * 39 + 40 * 40 * 39)
 
 

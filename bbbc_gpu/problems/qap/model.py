@@ -197,7 +197,7 @@ class QapModel(Model[Assignment]):
 def _exact_product(left: Array, right: Array) -> Array:
     """In floats where those hold every sum, as NumPy multiplies them far faster."""
     most = len(right) * magnitude(left) * magnitude(right)
-    kind = np.float32 if most < 2**24 else np.float64 if most < 2**53 else np.int64
+    kind: Any = np.float32 if most < 2**24 else np.float64 if most < 2**53 else np.int64
     product = np.einsum("ik,kj->ij", *(np.ascontiguousarray(x, kind) for x in (left, right)))
     return np.asarray(product, np.int64)
 

@@ -16,6 +16,8 @@ from ..sparse.edges import Edges
 from ..sparse.instance import DOUBLING, HOTTEST, heat_of
 from ..sparse.search import SparseSearchable, with_heats
 from . import bisection, cores
+from .chart import chart_of
+from .dealing import deal_chart
 from .growth import Growth
 from .multilevel import Multilevel
 
@@ -48,8 +50,9 @@ class Builds:
             self._context.parameters,
         )
         turn, way = divmod(number, len(self._ways))
-        p = self._instance.completed(self._ways[way](self, turn, random.branch(0)))
-        start = context.note(operators.evaluate(operators.backend.upload(with_heats(p, [0]))))
+        tried = [] if number else [self._noted(p) for p in self._unfolded()]
+        tried.append(self._noted(self._ways[way](self, turn, random.branch(0))))
+        p, start = min(tried, key=lambda pair: pair[1].score(0))
         heats = self._heats(int(start.costs[0]), turn)
         rows = operators.backend.upload(with_heats(p, heats))
         starts = Population(rows, start.scores.repeat(len(heats), axis=0))
@@ -60,6 +63,11 @@ class Builds:
             starts, effort, random.branch(1)
         )
         return self._reheated(found)
+
+    def _noted(self, placed: Array) -> tuple[Array, Population]:
+        operators, p = self._context.operators, self._instance.completed(placed)
+        row = operators.backend.upload(with_heats(p, [0]))
+        return p, self._context.note(operators.evaluate(row))
 
     def _reheated(self, found: Population) -> Population:
         """Puts hotter copies of the best first, since a longer anneal can start from higher up."""
@@ -84,7 +92,19 @@ class Builds:
 
     @cached_property
     def _levels(self) -> Multilevel:
-        return Multilevel(self._context, self._instance)
+        return Multilevel(self._context, self._instance, self._chart)
+
+    @cached_property
+    def _chart(self) -> Array | None:
+        flows, count = self._instance.flows, self._instance.facilities
+        if self._instance.space.graph is not None:
+            return None
+        return chart_of(replace(flows, first=flows.first[: count + 1]))
+
+    def _unfolded(self) -> list[Array]:
+        """The graph in the shape of its chart, where it has one that suits the locations."""
+        p = None if self._chart is None else deal_chart(self._chart, self._instance.space)
+        return [] if p is None else [p]
 
     @cached_property
     def _growth(self) -> Growth:

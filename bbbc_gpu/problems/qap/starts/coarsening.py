@@ -22,6 +22,9 @@ class Level:
     """Symmetric, with positive weights and no loops."""
     volumes: Array
     """By node, the facilities that it stands for."""
+    cells: Array | None = None
+    """By node, its coordinates in a lattice whose neighbouring cells are merged. See chart.py."""
+    depth: int = 0
 
     @cached_property
     def edges(self) -> Edges:
@@ -30,8 +33,30 @@ class Level:
 
 def coarsened(level: Level, random: Random) -> tuple[Level, Array]:
     """The next level, and the node there that each of this level's becomes."""
-    graph, count = level.graph, len(level.graph)
+    graph, cells = level.graph, None
     once = graph.where(graph.rows < graph.columns)
+    if level.cells is None:
+        parent = _paired(level, once, random)
+    else:
+        cells, parent = _halved(level.cells, level.depth)
+    size, apart = int(parent.max()) + 1, parent[once.rows] != parent[once.columns]
+    ends, others = parent[once.rows[apart]], parent[once.columns[apart]]
+    coarse = SparseMatrix.of_edges(size, ends, others, once.values[apart])
+    volumes = np.bincount(parent, level.volumes).astype(np.int64)
+    return Level(coarse, volumes, cells, level.depth + 1), parent
+
+
+def _halved(cells: Array, depth: int) -> tuple[Array, Array]:
+    """The axes take turns."""
+    cells, long_axes = cells.copy(), np.flatnonzero(cells.any(axis=0))
+    cells[:, long_axes[depth % len(long_axes)]] //= 2
+    keys = np.ravel_multi_index(tuple(cells.T), cells.max(axis=0) + 1)
+    _, first, parent = np.unique(keys, return_index=True, return_inverse=True)
+    return cells[first], parent.astype(np.int32)
+
+
+def _paired(level: Level, once: SparseMatrix, random: Random) -> Array:
+    count = len(level.graph)
     # Heavy edges between light nodes go first, which keeps the volumes even.
     bulk = logarithm(level.volumes)
     ratings = logarithm(once.values) - bulk[once.rows] - bulk[once.columns] + 2**15
@@ -42,11 +67,7 @@ def coarsened(level: Level, random: Random) -> tuple[Level, Array]:
 
     nodes = np.arange(count)
     leads = (partner < 0) | (nodes < partner)
-    parent = (np.cumsum(leads) - 1)[np.where(leads, nodes, partner)].astype(np.int32)
-    size, apart = int(leads.sum()), parent[once.rows] != parent[once.columns]
-    ends, others = parent[once.rows[apart]], parent[once.columns[apart]]
-    coarse = SparseMatrix.of_edges(size, ends, others, once.values[apart])
-    return Level(coarse, np.bincount(parent, level.volumes).astype(np.int64)), parent
+    return np.asarray((np.cumsum(leads) - 1)[np.where(leads, nodes, partner)], np.int32)
 
 
 def _pair_leftovers(edges: Edges, partner: Array) -> None:

@@ -7,7 +7,8 @@ Then each half is cut again. All cuts of one depth are made in one sort.
 import numpy as np
 
 from ....arrays import Array
-from ..locations import Tree
+from ..locations import Lattice, Tree
+from ..sparse.spaces import Space
 
 KEY_BITS = 15  # of a coordinate within a sort's key, beside a set's number and an item's
 
@@ -45,6 +46,27 @@ def deal_onto_tree(layout: Array, tree: Tree) -> Array:
         nodes = _sorted_within(nodes, layout[nodes, _widest_axes(layout[nodes], starts)], starts)
         starts = np.union1d(starts, starts + tree_cuts(tree, np.diff(starts, append=count)))
     return nodes.argsort()
+
+
+def deal_chart(cells: Array, space: Space) -> Array | None:
+    """Each node's location, or -1, from its cell in a lattice; None if the dimensions differ."""
+    if isinstance(space.shape, Tree):
+        return deal_onto_tree(cells, space.shape)
+    points = space.coordinates
+    if points.shape[1] != cells.shape[1]:
+        return None
+    extents = np.ptp(points, axis=0) + 1
+    longest_to_longest = extents.argsort(kind="stable").argsort()
+    cells = cells[:, cells.max(axis=0).argsort(kind="stable")[longest_to_longest]]
+    # The chart of a graph that wraps round may reach its seam from both sides.
+    if isinstance(space.shape, Lattice) and (cells.max(axis=0) < extents + space.shape.wraps).all():
+        spots = np.ravel_multi_index(cells.T, extents, mode="wrap")
+        locations, first = np.unique(spots, return_index=True)
+        p = np.full(len(cells), -1)
+        p[first] = locations
+        return p
+    places = central(points, len(cells))
+    return np.asarray(places[deal_onto_points(cells, points[places])])
 
 
 def tree_cuts(tree: Tree, sizes: Array) -> Array:

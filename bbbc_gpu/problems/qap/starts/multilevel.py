@@ -59,8 +59,9 @@ class Allowance:
 
 
 class Multilevel:
-    def __init__(self, context: Context, instance: Instance) -> None:
+    def __init__(self, context: Context, instance: Instance, chart: Array | None) -> None:
         self._context, self._instance, space = context, instance, instance.space
+        self._chart = chart
         flows, count = instance.flows.both_ways(), instance.facilities
         graph = SparseMatrix((count, count), flows.ends, flows.other, flows.out).where(
             flows.out > 0
@@ -91,16 +92,18 @@ class Multilevel:
         """A location for each facility. Each team may spend the effort."""
         space = self._instance.space
         if isinstance(space.shape, Tree):
-            layout = self._layout(np.ones(2 + number % 2), effort, random)
+            layout = self._layout(self._finest, np.ones(2 + number % 2), effort, random)
             return deal_onto_tree(layout, space.shape)
         # A graph that does not wrap round itself is laid out better as if the torus were a grid.
         self._wraps = self._may_wrap and number % 2 == 1
-        layout = self._layout(self._extents, effort, random)
+        # Uneven weights may make other pairs better than a chart's, so the starts take turns.
+        finest = replace(self._finest, cells=None if number % 2 else self._chart)
+        layout = self._layout(finest, self._extents, effort, random)
         return np.asarray(self._places[deal_onto_points(layout, space.coordinates[self._places])])
 
-    def _layout(self, extents: Array, effort: int, random: Random) -> Array:
+    def _layout(self, finest: Level, extents: Array, effort: int, random: Random) -> Array:
         """Coordinates in the unit cube for the facilities."""
-        began, levels, parents, pins = time.monotonic(), [self._finest], [], [self._pins]
+        began, levels, parents, pins = time.monotonic(), [finest], [], [self._pins]
         while len(levels[-1].graph) > COARSEST:
             coarse, parent = coarsened(levels[-1], random.branch(len(levels)))
             if len(coarse.graph) == len(parent):

@@ -1,0 +1,84 @@
+"""Lattices get their coordinates back, and other graphs get none."""
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import bbbc_gpu as bbbc
+from bbbc_gpu.problems.qap.starts.chart import chart_of
+
+from .support import L, mesh, network, shuffled, thinned
+
+BRIEF = {"builds": 1, "build_effort": 300_000_000, "effort": 1_000_000}
+
+
+def matrix(graph):
+    return shuffled(nx.to_scipy_sparse_array(graph, dtype=int))[0]
+
+
+def chart(graph):
+    return chart_of(bbbc.QAP(graph, L.line())._model("swap").instance.flows)
+
+
+def solve(graph, places):
+    return bbbc.solve(bbbc.QAP(graph, places), generations=1, seed=1, parameters=BRIEF)
+
+
+def plate_with_a_hole():
+    graph = nx.grid_2d_graph(40, 30)
+    return matrix(graph.subgraph((x, y) for x, y in graph if np.hypot(x - 15, y - 15) > 6))
+
+
+@given(st.lists(st.integers(3, 9), min_size=2, max_size=3))
+def test_a_box_is_charted_exactly(sizes):
+    graph = matrix(nx.grid_graph(sizes))
+    cells, (ends, others) = chart(graph), graph.nonzero()
+    assert sorted(cells.max(axis=0) + 1) == sorted(sizes)
+    assert len(np.unique(cells, axis=0)) == len(cells)
+    assert (np.abs(cells[ends] - cells[others]).sum(axis=1) == 1).all()
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [
+        network(300),
+        matrix(nx.triangular_lattice_graph(20, 30)),
+        matrix(nx.random_regular_graph(4, 300, seed=1)),
+        matrix(nx.balanced_tree(3, 5)),
+        matrix(nx.disjoint_union(nx.grid_2d_graph(9, 9), nx.grid_2d_graph(9, 9))),
+    ],
+    ids=["hubs", "triangles", "regular", "tree", "two pieces"],
+)
+def test_other_graphs_have_no_chart(graph):
+    assert chart(graph) is None
+
+
+@pytest.mark.parametrize(
+    ("graph", "places"),
+    [
+        (mesh(15, 22), L.grid(22, 15)),
+        (plate_with_a_hole(), L.grid(33, 45)),
+        (matrix(nx.grid_graph([5, 6, 7])), L.torus(7, 5, 6)),
+        (matrix(nx.grid_graph([14, 17], periodic=True)), L.torus(14, 17)),
+    ],
+    ids=["turned", "hole", "box", "torus"],
+)
+def test_a_lattice_that_fits_has_only_edges_of_length_one(graph, places):
+    result = solve(graph, places)
+    assert (result.cost, result.optimal) == (graph.sum(), True)
+
+
+def test_a_few_missing_edges_do_little_harm():
+    graph = thinned(mesh(50, 50), 0.01)
+    assert solve(graph, L.grid(50, 50)).cost < 1.15 * graph.sum()
+
+
+def test_a_lattice_goes_onto_a_tree_in_square_blocks():
+    graph, cut = mesh(32, 32), 2 * 2 * 32 * 7
+    assert solve(graph, L.tree([16, 64], [1, 10])).cost == graph.sum() + 9 * cut
+
+
+def test_a_lattice_on_a_line_is_far_better_than_row_by_row():
+    assert solve(mesh(128, 128), L.line()).cost < 0.92 * 2 * 128 * 127 * 129
