@@ -278,3 +278,16 @@ def test_each_kind_of_locations_is_solved_written_and_drawn(bbbc, onto, side):
     assert Path("p.csv").read_text().startswith("facility,location,row,column") == ("grid" in onto)
     picture = Path("p.svg").read_text()
     assert ("edges" in picture, "mathdefault" in picture) == (True, False)
+
+
+def test_a_header_in_unknown_words_is_pointed_out(tmp_path):
+    (path := tmp_path / "calls.csv").write_text("caller,callee\na,b\nb,c\nc,a\n")
+    with pytest.warns(UserWarning, match="line 1 is read as an edge"):
+        assert bbbc_gpu.read(path, onto="line").facility_names[:2] == ["caller", "callee"]
+
+
+def test_a_total_under_the_points_is_pointed_out(tmp_path):
+    (graph := tmp_path / "edges.txt").write_text("a b\nb c\n")
+    (points := tmp_path / "sites.csv").write_text("name,x,y\nA,1,2\nB,3,1\nC,2,2\nTotal,6,5\n")
+    with pytest.warns(UserWarning, match="line 5 .* looks like a total"):
+        bbbc_gpu.read(graph, onto=points)

@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
@@ -109,8 +110,20 @@ def _of_names(found: EdgeText, decimal: str | None) -> _Listed:
     if all(map(_WHOLE_NUMBER.fullmatch, texts)):
         texts.sort(key=int)
         names = list(map(int, texts))
+    elif not found.header.titled and not found.header.line:
+        _warn_if_header(ends, others, table.lines)
     weights = table.numbers("weight") if "weight" in table else np.ones(len(ends), np.int64)
     return _Listed(names, *numbered(texts, ends, others), weights, np.array(table.lines))
+
+
+def _warn_if_header(ends: list[str], others: list[str], lines: list[int]) -> None:
+    """A header in unknown words would be an edge whose two nodes have no other."""
+    if len(ends) > 2 and {ends[0], others[0]}.isdisjoint(chain(ends[1:], others[1:])):
+        warnings.warn(
+            f"line {lines[0]} is read as an edge; if it is a header, make it from, to (for directed"
+            " edges) or remove it",
+            stacklevel=2,
+        )
 
 
 def _warn_of_repeats(edges: _Listed) -> None:

@@ -62,6 +62,10 @@ def read_locations(document: Document) -> Side | Locations:
         return read_side(document)
     table = Table(document.text, header, document.hints.decimal, MOST_NODES)
     coordinates = np.column_stack([table.numbers(axis) for axis in "xyz" if axis in table])
+    if len(coordinates) > 3 and np.allclose(coordinates[-1], coordinates[:-1].sum(axis=0)):
+        warnings.warn(
+            f"line {table.lines[-1]} is read as a location, but looks like a total", stacklevel=2
+        )
     if "name" not in table:
         return Locations.points(coordinates)
     names, first = table.texts("name"), dict[str, int]()
