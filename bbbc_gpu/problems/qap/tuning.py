@@ -24,6 +24,9 @@ def defaults(model: "QapModel", budget: Budget) -> dict[str, Any]:
     side = model.locations
     if not LEAST_RELAXED <= model.width <= side <= relaxation.MOST_RELAXED:
         return _searching(model, budget)
+    # On a large layout with structure, the anneal's own descents find better starts in less time.
+    if model.sign > 0 and model.width > MOST_POOLED and not model.is_uniform:
+        return _searching(model, budget)
     relaxing = relaxation.ROUNDS * round_work(model) * (1 / budget.teams + polish(model).share)
     # A maximised QAP is mostly a matching, which the relaxation often solves in a few rounds.
     if relaxing > (MATCHING_SHARE if model.sign < 0 else RELAXING_SHARE) * budget.team_work:
