@@ -82,3 +82,17 @@ def test_a_lattice_goes_onto_a_tree_in_square_blocks():
 
 def test_a_lattice_on_a_line_is_far_better_than_row_by_row():
     assert solve(mesh(128, 128), L.line()).cost < 0.92 * 2 * 128 * 127 * 129
+
+
+@pytest.mark.parametrize(
+    ("graph", "other"),
+    [
+        (plate_with_a_hole(), shuffled(plate_with_a_hole(), seed=7)[0]),
+        (mesh(20, 31), mesh(40, 25, seed=5)),
+        (matrix(nx.grid_graph([5, 6, 7])), matrix(nx.grid_graph([7, 5, 6]))),
+    ],
+    ids=["hole", "within a larger one", "box"],
+)
+def test_a_lattice_is_matched_to_one_that_holds_it(graph, other):
+    problem = bbbc.QAP(graph, other, maximize=True)
+    assert bbbc.solve(problem, generations=1, seed=1, parameters=BRIEF).cost == graph.sum()

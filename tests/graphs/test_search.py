@@ -82,7 +82,7 @@ def test_bisection_finds_planted_groups():
 @pytest.mark.parametrize(
     "graph", [network(1500), network(1500, 1), mesh(30, 30)], ids=["hubs", "tree", "mesh"]
 )
-def test_growth_alone_matches_most_of_a_thinned_copy(graph):
+def test_growth_alone_matches_most_of_a_thinned_copy(no_chart, graph):
     part = thinned(graph, 0.03)
     problem = bbbc.QAP(part, shuffled(graph)[0], maximize=True)
     result = solve(problem, **STARTS_ALONE | {"builds": 3, "build_effort": 10**9})

@@ -1,6 +1,6 @@
 """The strong starts of a sparse QAP: which comes when, and the heats that each is tried at."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
 
@@ -16,7 +16,7 @@ from ..sparse.edges import Edges
 from ..sparse.instance import DOUBLING, HOTTEST, heat_of
 from ..sparse.search import SparseSearchable, with_heats
 from . import bisection, cores
-from .chart import chart_of
+from .chart import chart_of, overlays
 from .dealing import deal_chart
 from .growth import Growth
 from .multilevel import Multilevel
@@ -50,9 +50,10 @@ class Builds:
             self._context.parameters,
         )
         turn, way = divmod(number, len(self._ways))
-        tried = [] if number else [self._noted(p) for p in self._unfolded()]
-        tried.append(self._noted(self._ways[way](self, turn, random.branch(0))))
-        p, start = min(tried, key=lambda pair: pair[1].score(0))
+        p, start = min(
+            map(self._noted, self._placements(turn, way, random.branch(0))),
+            key=lambda pair: pair[1].score(0),
+        )
         heats = self._heats(int(start.costs[0]), turn)
         rows = operators.backend.upload(with_heats(p, heats))
         starts = Population(rows, start.scores.repeat(len(heats), axis=0))
@@ -63,6 +64,11 @@ class Builds:
             starts, effort, random.branch(1)
         )
         return self._reheated(found)
+
+    def _placements(self, turn: int, way: int, random: Random) -> Iterator[Array]:
+        if not (turn or way):
+            yield from self._unfolded()
+        yield self._ways[way](self, turn, random)
 
     def _noted(self, placed: Array) -> tuple[Array, Population]:
         operators, p = self._context.operators, self._instance.completed(placed)
@@ -97,14 +103,18 @@ class Builds:
     @cached_property
     def _chart(self) -> Array | None:
         flows, count = self._instance.flows, self._instance.facilities
-        if self._instance.space.graph is not None:
-            return None
         return chart_of(replace(flows, first=flows.first[: count + 1]))
 
-    def _unfolded(self) -> list[Array]:
+    def _unfolded(self) -> Iterator[Array]:
         """The graph in the shape of its chart, where it has one that suits the locations."""
-        p = None if self._chart is None else deal_chart(self._chart, self._instance.space)
-        return [] if p is None else [p]
+        ours, space = self._chart, self._instance.space
+        if ours is None:
+            return
+        if space.graph is None:
+            if (p := deal_chart(ours, space)) is not None:
+                yield p
+        elif (theirs := chart_of(space.graph)) is not None:
+            yield from overlays(ours, theirs)
 
     @cached_property
     def _growth(self) -> Growth:

@@ -7,7 +7,9 @@ An inner node has a frame: its neighbours by direction, with opposite ones side 
 carried from one inner node to the next along the squares between them, a whole front at a time.
 """
 
+import itertools
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -36,6 +38,25 @@ def chart_of(graph: Edges) -> Array | None:
             cells -= cells.min(axis=0)
             return cells if _distinct(cells[known]) >= LEAST_CHARTED * len(cells) else None
     return None
+
+
+def overlays(ours: Array, theirs: Array) -> Iterator[Array]:
+    """For each turn and mirror image of our chart, their node under each of ours, or NONE."""
+    axes = ours.shape[1]
+    if axes != theirs.shape[1]:
+        return
+    box = (np.maximum(ours.max(), theirs.max()) + 1,) * axes
+    keys, nodes = np.unique(np.ravel_multi_index(tuple(theirs.T), box), return_index=True)
+    for order in itertools.permutations(range(axes)):
+        for mirrored in itertools.product((False, True), repeat=axes):
+            cells = np.where(mirrored, ours.max(axis=0) - ours, ours)[:, order]
+            wanted, first = np.unique(np.ravel_multi_index(tuple(cells.T), box), return_index=True)
+            at, under = (
+                np.minimum(keys.searchsorted(wanted), len(keys) - 1),
+                np.full(len(ours), NONE),
+            )
+            under[first] = np.where(keys[at] == wanted, nodes[at], NONE)
+            yield under
 
 
 def _distinct(cells: Array) -> int:
