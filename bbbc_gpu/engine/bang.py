@@ -30,7 +30,9 @@ def construct(context: Context, random: Random, given: Member | None = None) -> 
         kept = _fittest(context, operators.upload([given]), kept)
     if parameters.builds and (build := operators.model.builder(context)):
         for number in range(parameters.builds):
-            kept = _fittest(context, kept, context.note(build(number, random.branch(1 + number))))
+            if (built := build(number, random.branch(1 + number))) is None:
+                break
+            kept = _fittest(context, kept, context.note(built))
     return kept
 
 

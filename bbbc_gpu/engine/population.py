@@ -45,5 +45,5 @@ class Population:
         return np.lexsort((self.scores[:, 1], self.costs))
 
 
-Builder = Callable[[int, Random], Population]
-"""Makes the strong start of that number, as one member or several. It may launch many kernels."""
+Builder = Callable[[int, Random], Population | None]
+"""Makes the strong start of that number, as one member or several; None where time is short."""

@@ -209,6 +209,19 @@ def test_an_anneal_that_would_be_cut_off_still_ends_cold(monkeypatch):
     assert found.costs[0] < start.costs[0] / 4
 
 
+@pytest.mark.parametrize(("seconds_each", "expected"), [(0.1, 8), (2, 3), (9, 1)])
+def test_slow_starts_leave_the_anneals_their_share(monkeypatch, seconds_each, expected):
+    """Half of the work is planned for the starts, and there are twelve seconds."""
+    plan = {"builds": 8, "build_effort": 1000, "effort": 12_000, "horizon": 1, "search": "swap"}
+    context, now = context_for(bbbc.QAP(network(200), L.grid(15, 15)), **plan), [0.0]
+    monkeypatch.setattr(watch.time, "monotonic", lambda: now[0])
+    context.watch.deadline = 12.0
+    starts, made = context.operators.model.builder(context), 0
+    while made < 8 and starts(made, Random(1)) is not None:
+        made, now[0] = made + 1, now[0] + seconds_each
+    assert made == expected
+
+
 @pytest.mark.parametrize("teams", [1, 2, 7, 216])
 @pytest.mark.parametrize("seconds", [0.01, 10, 20_000])
 @pytest.mark.parametrize("kind", PROBLEMS)

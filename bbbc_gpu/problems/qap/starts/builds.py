@@ -1,5 +1,6 @@
 """The strong starts of a sparse QAP: which comes when, and the heats that each is tried at."""
 
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
@@ -43,12 +44,13 @@ class Builds:
         if side := cores.relaxed_side(instance, context.parameters.relaxed):
             self._ways.insert(0 if side == instance.space.count else 1, Builds._relaxed)
 
-    def __call__(self, number: int, random: Random) -> Population:
-        context, operators, parameters = (
-            self._context,
-            self._context.operators,
-            self._context.parameters,
-        )
+        self._began = time.monotonic()
+
+    def __call__(self, number: int, random: Random) -> Population | None:
+        if number >= len(self._ways) and not self._has_time(number):
+            return None
+        context = self._context
+        operators, parameters = context.operators, context.parameters
         turn, way = divmod(number, len(self._ways))
         p, start = min(
             map(self._noted, self._placements(turn, way, random.branch(0))),
@@ -64,6 +66,14 @@ class Builds:
             starts, effort, random.branch(1)
         )
         return self._reheated(found)
+
+    def _has_time(self, done: int) -> bool:
+        """On a slower machine than planned for, the starts must not take the anneals' share."""
+        parameters, spent = self._context.parameters, time.monotonic() - self._began
+        building = parameters.builds * parameters.build_effort * (1 + TRIAL_SHARE)
+        annealing = parameters.horizon * parameters.effort * bool(parameters.searches)
+        allowed = (spent + self._context.watch.seconds_left()) / (1 + annealing / (building + 1))
+        return spent * (done + 0.5) / done <= allowed
 
     def _placements(self, turn: int, way: int, random: Random) -> Iterator[Array]:
         if not (turn or way):
