@@ -1,4 +1,4 @@
-"""The usual tools for placing a graph. Each runs once, for as long as it takes."""
+"""The usual tools for matching or placing a graph. Each runs once, for as long as it takes."""
 
 import shutil
 import subprocess
@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy import optimize, sparse
+from scipy.sparse import csgraph, linalg
 
 import bbbc_gpu as bbbc
 from bbbc_gpu.arrays import Array
@@ -17,24 +19,27 @@ SCOTCH = shutil.which("scotch_gmap")
 
 
 def _adjacency(problem: bbbc.QAP) -> Any:
-    from scipy import sparse
-
     flows = as_sparse(problem.flows)
     return sparse.csr_array((flows.values, (flows.rows, flows.columns)), flows.shape)
 
 
-def spectral(problem: bbbc.QAP) -> bbbc.Assignment:
-    """Sorts by the Fiedler vector. On a grid that gives the rows, and the next vector the cells."""
-    from scipy.sparse import csgraph, linalg
+def faq(problem: bbbc.QAP) -> bbbc.Assignment:
+    options = {"maximize": problem.maximize, "rng": np.random.default_rng(1)}
+    found = optimize.quadratic_assignment(problem.a * 1.0, problem.b * 1.0, options=options)
+    return bbbc.Assignment(found.col_ind.tolist())
 
+
+def spectral(problem: bbbc.QAP) -> bbbc.Assignment:
+    """Sorts by the Fiedler vector. On a grid that gives the rows, which a later vector sorts."""
     laplacian = csgraph.laplacian(_adjacency(problem).astype(float)).tocsc()
     start = np.random.default_rng(1).random(problem.shape[0])
-    values, vectors = linalg.eigsh(laplacian, 3, sigma=-1e-6, v0=start)
-    _, fiedler, second = vectors[:, values.argsort()].T
+    values, vectors = linalg.eigsh(laplacian, 6, sigma=-1e-6, v0=start)
+    _, fiedler, *later = vectors[:, values.argsort()].T
     places, p = problem.distances, fiedler.argsort().argsort()
+    orders = [p]
     if isinstance(places, Lattice) and len(places.sizes) == 2:
-        p = np.lexsort([second, p // places.sizes[1]]).argsort()
-    return bbbc.Assignment(p.tolist())
+        orders = [np.lexsort([vector, p // places.sizes[1]]).argsort() for vector in later]
+    return min((bbbc.Assignment(order.tolist()) for order in orders), key=problem.cost)
 
 
 def scotch(problem: bbbc.QAP) -> bbbc.Assignment:

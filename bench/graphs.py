@@ -15,7 +15,7 @@ from .quality import Quality, Recall, Row
 from .suites import Instance
 
 SEEDS = 3
-LARGEST_FOR_FAQ = 2000  # locations; its steps are cubic, and beyond it ends no run within the limit
+LARGEST_FOR_FAQ = 2000  # locations; its steps are cubic, and take many minutes beyond
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ class Graphs:
         nodes, locations = instance.problem.shape
         faq = None
         if locations <= LARGEST_FOR_FAQ:
-            faq = self._quality.peer("SciPy FAQ", instance, case.seconds)
+            faq = self._once(graph_peers.faq, instance)
         return [instance.name, nodes, case.seconds, statistics.fmean(gaps), max(gaps), faq]
 
     def _once(self, peer: Callable[[Any], bbbc.Assignment], instance: Instance) -> str:

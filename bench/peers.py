@@ -20,13 +20,13 @@ def _restart(problem: bbbc.QAP, method: str, seed: list[int], found: Any) -> Non
     from scipy.optimize import quadratic_assignment
 
     a, b = problem.a.astype(float), problem.b.astype(float)
-    options: dict[str, Any] = {"rng": np.random.default_rng(seed), "maximize": problem.maximize}
+    options: dict[str, Any] = {"rng": np.random.default_rng(seed)}
     found.put(None)
     for attempt in itertools.count():
         if method == "faq":
             options["P0"] = "randomized" if attempt or seed[1] else "barycenter"
         result = quadratic_assignment(a, b, method, options)
-        found.put((-result.fun if problem.maximize else result.fun, result.col_ind.tolist()))
+        found.put((result.fun, result.col_ind.tolist()))
 
 
 def _scipy(problem: bbbc.QAP, method: str, seconds: float, seed: int) -> bbbc.Assignment | None:
