@@ -83,10 +83,10 @@ struct Patch {
     team.sync();
   }
 
-  BBBC_FN void write(const Team& team, const SparseQap& qap, const i32* codes, i32* p) const {
+  BBBC_FN void write_kept(const Team& team, const SparseQap& qap, i32* p) const {
     const bool in_fields = qap.metric == LATTICE || qap.metric == TREE;
     for (int k : team.share(stretch.size)) {
-      p[facility[k]] = in_fields ? location_of_fields(qap, codes[k]) : codes[k];
+      p[facility[k]] = in_fields ? location_of_fields(qap, kept_code[k]) : kept_code[k];
     }
   }
 };
@@ -107,4 +107,16 @@ BBBC_FN bool is_worth_keeping(AnnealProgress& progress, const SearchJob& job, in
   progress.kept_cost = progress.cost;
   if (job.parts == 1) progress.best_cost = progress.cost;
   return true;
+}
+
+BBBC_FN void keep_if_worth_it(const Team& team, const SparseQap& qap, const SearchJob& job,
+                              const Patch& patch, AnnealProgress& progress) {
+  if (!is_worth_keeping(progress, job, patch.stretch.size)) return;
+  team.copy(patch.kept_code, patch.code, patch.stretch.size);
+  [[maybe_unused]] const auto true_cost = [&] {
+    patch.write_kept(team, qap, job.out);
+    team.sync();
+    return score(team, qap, job.out, {}).cost;
+  };
+  BBBC_ASSERT(job.parts > 1 || progress.cost == true_cost());
 }

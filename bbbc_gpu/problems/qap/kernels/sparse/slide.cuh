@@ -88,18 +88,10 @@ struct Slide {
     progress.draws += PROPOSALS;
     progress.evaluations += PROPOSALS;
     progress.work += PROPOSAL_WORK * PROPOSALS + EDGE_WORK * team.sum(edges);
-    if (!is_worth_keeping(progress, job, size)) return;
-    team.copy(patch.kept_code, patch.code, size);
-    BBBC_ASSERT(job.parts > 1 || progress.cost == published_cost(team));
+    keep_if_worth_it(team, qap, job, patch, progress);
   }
 
-  BBBC_FN void publish(const Team& team) const { patch.write(team, qap, patch.kept_code, job.out); }
-
-  BBBC_FN i64 published_cost(const Team& team) const {
-    publish(team);
-    team.sync();
-    return score(team, qap, job.out, {}).cost;
-  }
+  BBBC_FN void publish(const Team& team) const { patch.write_kept(team, qap, job.out); }
 
   BBBC_FN int place(int node) const { return patch.code[node] - origin; }
 

@@ -50,18 +50,10 @@ struct Swap {
   BBBC_FN void step(const Team& team) {
     with_space(qap, [&](const auto& space) { propose_all(team, space); });
     progress.draws += PROPOSALS;
-    if (!is_worth_keeping(progress, job, patch.stretch.size)) return;
-    team.copy(patch.kept_code, patch.code, patch.stretch.size);
-    BBBC_ASSERT(job.parts > 1 || progress.cost == published_cost(team));
+    keep_if_worth_it(team, qap, job, patch, progress);
   }
 
-  BBBC_FN void publish(const Team& team) const { patch.write(team, qap, patch.kept_code, job.out); }
-
-  BBBC_FN i64 published_cost(const Team& team) const {
-    publish(team);
-    team.sync();
-    return score(team, qap, job.out, {}).cost;
-  }
+  BBBC_FN void publish(const Team& team) const { patch.write_kept(team, qap, job.out); }
 
   template <class Space>
   BBBC_FN void propose_all(const Team& team, const Space& space) {
