@@ -5,7 +5,8 @@ from importlib.util import find_spec
 
 from .backends.base import Backend, DeviceFault, Program
 from .backends.cpu import CpuBackend
-from .backends.cuda import CudaBackend, driver_version, install_hint
+from .backends.cuda import CudaBackend
+from .backends.driver import driver_version, install_hint
 from .backends.numpy_backend import NumpyBackend
 from .errors import BackendUnavailable
 

@@ -1,6 +1,5 @@
 """The `cuda` backend: the kernel source through CuPy's RawModule, one block for each team."""
 
-import ctypes
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,6 +11,7 @@ from numpy.typing import DTypeLike
 from ..arrays import Array, DeviceArray
 from ..errors import BackendUnavailable
 from .base import Backend, Call, DeviceFault, Program
+from .driver import install_hint
 from .signatures import struct
 from .source import flattened
 
@@ -20,29 +20,6 @@ BLOCK_THREADS = 256  # at most the launch bounds in include/launch.cuh
 BLOCKS_PER_PROCESSOR = 2
 REDUCTION_BYTES = 512  # as in include/team.cuh
 DEFAULT_SHARED_BYTES = 48 * 1024  # a kernel must opt in to more
-
-
-def driver_version() -> int:
-    """The CUDA version that the NVIDIA driver offers, such as 12040; 0 without a driver."""
-    for name in ("libcuda.so.1", "nvcuda.dll"):
-        try:
-            driver = ctypes.CDLL(name)
-        except OSError:
-            continue
-        version = ctypes.c_int(0)
-        driver.cuDriverGetVersion(ctypes.byref(version))
-        return version.value
-    return 0
-
-
-def install_hint() -> str:
-    major = driver_version() // 1000
-    if major < 12:
-        return (
-            "install an NVIDIA driver for CUDA 12 or 13, then the matching extra:"
-            " pip install '.[cuda12]' or '.[cuda13]' in the bbbc-gpu checkout"
-        )
-    return f"run pip install '.[cuda{min(major, 13)}]' in the bbbc-gpu checkout"
 
 
 def device_count() -> int:

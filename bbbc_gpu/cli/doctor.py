@@ -10,7 +10,8 @@ import numpy as np
 from .. import __version__
 from ..backends.base import Backend, DeviceFault
 from ..backends.cpu import CpuBackend, simd_levels
-from ..backends.cuda import CudaBackend, driver_version
+from ..backends.cuda import CudaBackend
+from ..backends.driver import driver_version
 from ..diagnostics.agreement import check_all
 from ..errors import BackendUnavailable
 from ..problems import KINDS

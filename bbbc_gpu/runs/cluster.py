@@ -6,7 +6,8 @@ import signal
 from contextlib import ExitStack, suppress
 from typing import Any
 
-from ..backends.cuda import device_count, driver_version
+from ..backends.cuda import device_count
+from ..backends.driver import driver_version
 from ..backends.host import usable_cores
 from ..errors import BackendUnavailable, InputError
 from ..options import Options

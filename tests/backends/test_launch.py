@@ -1,8 +1,11 @@
+import re
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 import bbbc_gpu as bbbc
-from bbbc_gpu.backends import cpu, cuda
+from bbbc_gpu.backends import cpu, driver
 from bbbc_gpu.backends.random import Random, below, bits
 
 from ..support import context_for, sample
@@ -50,8 +53,32 @@ def test_without_compiled_kernels_auto_says_so_and_uses_numpy(kind, monkeypatch)
 
 
 def test_a_driver_without_cupy_gets_a_hint(monkeypatch):
-    monkeypatch.setattr(cuda, "driver_version", lambda: 12040)
+    monkeypatch.setattr(driver, "driver_version", lambda: 12040)
     monkeypatch.setattr("bbbc_gpu.selection.driver_version", lambda: 12040)
     monkeypatch.setattr("bbbc_gpu.selection.find_spec", lambda name: None)
     with pytest.warns(RuntimeWarning, match=r"no CuPy: run pip install '.\[cuda12\]'"):
         assert bbbc.solve(sample("qap"), generations=1).backend == "cpu"
+
+
+@pytest.mark.parametrize(
+    ("version", "cards", "hint"),
+    [
+        (13000, [(8, 6)], r"^run pip install '.\[cuda13\]'"),
+        (13000, [(7, 5)], r"^run pip install '.\[cuda13\]'"),
+        (13000, [(8, 6), (7, 0)], r"^run pip install '.\[cuda12\]'.*sm_70"),
+        (11080, [(6, 1)], r"^install an NVIDIA driver.* '.\[cuda12\]'.*sm_61"),
+    ],
+)
+def test_the_hint_suits_the_oldest_card(monkeypatch, version, cards, hint):
+    def answering(function):
+        return lambda out, *arguments: setattr(out.contents, "value", function(*arguments))
+
+    library = SimpleNamespace(
+        cuInit=lambda flags: 0,
+        cuDriverGetVersion=answering(lambda: version),
+        cuDeviceGetCount=answering(lambda: len(cards)),
+        cuDeviceGet=answering(lambda number: number),
+        cuDeviceGetAttribute=answering(lambda attribute, card: cards[card][attribute - 75]),
+    )
+    monkeypatch.setattr(driver, "_driver", lambda: library)
+    assert re.search(hint, driver.install_hint())
