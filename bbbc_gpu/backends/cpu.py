@@ -77,4 +77,4 @@ class CpuBackend(HostBackend):
             wait(helpers)  # they use this frame's arrays
 
     def close(self) -> None:
-        self._helpers.shutdown()
+        self._helpers.shutdown(wait=False)  # they are idle, and a collector may call this on one

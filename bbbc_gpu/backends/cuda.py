@@ -1,7 +1,8 @@
 """The `cuda` backend: the kernel source through CuPy's RawModule, one block for each team."""
 
+import gc
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -61,6 +62,9 @@ class CudaBackend(Backend):
     @contextmanager
     def _on_device(self) -> Iterator[None]:
         try:
+            # Leaving `with` goes back to the thread's last card, or else opens a context on GPU 0.
+            if not self._cupy.cuda.driver.ctxGetCurrent():
+                self._device.use()
             with self._device:
                 yield
         except (*self._faults, self._cupy.cuda.memory.OutOfMemoryError) as error:
@@ -106,6 +110,13 @@ class CudaBackend(Backend):
     def synchronize(self) -> None:
         with self._on_device():
             self._device.synchronize()
+
+    def close(self) -> None:
+        """CuPy's pool would keep the run's memory from other programs and libraries."""
+        self._slabs = None
+        gc.collect()  # a run's objects refer to each other
+        with suppress(DeviceFault), self._on_device():
+            self._cupy.get_default_memory_pool().free_all_blocks()
 
     def prepare(self, program: Program) -> None:
         if program.entry in self._modules:

@@ -40,6 +40,13 @@ class Site:
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_ready": {}}
 
+    def __del__(self) -> None:
+        """A worker of a shared cluster outlives the run."""
+        backends = [operators.backend for operators in self._ready.values()]
+        self._ready.clear()
+        for backend in backends:
+            backend.close()
+
     def open(self, model: Model[Any]) -> Backend:
         return open_backend(self.backend, model.program, self.threads, self.device)
 

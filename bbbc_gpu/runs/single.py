@@ -28,6 +28,7 @@ class SingleRun(Run):
         if self.backend_name == "cuda":
             self.uncharged_seconds = time.monotonic() - began
         self.parameters = plan(model, self._backend, checkpointer.request)
+        self._loop: Loop | None = None
 
     def _advance(self, states: list[State], watch: Watch, initial: Array | None) -> None:
         context = Context(Operators(self.model, self._backend), self.parameters, watch)
@@ -38,7 +39,9 @@ class SingleRun(Run):
         context.count_evaluations()
 
     def _host_states(self) -> list[State]:
+        assert self._loop is not None
         return [to_host(self._loop.state, self._backend)]
 
     def close(self) -> None:
+        self._loop = None
         self._backend.close()

@@ -196,6 +196,25 @@ def test_device_picks_a_card(trusted_card):
         bbbc.solve(sample("qap"), device=2)
 
 
+def test_a_run_opens_no_context_on_another_card(trusted_card):
+    bbbc.solve(sample("bpp"), device=1, generations=1, parameters=TINY)
+    assert trusted_card.contexts == {1}
+
+
+def test_a_program_keeps_the_card_that_it_was_on(trusted_card):
+    fake_cupy.Device(0).use()
+    bbbc.solve(sample("bpp"), device=1, generations=1, parameters=TINY)
+    assert trusted_card.current == 0
+
+
+@pytest.mark.parametrize("limit", [{"generations": 1}, {"time_limit": 0.01}], ids=str)
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_run_gives_all_its_memory_back(trusted_card, kind, limit):
+    bbbc.solve(sample(kind), parameters=TINY, **limit)
+    assert trusted_card.uploads
+    assert (trusted_card.allocations, trusted_card.pooled) == ({}, 0)
+
+
 def test_cupy_arrays_are_accepted_as_input(card):
     upload = cuda.CudaBackend().upload
     assert bbbc.QAP(upload(np.eye(2)), upload(np.ones((2, 2)))).a.tolist() == [[1, 0], [0, 1]]

@@ -25,6 +25,11 @@ class Card:
     launches: list = field(default_factory=list)
     allocations: dict = field(default_factory=dict)
     current: int | None = None
+    """The card of this thread's context."""
+    contexts: set = field(default_factory=set)
+    entered: int = 0
+    pooled: int = 0
+    """Bytes that were freed, and that the pool has not given back."""
 
 
 card = Card()
@@ -47,7 +52,7 @@ class KernelFault(AssertionError):
 
 
 def _require_device():
-    assert card.current is not None, "the call is outside `with Device`, so it would use card 0"
+    assert card.entered, "the call is outside `with Device`, so it would use card 0"
     if len(card.launches) > card.fails_after:
         raise CUDARuntimeError("cudaErrorIllegalAddress")
 
@@ -87,8 +92,12 @@ def empty(shape, dtype=float, order="C"):
         256, size=hidden.nbytes
     )
     card.allocations[hidden.ctypes.data] = hidden.nbytes
-    weakref.finalize(hidden, card.allocations.pop, hidden.ctypes.data, None)
+    weakref.finalize(hidden, _free, card, hidden.ctypes.data)
     return ndarray(hidden)
+
+
+def _free(owner, address):
+    owner.pooled += owner.allocations.pop(address, 0)
 
 
 def zeros(shape, dtype=float, order="C"):
@@ -111,6 +120,10 @@ def asnumpy(a, stream=None, order="C", out=None):
 
 def memGetInfo():
     return card.memory - sum(card.allocations.copy().values()), card.memory
+
+
+def ctxGetCurrent():
+    return 0 if card.current is None else 1 + card.current
 
 
 def getDeviceCount():
@@ -136,12 +149,18 @@ class Device:
     def __init__(self, device=None):
         self.id, self._outer = device, []
 
-    def __enter__(self):
-        self._outer.append(card.current)
+    def use(self):
         card.current = self.id
+        card.contexts.add(self.id)
+
+    def __enter__(self):
+        self._outer.append(card.current or 0)  # CUDA says 0 where there is no context yet
+        card.entered += 1
+        self.use()
 
     def __exit__(self, *args):
-        card.current = self._outer.pop()
+        card.entered -= 1
+        Device(self._outer.pop()).use()
 
     def synchronize(self):
         _require_device()
@@ -150,6 +169,10 @@ class Device:
 class MemoryPool:
     def free_bytes(self):
         return 0
+
+    def free_all_blocks(self):
+        _require_device()
+        card.pooled = 0
 
 
 def get_default_memory_pool():
@@ -222,7 +245,7 @@ def as_module():
     cupy.cuda = SimpleNamespace(
         Device=Device,
         runtime=SimpleNamespace(**{member.__name__: member for member in runtime}),
-        driver=SimpleNamespace(CUDADriverError=CUDADriverError),
+        driver=SimpleNamespace(CUDADriverError=CUDADriverError, ctxGetCurrent=ctxGetCurrent),
         memory=SimpleNamespace(OutOfMemoryError=OutOfMemoryError),
     )
     return cupy
