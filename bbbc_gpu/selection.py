@@ -26,13 +26,19 @@ def open_backend(name: str, program: Program, threads: int | None, device: int |
             return _proven_card(program, 0)
         except BackendUnavailable as error:
             warnings.warn(f"using the CPU, as {error}", RuntimeWarning, stacklevel=2)
+    return open_backend(host_backend_name(), program, threads, None)
+
+
+def host_backend_name() -> str:
+    """The best that needs no card."""
     try:
-        return CpuBackend(threads)
+        CpuBackend(1).close()
     except BackendUnavailable as error:
         warnings.warn(
             f"using the much slower numpy backend, as {error}", RuntimeWarning, stacklevel=2
         )
-        return NumpyBackend()
+        return "numpy"
+    return "cpu"
 
 
 def _proven_card(program: Program, device: int) -> CudaBackend:

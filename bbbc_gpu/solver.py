@@ -5,7 +5,7 @@ import time
 import warnings
 from collections.abc import Callable, Mapping
 from contextlib import closing
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from os import PathLike
 from typing import Any, TypeVar
 
@@ -24,6 +24,7 @@ from .result import Progress, Result, StopReason
 from .runs.base import Run
 from .runs.checkpoint import Checkpointer
 from .runs.single import SingleRun
+from .selection import host_backend_name
 
 SolutionT = TypeVar("SolutionT")
 ProgressCallback = Callable[[Progress], object]
@@ -96,6 +97,23 @@ def solve_since(
             f"initial must be a bbbc_gpu.{solution_type.__name__}, such as result.solution, not"
             f" {type(initial).__name__}"
         )
+    try:
+        return _solved(started, problem, options, initial, progress)
+    except DeviceFault as fault:  # a later one ends the run with the best so far
+        if options.backend != "auto" or options.device is not None:
+            raise
+        warnings.warn(f"using the CPU, as the device failed ({fault})", RuntimeWarning, 3)
+    on_host = replace(options, backend=host_backend_name())
+    return _solved(time.monotonic(), problem, on_host, initial, progress)
+
+
+def _solved(
+    started: float,
+    problem: Problem[SolutionT],
+    options: Options,
+    initial: SolutionT | None,
+    progress: ProgressCallback | None,
+) -> Result[SolutionT]:
     initial_cost = None if initial is None else problem.cost(initial)
     with deferred_interrupts() as interrupted:
         checkpointer = Checkpointer(options, problem)
@@ -172,7 +190,7 @@ def _search(
     except DeviceFault as fault:
         if watch.best is None:
             raise
-        warnings.warn(f"the device failed ({fault}); this is the best so far", RuntimeWarning, 4)
+        warnings.warn(f"the device failed ({fault}); this is the best so far", RuntimeWarning, 5)
         return "interrupted"
     watch.record()
     run.checkpointer.save(run.saved)

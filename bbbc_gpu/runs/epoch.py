@@ -81,10 +81,20 @@ class Outcome:
     fault: str | None = None
 
 
-def plan_on_worker(site: Site, request: Request) -> tuple[str, Parameters]:
+@dataclass(frozen=True)
+class Planned:
+    backend_name: str
+    parameters: Parameters
+    opening_seconds: float
+    """Of the backend, which compiles and checks a card's kernels the first time."""
+
+
+def plan_on_worker(site: Site, request: Request) -> Planned:
     model = site.problem._model(site.form)
+    began = time.monotonic()
     with closing(site.open(model)) as backend:
-        return backend.name, plan(model, backend, request)
+        seconds = time.monotonic() - began
+        return Planned(backend.name, plan(model, backend, request), seconds)
 
 
 def epoch(

@@ -37,11 +37,23 @@ class IslandRun(Run):
             site = Site(problem, model.form, options.backend, threads, options.device)
             # A task's result, unlike scattered data, is made again if its workers are lost.
             self._site = self._client.submit(_identity, site, pure=False)
-            planned = self._client.submit(
-                plan_on_worker, self._site, checkpointer.request, pure=False
-            )
-            self.backend_name, self.parameters = planned.result()
+            planned = self._planned_on(None).result()
+            self.backend_name, self.parameters = planned.backend_name, planned.parameters
+            self.uncharged_seconds = planned.opening_seconds
+            if self.backend_name == "cuda":
+                self.uncharged_seconds += self._warm_other_cards()
             self._cleanup = cleanup.pop_all()
+
+    def _planned_on(self, worker: str | None) -> Any:
+        where = {} if worker is None else {"workers": [worker], "allow_other_workers": True}
+        request = self.checkpointer.request
+        return self._client.submit(plan_on_worker, self._site, request, pure=False, **where)
+
+    def _warm_other_cards(self) -> float:
+        """Other hosts have caches of their own, and would compile within the first epoch."""
+        workers = sorted(self._client.nthreads())[: self.options.islands or 1]
+        plans = self._client.gather([self._planned_on(worker) for worker in workers])
+        return float(max((planned.opening_seconds for planned in plans), default=0))
 
     def _epoch_steps(self) -> int:
         p = self.parameters

@@ -25,8 +25,7 @@ class SingleRun(Run):
             options.backend, model.program, options.threads, options.device
         )
         self.backend_name = self._backend.name
-        if self.backend_name == "cuda":
-            self.uncharged_seconds = time.monotonic() - began
+        self.uncharged_seconds = time.monotonic() - began
         self.parameters = plan(model, self._backend, checkpointer.request)
         self._loop: Loop | None = None
 

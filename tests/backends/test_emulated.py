@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pytest
@@ -171,6 +172,30 @@ def test_a_fault_in_mid_run_still_gives_the_best_so_far(trusted_card):
     with pytest.warns(RuntimeWarning, match="device failed"):
         result = bbbc.solve(problem, generations=1000, parameters=TINY)
     assert (result.stop_reason, problem.cost(result.solution)) == ("interrupted", result.cost)
+
+
+def test_a_fault_before_the_first_solution_falls_back_to_the_cpu(trusted_card):
+    trusted_card.fails_after = 0
+    with pytest.warns(RuntimeWarning, match="using the CPU, as the device failed"):
+        result = bbbc.solve(sample("qap"), generations=1, parameters=TINY)
+    assert (result.backend, result.stop_reason) == ("cpu", "generations")
+    del trusted_card.launches[:]
+    with pytest.raises(RuntimeError, match="IllegalAddress"):
+        bbbc.solve(sample("qap"), backend="cuda", generations=1, parameters=TINY)
+
+
+def test_a_card_that_is_given_up_takes_none_of_the_time(card, monkeypatch):
+    clock, lost = time.monotonic, []
+
+    def fail_after_an_hour(*_):
+        lost.append(3600)
+        raise bbbc.BackendUnavailable("it is slow and wrong")
+
+    monkeypatch.setattr(time, "monotonic", lambda: clock() + sum(lost))
+    monkeypatch.setattr(cuda.CudaBackend, "prepare", fail_after_an_hour)
+    with pytest.warns(RuntimeWarning, match="slow and wrong"):
+        result = bbbc.solve(sample("qap"), time_limit=60, generations=1, parameters=TINY)
+    assert result.stop_reason == "generations"
 
 
 def test_the_population_is_cut_to_the_cards_memory(trusted_card):

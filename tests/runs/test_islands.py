@@ -7,13 +7,15 @@ import socket
 import subprocess
 import sys
 import time
+from types import SimpleNamespace
 
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, get_worker
 
 import bbbc_gpu as bbbc
+from bbbc_gpu.backends.cpu import CpuBackend
 from bbbc_gpu.engine import watch
-from bbbc_gpu.runs import islands
+from bbbc_gpu.runs import epoch, islands
 from bbbc_gpu.runs.saved import decode
 
 from ..graphs.test_search import PROBLEMS as GRAPHS
@@ -154,3 +156,28 @@ def test_islands_search_a_graph_alike_on_one_worker_and_on_two(one_worker, two_w
     assert answer(first) == answer(second)
     assert first.parameters["search"] in ("swap", "match")
     assert first.maximize == problem.maximize
+
+
+def test_compiling_on_the_workers_takes_none_of_the_time(monkeypatch):
+    """The workers are threads of this process, and their backend takes an hour to open."""
+    clock, lost, opened_by = time.monotonic, [], []
+
+    def open_slowly(name, program, threads, device):
+        opened_by.append(get_worker().address)
+        lost[:] = [3600]
+        backend = CpuBackend(1)
+        backend.name = "cuda"
+        return backend
+
+    slow_time = SimpleNamespace(monotonic=lambda: clock() + sum(lost))
+    for module in (epoch, watch):
+        monkeypatch.setattr(module, "time", slow_time)
+    monkeypatch.setattr(epoch, "open_backend", open_slowly)
+    threads = {"processes": False, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, silence_logs=50, **threads) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        result = bbbc.solve(PROBLEM, client=client, time_limit=120, **RUN | {"generations": 1})
+    assert result.stop_reason == "generations"
+    assert len(set(opened_by[:3])) == 2  # before any epoch
