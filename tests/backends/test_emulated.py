@@ -118,6 +118,13 @@ def test_the_emulator_catches_a_broken_kernel(card, pattern, replacement, fault)
         check_all(cuda.CudaBackend(), "bpp")
 
 
+def test_the_emulator_tells_two_barriers_apart(card):
+    branches = "body(team, task); if (team.rank & 1) team.sync(); else team.sync();"
+    card.checks, card.rewrite = "barriers", lambda text: text.replace("body(team, task);", branches)
+    with pytest.raises(fake_cupy.KernelFault, match="diverged"):
+        check_all(cuda.CudaBackend(), "bpp")
+
+
 def test_a_step_never_moves_the_population_to_the_host(card):
     problem, population = sample("qap", 20), 60
     context = context_for(

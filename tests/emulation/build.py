@@ -12,6 +12,8 @@ HERE = Path(__file__).parent
 CACHE = HERE.parents[1] / "build" / "emulation"
 COMMON = ["g++", "-std=c++17", "-fPIC", "-fvisibility=hidden", "-Wall", "-Wextra", "-Werror"]
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+# Only unoptimised code has just one chain of calls for each way through the source.
+CALL_PATHS = ["-DCALL_PATHS", "-fno-omit-frame-pointer", "-Wno-unused-parameter"]
 # By kind of check: flags for the kernels, for the runtime, and for linking.
 FLAGS = {
     "races": (
@@ -19,7 +21,8 @@ FLAGS = {
         ["-DRACE_CHECKS"],
         [],
     ),
-    "addresses": (["-O0", *SANITIZERS], ["-DADDRESS_CHECKS", "-Wno-unused-parameter"], SANITIZERS),
+    "addresses": (["-O0", *SANITIZERS], ["-DADDRESS_CHECKS", *CALL_PATHS], SANITIZERS),
+    "barriers": (["-O0"], CALL_PATHS, []),
 }
 
 CALLERS = """

@@ -17,7 +17,7 @@ extern Dim threadIdx, blockIdx, blockDim, gridDim;
 void emulator_fail(const char* message);
 #define BBBC_ASSERT(condition) ((condition) ? (void)0 : emulator_fail("assertion: " #condition))
 
-// A barrier knows its line, so that threads waiting at different ones are caught.
+// A barrier knows its line and its callers, so that threads waiting at different ones are caught.
 int emulator_barrier(int vote, int line);
 #define __syncthreads() ((void)emulator_barrier(0, __LINE__))
 #define __syncthreads_or(vote) emulator_barrier(vote, __LINE__)

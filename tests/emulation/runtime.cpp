@@ -32,6 +32,7 @@ struct Thread {
   Fiber fiber;
   Waits waits;
   int line;
+  size_t path;
   long long given, taken;
 };
 
@@ -44,6 +45,21 @@ size_t shared_bytes;
 std::string failure;
 void (*call_kernel)(void**);
 void** arguments;
+
+// A hash of the return addresses above a frame. All barriers are on the same line of team.cuh, so
+// it takes their callers to tell them apart.
+size_t call_path([[maybe_unused]] void* frame) {
+  size_t path = 0;
+#if defined(CALL_PATHS)
+  const void* top = stacks[threadIdx.x] + STACK_BYTES;
+  for (void** at = static_cast<void**>(frame); at >= frame && at < top;) {
+    path = path * 1000003 + size_t(at[1]);
+    frame = at + 1;
+    at = static_cast<void**>(at[0]);
+  }
+#endif
+  return path;
+}
 
 void wait_for(Waits what) {
   Thread& self = threads[threadIdx.x];
@@ -58,7 +74,8 @@ void thread_main() {
 
 bool all_wait(Waits what, size_t first, size_t count) {
   return std::all_of(threads + first, threads + first + count, [&](const Thread& thread) {
-    return thread.waits == what && thread.line == threads[first].line;
+    return thread.waits == what && thread.line == threads[first].line &&
+           thread.path == threads[first].path;
   });
 }
 
@@ -92,7 +109,7 @@ void run_block(std::minstd_rand& random) {
   std::iota(order.begin(), order.end(), 0);
   for (unsigned t : order) {
     // The staggering keeps the stacks from sharing the same few cache sets.
-    threads[t] = {{}, Waits::NO, 0, 0, 0};
+    threads[t] = {{}, Waits::NO, 0, 0, 0, 0};
     threads[t].fiber.start(stacks[t], STACK_BYTES - t * 192, thread_main);
   }
   for (bool reshuffle = true; failure.empty();) {
@@ -130,14 +147,14 @@ void emulator_fail(const char* message) {
 
 int emulator_barrier(int vote, int line) {
   Thread& self = threads[threadIdx.x];
-  self.given = vote, self.line = line;
+  self.given = vote, self.line = line, self.path = call_path(__builtin_frame_address(0));
   wait_for(Waits::BLOCK);
   return int(self.taken);
 }
 
 long long __shfl_xor_sync(unsigned, long long value, int lanes) {
   Thread& self = threads[threadIdx.x];
-  self.given = value, self.line = lanes;
+  self.given = value, self.line = lanes, self.path = call_path(__builtin_frame_address(0));
   wait_for(Waits::WARP);
   return self.taken;
 }
