@@ -1,7 +1,7 @@
 """What a backend is: a place for arrays, and a way to run kernels on them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -90,6 +90,10 @@ class Backend(ABC):
     def share(self, array: Array) -> DeviceArray:
         """Like `upload`, for an array that no kernel writes: it need not be copied."""
         return self.upload(array)
+
+    def ways_to_launch(self) -> Iterator[None]:
+        """For self-checks: sets up, one after another, each way in which large instances run."""
+        yield
 
     def prepare(self, program: Program) -> None:  # noqa: B027
         """Do any compiling now."""

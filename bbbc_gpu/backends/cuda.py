@@ -55,6 +55,7 @@ class CudaBackend(Backend):
             self._properties = cupy.cuda.runtime.getDeviceProperties(device)
         self.teams = BLOCKS_PER_PROCESSOR * self._properties["multiProcessorCount"]
         self._shared_limit: int = self._properties["sharedMemPerBlockOptin"]
+        self._shares_from_top = False
         self._modules: dict[Path, Any] = {}
         self._kernels: dict[str, Any] = {}
         self._slabs = self.empty((1,), np.int64)
@@ -118,6 +119,17 @@ class CudaBackend(Backend):
         with suppress(DeviceFault), self._on_device():
             self._cupy.get_default_memory_pool().free_all_blocks()
 
+    def ways_to_launch(self) -> Iterator[None]:
+        """Small instances would only ever use the first kilobytes of shared memory, in one wave."""
+        usual = self.teams, self._shared_limit
+        try:
+            self._shares_from_top = True
+            yield
+            self.teams, self._shared_limit = 1, 0
+            yield
+        finally:
+            self._shares_from_top, (self.teams, self._shared_limit) = False, usual
+
     def prepare(self, program: Program) -> None:
         if program.entry in self._modules:
             return
@@ -135,8 +147,8 @@ class CudaBackend(Backend):
         if call.kernel not in self._kernels:
             self.prepare(call.program)
             kernel = self._modules[call.program.entry].get_function(call.kernel)
-            if self._shared_limit > DEFAULT_SHARED_BYTES:
-                kernel.max_dynamic_shared_size_bytes = self._shared_limit
+            if (most := self._properties["sharedMemPerBlockOptin"]) > DEFAULT_SHARED_BYTES:
+                kernel.max_dynamic_shared_size_bytes = most
             self._kernels[call.kernel] = kernel
         return self._kernels[call.kernel]
 
@@ -147,7 +159,9 @@ class CudaBackend(Backend):
         scratch = wanted if on_chip else call.scratch_bytes
         if not on_chip and self._slabs.nbytes < blocks * scratch:
             self._slabs = self.empty((blocks * scratch // 8,), np.int64)
-        header = (call.tasks.start, call.tasks.stop, scratch, on_chip, self.address(self._slabs))
+        begin = (self._shared_limit - scratch) // 64 * 64 if self._shares_from_top else 0
+        begin = max(begin, REDUCTION_BYTES) * on_chip
+        header = (call.tasks.start, call.tasks.stop, scratch, begin, self.address(self._slabs))
         launch = np.array([header], struct(call.program.entry, "Launch").layout)
         with self._on_device():
             # CuPy passes a host array of one element by value, which is how a struct travels.
@@ -155,5 +169,5 @@ class CudaBackend(Backend):
                 (blocks,),
                 (BLOCK_THREADS,),
                 (launch, *call.structs),
-                shared_mem=REDUCTION_BYTES + scratch * on_chip,
+                shared_mem=begin + scratch if on_chip else REDUCTION_BYTES,
             )

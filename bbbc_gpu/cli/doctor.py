@@ -12,7 +12,7 @@ from ..backends.base import Backend, DeviceFault
 from ..backends.cpu import CpuBackend, simd_levels
 from ..backends.cuda import CudaBackend
 from ..backends.driver import driver_version
-from ..diagnostics.agreement import check_all
+from ..diagnostics.agreement import check_every_way
 from ..errors import BackendUnavailable
 from ..problems import KINDS
 from .arguments import whole_number
@@ -68,7 +68,7 @@ def _cupy_version() -> str:
 def _check(backend: Backend) -> bool:
     sound = True
     for kind in KINDS:
-        report = check_all(backend, kind)
+        report = check_every_way(backend, kind)
         verdict = f"{len(report.checked)} kernels agree with the reference"
         if report.mismatched:
             verdict, sound = f"MISMATCH in {', '.join(sorted(report.mismatched))}", False

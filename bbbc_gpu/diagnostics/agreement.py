@@ -60,6 +60,18 @@ class Comparison:
         self._states: Any = None
 
     def __call__(self, call: Call) -> None:
+        """A search is cut in two, since the short ones of a self-check would never be resumed."""
+        if call.arguments.get("resume") is False:
+            self._compare(self._changed(call, until=call.arguments["until"] // 2))
+            call = self._changed(call, resume=True)
+        self._compare(call)
+
+    def _changed(self, call: Call, **changes: Any) -> Call:
+        arguments = {**call.arguments, **changes}
+        packed = pack(self._backend, struct(call.program.entry, f"{call.operation}Args"), arguments)
+        return replace(call, arguments=arguments, structs=(call.structs[0], packed))
+
+    def _compare(self, call: Call) -> None:
         has_twin = self._twins.has_twin(call)
         reference = self._twins if has_twin else self._compiled
         if reference is None:
@@ -126,3 +138,12 @@ def check_all(backend: Backend, kind: str, variant: str | None = None) -> Report
     names = {name for p in programs for name in kernel_names(p.entry) if name.startswith(prefix)}
     report.unchecked = set() if report.mismatched else names - report.checked
     return report
+
+
+def check_every_way(backend: Backend, kind: str, variant: str | None = None) -> Report:
+    """`check_all` in each of the backend's ways to launch, up to the first that fails."""
+    reports: list[Report] = []
+    for _ in backend.ways_to_launch():
+        if not (reports and reports[-1].mismatched):
+            reports.append(check_all(backend, kind, variant))
+    return reports[-1]

@@ -9,7 +9,7 @@ from ..backends.base import Program
 from ..backends.cuda import CudaBackend
 from ..backends.source import flattened
 from ..errors import BackendUnavailable
-from .agreement import check_all
+from .agreement import check_every_way
 
 
 def prove_once(backend: CudaBackend, program: Program) -> None:
@@ -19,7 +19,7 @@ def prove_once(backend: CudaBackend, program: Program) -> None:
     proof = cache / "bbbc-gpu" / f"proven-{hashlib.sha256(repr(facts).encode()).hexdigest()[:24]}"
     if os.path.exists(proof):
         return
-    report = check_all(backend, program.kind, program.variant)
+    report = check_every_way(backend, program.kind, program.variant)
     if report.mismatched:
         raise BackendUnavailable(
             f"the card differs from the reference in {', '.join(sorted(report.mismatched))};"

@@ -164,6 +164,23 @@ def test_a_card_proves_itself_once(card):
     assert launches() > 10 * launches()
 
 
+@pytest.mark.parametrize(
+    ("right", "wrong"),
+    [
+        ("task += gridDim.x", "task += 2 * gridDim.x"),
+        ("if (team.on_chip && args.resume) team.copy", "if (false) team.copy"),
+        ("body(team, task);", "if (launch.on_chip || !launch.scratch_bytes) body(team, task);"),
+        ("body(team, task);", "if (launch.on_chip < 48 * 1024) body(team, task);"),
+    ],
+    ids=["striding", "resuming", "global scratch", "shared memory over 48 KB"],
+)
+def test_the_first_use_reaches_what_only_large_instances_need(card, right, wrong):
+    card.processors, card.checks = 100, "barriers"
+    card.rewrite = lambda source: source.replace(right, wrong)
+    with pytest.raises((bbbc.BackendUnavailable, fake_cupy.KernelFault), match=r"differs|Bins_"):
+        bbbc.solve(sample("bpp"), backend="cuda", generations=1, parameters=TINY)
+
+
 def test_a_card_that_computes_wrongly_is_not_used(card, monkeypatch):
     real = fake_cupy.ndarray.get
     monkeypatch.setattr(fake_cupy.ndarray, "get", lambda self: real(self) + (self.shape == (1, 2)))

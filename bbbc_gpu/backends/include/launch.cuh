@@ -10,7 +10,7 @@ struct Launch {
   i64 first_task;
   i64 stop_task;
   i64 scratch_bytes;  // for each team
-  i64 on_chip;        // 1: the scratch is in shared memory; 0: in `slabs`
+  i64 on_chip;        // where in shared memory the scratch begins; 0: it is in `slabs`
   i64* slabs;         // one for each team
 };
 
@@ -22,7 +22,7 @@ extern __shared__ __align__(16) char shared_memory[];
 template <class Body>
 BBBC_FN void run_tasks(const Launch& launch, Body body) {
   char* scratch = launch.on_chip
-                      ? shared_memory + REDUCTION_BYTES
+                      ? shared_memory + launch.on_chip
                       : reinterpret_cast<char*>(launch.slabs) + blockIdx.x * launch.scratch_bytes;
   const Team team{{int(threadIdx.x), int(blockDim.x), reinterpret_cast<Pick*>(shared_memory)},
                   {scratch, scratch + launch.scratch_bytes},
