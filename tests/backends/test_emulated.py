@@ -168,7 +168,7 @@ def test_a_card_proves_itself_once(card):
     ("right", "wrong"),
     [
         ("task += gridDim.x", "task += 2 * gridDim.x"),
-        ("if (team.on_chip && args.resume) team.copy", "if (false) team.copy"),
+        ("progress = *saved;", "progress = *saved, ++progress.evaluations;"),
         ("body(team, task);", "if (launch.on_chip || !launch.scratch_bytes) body(team, task);"),
         ("body(team, task);", "if (launch.on_chip < 48 * 1024) body(team, task);"),
     ],

@@ -173,7 +173,7 @@ def test_compiling_on_the_workers_takes_none_of_the_time(monkeypatch):
     for module in (epoch, watch):
         monkeypatch.setattr(module, "time", slow_time)
     monkeypatch.setattr(epoch, "open_backend", open_slowly)
-    threads = {"processes": False, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    threads = {"processes": False, "host": "tcp://127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, silence_logs=50, **threads) as cluster,
         Client(cluster, set_as_default=False) as client,
