@@ -8,14 +8,19 @@ from pathlib import Path
 
 import numpy as np
 
+from bbbc_gpu.arrays import Array
+from bbbc_gpu.problems.qap.reading.sides import shape_of
+
 from .quality import Row
 
+TREE = "tree:100x100x100@1,10,100"
 RUNS = (
-    ("line", 316, 6),
-    ("line", 562, 19),
-    ("line", 1000, 60),
-    ("grid", 1000, 60),
-    ("tree", 1000, 60),
+    ("squares", 316, "line", 6),
+    ("squares", 562, "line", 19),
+    ("squares", 1000, "line", 60),
+    ("squares", 1000, "grid:1000x1000", 60),
+    ("squares", 1000, TREE, 60),
+    ("triangles", 1000, "line", 60),
 )
 PROGRAM = """
 import json, re, sys, time
@@ -30,45 +35,43 @@ print(json.dumps([read + result.history[0].seconds, read + result.seconds, resul
 """
 
 
-def write_mesh(path: Path, side: int) -> None:
-    cells = 1 + np.random.default_rng(1).permutation(side * side).reshape(side, side)
-    edges = np.column_stack(
-        [np.append(cells[:, :-1], cells[:-1]), np.append(cells[:, 1:], cells[1:])]
-    )
+def mesh_edges(side: int, diagonals: bool) -> Array:
+    """Between the cells, which are numbered row by row."""
+    cells = np.arange(side * side).reshape(side, side)
+    pairs = [(cells[:, :-1], cells[:, 1:]), (cells[:-1], cells[1:])]
+    pairs += [(cells[:-1, :-1], cells[1:, 1:])] * diagonals
+    return np.concatenate([np.column_stack([a.ravel(), b.ravel()]) for a, b in pairs])
+
+
+def write_shuffled(path: Path, side: int, edges: Array) -> None:
+    edges = 1 + np.random.default_rng(1).permutation(side * side)[edges]
     header = f"%%MatrixMarket matrix coordinate pattern symmetric\n{side**2} {side**2} {len(edges)}"
     np.savetxt(path, -np.sort(-edges), "%d", header=header, comments="")
 
 
-def by_hand(kind: str, side: int) -> tuple[str, int]:
-    """The locations, and the cost of what one would do who knew the mesh.
-
-    That is row by row on a line, the mesh itself on a grid, and square blocks on a tree.
-    """
-    edges = 2 * side * (side - 1)
-    if kind == "tree":
-        small, large = (2 * side * (side // block - 1) for block in (10, 100))
-        return f"tree:100x100x{side**2 // 10**4}@1,10,100", 2 * (edges + 9 * small + 90 * large)
-    return ("line", edges * (side + 1)) if kind == "line" else (f"grid:{side}x{side}", 2 * edges)
+def cost_by_hand(onto: str, side: int, edges: Array) -> int:
+    """Row by row, and on a tree in square blocks within square blocks."""
+    p = np.arange(side * side)
+    if onto == TREE:
+        p = p.reshape([10] * 6).transpose(0, 2, 4, 1, 3, 5).ravel()
+    places = shape_of(f"line:{side * side}" if onto == "line" else onto)
+    return 2 * int(places.between(*p[edges].T).sum())
 
 
 def meshes() -> list[Row]:
     rows: list[Row] = [
         [
-            "Nodes",
-            "Onto",
-            "Limit, s",
-            "First solution, s",
-            "Ended, s",
-            "Cost over by hand",
-            "Peak MB",
+            *("Mesh", "Nodes", "Onto", "Limit, s", "First solution, s", "Ended, s"),
+            *("Cost as a multiple of that by hand", "Peak MB"),
         ]
     ]
     with tempfile.TemporaryDirectory() as folder:
-        for kind, side, limit in RUNS:
-            path, (onto, reference) = Path(folder, f"{side}.mtx"), by_hand(kind, side)
-            if not path.exists():
-                write_mesh(path, side)
+        path = Path(folder, "mesh.mtx")
+        for kind, side, onto, limit in RUNS:
+            edges = mesh_edges(side, diagonals=kind == "triangles")
+            write_shuffled(path, side, edges)
             command = [sys.executable, "-c", PROGRAM, str(path), onto, str(limit)]
             first, ended, cost, peak = json.loads(subprocess.check_output(command))
-            rows.append([side**2, f"`{onto}`", limit, first, ended, cost / reference, peak])
+            share = cost / cost_by_hand(onto, side, edges)
+            rows.append([kind, side**2, f"`{onto}`", limit, first, ended, share, peak])
     return rows

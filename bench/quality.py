@@ -129,7 +129,7 @@ class Quality:
                 "parameters": {"pool_size": 1}
             },
             "the local search alone, restarted (`pool_size=0`, 0.25 s each)": {
-                "parameters": {"pool_size": 0, "population": 2, "effort": 250_000_000}
+                "parameters": {"pool_size": 0, "population": 2, "effort": 250_000_000, "builds": 0}
             },
             "`--preset paper`": {"preset": "paper"},
         }
