@@ -24,7 +24,9 @@ def test_the_python_examples():
     assert (outcome.failed, outcome.attempted > 10) == (0, True)
 
 
-@pytest.mark.parametrize("transcript", blocks(EXAMPLES, "console"), ids=["qap", "jssp", "bpp"])
+@pytest.mark.parametrize(
+    "transcript", blocks(EXAMPLES, "console"), ids=["qap", "tree", "grid", "jssp", "bpp"]
+)
 def test_the_command_examples(bbbc, transcript):
     Path("instances").symlink_to(ROOT / "instances")
     for command, expected in re.findall(r"\$ (.*)\n([^$]*)", transcript):
