@@ -1,9 +1,11 @@
 """Chooses the backend for a run."""
 
 import warnings
+from contextlib import suppress
 from importlib.util import find_spec
 
 from .backends.base import Backend, DeviceFault, Program
+from .backends.card import Card
 from .backends.cpu import CpuBackend
 from .backends.cuda import CudaBackend
 from .backends.driver import driver_version, install_hint
@@ -18,14 +20,12 @@ def open_backend(name: str, program: Program, threads: int | None, device: int |
     if name == "cpu":
         return CpuBackend(threads)
     if name == "cuda" or device is not None:
-        return _proven_card(program, device or 0)
-    if driver_version():
-        try:
-            if find_spec("cupy") is None:
-                raise BackendUnavailable(f"there is an NVIDIA driver but no CuPy: {install_hint()}")
-            return _proven_card(program, 0)
-        except BackendUnavailable as error:
-            warnings.warn(f"using the CPU, as {error}", RuntimeWarning, stacklevel=2)
+        return _proven_card(program, threads, device or 0)
+    try:
+        if _has_driver_and_cupy():
+            return _proven_card(program, threads, 0)
+    except BackendUnavailable as error:
+        warnings.warn(f"using the CPU, as {error}", RuntimeWarning, stacklevel=2)
     return open_backend(host_backend_name(), program, threads, None)
 
 
@@ -41,11 +41,22 @@ def host_backend_name() -> str:
     return "cpu"
 
 
-def _proven_card(program: Program, device: int) -> CudaBackend:
+def _has_driver_and_cupy() -> bool:
+    if not driver_version():
+        return False
+    if find_spec("cupy") is None:
+        raise BackendUnavailable(f"there is an NVIDIA driver but no CuPy: {install_hint()}")
+    return True
+
+
+def _proven_card(program: Program, threads: int | None, device: int) -> Card:
     from .diagnostics.first_use import prove_once
 
+    host = None
+    with suppress(BackendUnavailable):
+        host = CpuBackend(threads)
     try:
-        backend = CudaBackend(device)
+        backend = CudaBackend(device, host)
         backend.prepare(program)
         prove_once(backend, program)
     except DeviceFault as fault:

@@ -38,7 +38,7 @@ def card(monkeypatch):
     """An emulated GPU with blocks of 32 threads, behind `import cupy`."""
     monkeypatch.setitem(sys.modules, "cupy", fake_cupy.as_module())
     monkeypatch.setattr(fake_cupy, "card", fake_cupy.Card())
-    monkeypatch.setattr(cuda, "BLOCK_THREADS", 32)
+    monkeypatch.setattr(cuda.CudaBackend, "forced_threads", 32)
     monkeypatch.setattr(selection, "driver_version", lambda: 13000)
     return fake_cupy.card
 

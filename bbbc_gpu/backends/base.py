@@ -11,6 +11,8 @@ from numpy.typing import DTypeLike
 
 from ..arrays import Array, DeviceArray
 
+MOST_THREADS = 256  # of a block, as in include/team.cuh
+
 
 @dataclass(frozen=True)
 class Program:
@@ -21,10 +23,26 @@ class Program:
     """The instance's struct in the source, and the first half of its kernels' names."""
     reference: Callable[[Mapping[str, Any]], Any]
     """From the instance's fields, an object with a method for each twin."""
+    serial: tuple[str, ...] = ()
+    """The operations in which one thread of a team does most of the work."""
+
+    def kernel(self, operation: str) -> str:
+        return f"{self.variant}_{operation}"
 
     @property
     def kind(self) -> str:
         return self.entry.parents[1].name
+
+
+@dataclass(frozen=True)
+class Demand:
+    """What each task of a launch asks of the device."""
+
+    scratch_bytes: int = 0
+    staged_bytes: tuple[int, ...] = ()
+    """Rising sizes of scratch that is only wanted on chip. A card gives the largest that fits."""
+    threads: int = MOST_THREADS
+    """Of a card's block."""
 
 
 @dataclass(frozen=True)
@@ -38,15 +56,13 @@ class Call:
     arguments: Mapping[str, Any]
     structs: tuple[Array, Array]
     """The instance and the arguments, packed."""
-    scratch_bytes: int
-    staged_bytes: int
-    """Scratch that is only wanted where it is faster than global memory."""
+    demand: Demand
     work: int
     """Roughly the nanoseconds that one core would take."""
 
     @property
     def kernel(self) -> str:
-        return f"{self.program.variant}_{self.operation}"
+        return self.program.kernel(self.operation)
 
 
 class DeviceFault(RuntimeError):
@@ -58,10 +74,14 @@ class Backend(ABC):
     teams: int
     """How many tasks run at once."""
     team_speed: float = 1.0
-    """The work a team does in a given time, as a share of what a CPU core does."""
+    """The work a team does in a given time, as a share of a usual core's, until it is measured."""
     compiled: bool = True
     """Whether it runs the kernel source, and so has the strong local searches."""
     array_type: type
+    first_use_seconds: float = 0.0
+    """Spent on what is cached for later runs, and so is not charged to this one."""
+    host: "Backend | None" = None
+    """A card's helper: the host's cores, where they have the kernels."""
 
     @abstractmethod
     def empty(self, shape: tuple[int, ...], dtype: DTypeLike) -> DeviceArray: ...
@@ -74,6 +94,9 @@ class Backend(ABC):
 
     @abstractmethod
     def download(self, array: DeviceArray) -> Array: ...
+
+    @abstractmethod
+    def overwrite(self, array: DeviceArray, values: Array) -> None: ...
 
     @abstractmethod
     def address(self, array: DeviceArray) -> int: ...
@@ -90,6 +113,14 @@ class Backend(ABC):
     def share(self, array: Array) -> DeviceArray:
         """Like `upload`, for an array that no kernel writes: it need not be copied."""
         return self.upload(array)
+
+    def teams_for(self, program: Program, operation: str, demand: Demand) -> int:
+        """How many tasks of this kernel run at once."""
+        return self.teams
+
+    def defers_to_host(self, tasks: int, task_work: int, is_serial: bool, moved_bytes: int) -> bool:
+        """Whether `host` is to run a launch. It gives the same bits."""
+        return False
 
     def ways_to_launch(self) -> Iterator[None]:
         """For self-checks: sets up, one after another, each way in which large instances run."""

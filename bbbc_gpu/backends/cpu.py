@@ -60,9 +60,10 @@ class CpuBackend(HostBackend):
 
     def run(self, call: Call) -> None:
         threads = min(self.teams, len(call.tasks), 1 + call.work // _WORK_FOR_A_THREAD)
-        if self._slabs.nbytes < threads * call.scratch_bytes:
-            self._slabs = self.empty((threads * call.scratch_bytes // 8,), np.int64)
-        header = (call.tasks.start, call.tasks.stop, call.scratch_bytes, 0, self._slabs.ctypes.data)
+        scratch = call.demand.scratch_bytes
+        if self._slabs.nbytes < threads * scratch:
+            self._slabs = self.empty((threads * scratch // 8,), np.int64)
+        header = (call.tasks.start, call.tasks.stop, scratch, 0, self._slabs.ctypes.data)
         launch = np.array([header], struct(call.program.entry, "Launch").layout)
         taken = np.zeros(1, np.int64)
         pointers = [ctypes.c_void_p(part.ctypes.data) for part in (launch, *call.structs, taken)]

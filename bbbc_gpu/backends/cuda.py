@@ -12,14 +12,12 @@ from numpy.typing import DTypeLike
 from ..arrays import Array, DeviceArray
 from ..errors import BackendUnavailable
 from .base import Backend, Call, DeviceFault, Program
+from .card import Card, Shape
 from .driver import install_hint
 from .signatures import struct
 from .source import flattened
 
 COMPILE_OPTIONS = ("-std=c++17", "--fmad=false")  # fused arithmetic would differ from the CPU's
-BLOCK_THREADS = 256  # at most the launch bounds in include/launch.cuh
-BLOCKS_PER_PROCESSOR = 2
-REDUCTION_BYTES = 512  # as in include/team.cuh
 DEFAULT_SHARED_BYTES = 48 * 1024  # a kernel must opt in to more
 
 
@@ -35,11 +33,8 @@ def device_count() -> int:
         raise BackendUnavailable(f"CuPy finds no usable GPU ({error}): {install_hint()}") from None
 
 
-class CudaBackend(Backend):
-    name = "cuda"
-    team_speed = 0.15  # an estimate, which only shapes the defaults
-
-    def __init__(self, device: int = 0) -> None:
+class CudaBackend(Card):
+    def __init__(self, device: int = 0, host: Backend | None = None) -> None:
         count = device_count()
         if device >= count:
             raise BackendUnavailable(
@@ -53,11 +48,11 @@ class CudaBackend(Backend):
         self._device = cupy.cuda.Device(device)
         with self._on_device():
             self._properties = cupy.cuda.runtime.getDeviceProperties(device)
-        self.teams = BLOCKS_PER_PROCESSOR * self._properties["multiProcessorCount"]
-        self._shared_limit: int = self._properties["sharedMemPerBlockOptin"]
-        self._shares_from_top = False
+        processors = self._properties["multiProcessorCount"]
+        super().__init__(processors, self._properties["sharedMemPerBlockOptin"], host)
         self._modules: dict[Path, Any] = {}
         self._kernels: dict[str, Any] = {}
+        self._occupancies: dict[tuple[str, Shape], int] = {}
         self._slabs = self.empty((1,), np.int64)
 
     @contextmanager
@@ -87,6 +82,10 @@ class CudaBackend(Backend):
         with self._on_device():
             return np.asarray(self._cupy.asnumpy(array))
 
+    def overwrite(self, array: DeviceArray, values: Array) -> None:
+        with self._on_device():
+            array.set(values)
+
     def address(self, array: DeviceArray) -> int:
         return int(array.data.ptr)
 
@@ -114,21 +113,11 @@ class CudaBackend(Backend):
 
     def close(self) -> None:
         """CuPy's pool would keep the run's memory from other programs and libraries."""
+        super().close()
         self._slabs = None
         gc.collect()  # a run's objects refer to each other
         with suppress(DeviceFault), self._on_device():
             self._cupy.get_default_memory_pool().free_all_blocks()
-
-    def ways_to_launch(self) -> Iterator[None]:
-        """Small instances would only ever use the first kilobytes of shared memory, in one wave."""
-        usual = self.teams, self._shared_limit
-        try:
-            self._shares_from_top = True
-            yield
-            self.teams, self._shared_limit = 1, 0
-            yield
-        finally:
-            self._shares_from_top, (self.teams, self._shared_limit) = False, usual
 
     def prepare(self, program: Program) -> None:
         if program.entry in self._modules:
@@ -143,31 +132,35 @@ class CudaBackend(Backend):
             ) from error
         self._modules[program.entry] = module
 
-    def _kernel(self, call: Call) -> Any:
-        if call.kernel not in self._kernels:
-            self.prepare(call.program)
-            kernel = self._modules[call.program.entry].get_function(call.kernel)
+    def _kernel(self, program: Program, operation: str) -> Any:
+        name = program.kernel(operation)
+        if name not in self._kernels:
+            self.prepare(program)
+            kernel = self._modules[program.entry].get_function(name)
             if (most := self._properties["sharedMemPerBlockOptin"]) > DEFAULT_SHARED_BYTES:
                 kernel.max_dynamic_shared_size_bytes = most
-            self._kernels[call.kernel] = kernel
-        return self._kernels[call.kernel]
+            self._kernels[name] = kernel
+        return self._kernels[name]
+
+    def blocks_a_processor(self, program: Program, operation: str, shape: Shape) -> int:
+        key = program.kernel(operation), shape
+        if key not in self._occupancies:
+            ask = self._cupy.cuda.driver.occupancyMaxActiveBlocksPerMultiprocessor
+            with self._on_device():
+                function = self._kernel(program, operation).kernel
+                self._occupancies[key] = ask(function.ptr, shape.threads, shape.shared_bytes)
+        return self._occupancies[key]
 
     def run(self, call: Call) -> None:
-        blocks = min(len(call.tasks), self.teams)
-        wanted = call.scratch_bytes + call.staged_bytes
-        on_chip = wanted > 0 and REDUCTION_BYTES + wanted <= self._shared_limit
-        scratch = wanted if on_chip else call.scratch_bytes
-        if not on_chip and self._slabs.nbytes < blocks * scratch:
-            self._slabs = self.empty((blocks * scratch // 8,), np.int64)
-        begin = (self._shared_limit - scratch) // 64 * 64 if self._shares_from_top else 0
-        begin = max(begin, REDUCTION_BYTES) * on_chip
-        header = (call.tasks.start, call.tasks.stop, scratch, begin, self.address(self._slabs))
+        shape = self.shape(call.demand)
+        blocks = min(len(call.tasks), self.teams_for(call.program, call.operation, call.demand))
+        if not shape.on_chip and self._slabs.nbytes < blocks * shape.scratch_bytes:
+            self._slabs = self.empty((blocks * shape.scratch_bytes // 8,), np.int64)
+        tasks, slabs = call.tasks, self.address(self._slabs)
+        header = (tasks.start, tasks.stop, shape.scratch_bytes, shape.on_chip, slabs)
         launch = np.array([header], struct(call.program.entry, "Launch").layout)
         with self._on_device():
             # CuPy passes a host array of one element by value, which is how a struct travels.
-            self._kernel(call)(
-                (blocks,),
-                (BLOCK_THREADS,),
-                (launch, *call.structs),
-                shared_mem=begin + scratch if on_chip else REDUCTION_BYTES,
+            self._kernel(call.program, call.operation)(
+                (blocks,), (shape.threads,), (launch, *call.structs), shared_mem=shape.shared_bytes
             )

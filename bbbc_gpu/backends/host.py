@@ -58,6 +58,9 @@ class HostBackend(Backend):
     def download(self, array: Array) -> Array:
         return array.copy()
 
+    def overwrite(self, array: Array, values: Array) -> None:
+        array[...] = values
+
     def address(self, array: Array) -> int:
         return int(array.ctypes.data)
 

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
-from .base import Backend, Call, Program
+from .base import MOST_THREADS, Backend, Call, Demand, Program
 from .signatures import Struct, struct
 
 LAUNCH_WORK = 80_000_000
 """What a team should do in one launch: about 80 ms, for time limits and display watchdogs."""
+PLAIN = Demand()
 
 
 def pack(backend: Backend, signature: Struct, values: Mapping[str, Any]) -> Array:
@@ -43,8 +44,10 @@ class Launcher:
     def __init__(self, backend: Backend, program: Program, fields: Mapping[str, Any]) -> None:
         self.backend = backend
         self.program = program
-        self.between_launches: Callable[[], None] = lambda: None
+        self.between_launches: Callable[[], None] = _go_on
         """Called where a long launch is cut; it may raise to abandon the rest."""
+        self._fields = fields
+        self._on_host: Launcher | None = None
         self._instance = {
             name: backend.share(value) if isinstance(value, np.ndarray) else value
             for name, value in fields.items()
@@ -58,14 +61,18 @@ class Launcher:
         arguments: Mapping[str, Any],
         *,
         task_work: int,
-        scratch_bytes: int = 0,
-        staged_bytes: int = 0,
+        demand: Demand = PLAIN,
         cut: bool = True,
     ) -> None:
-        backend = self.backend
-        packed = pack(backend, struct(self.program.entry, f"{operation}Args"), arguments)
+        """Without `cut`, the caller has made the launch short, and it stays on the device."""
+        backend, signature = self.backend, struct(self.program.entry, f"{operation}Args")
+        packed = pack(backend, signature, arguments)
+        if cut and self._is_for_host(operation, tasks, arguments, task_work):
+            return self._run_on_host(operation, tasks, arguments, task_work, demand)
         waves = max(1, int(LAUNCH_WORK * backend.team_speed) // max(task_work, 1))
-        at_once = waves * backend.teams if cut else max(tasks, 1)
+        at_once = (
+            waves * backend.teams_for(self.program, operation, demand) if cut else max(tasks, 1)
+        )
         for first in range(0, tasks, at_once):
             if first:
                 backend.synchronize()
@@ -78,11 +85,53 @@ class Launcher:
                 self._instance,
                 arguments,
                 (self._packed, packed),
-                whole_lines(scratch_bytes),
-                whole_lines(staged_bytes),
+                demand,
                 task_work * len(chunk),
             )
             backend.run(call)
+        return None
+
+    def _is_for_host(
+        self, operation: str, tasks: int, arguments: Mapping[str, Any], task_work: int
+    ) -> bool:
+        if self.backend.host is None:
+            return False
+        moved = sum(getattr(value, "nbytes", 0) for value in arguments.values())
+        is_serial = operation in self.program.serial
+        return self.backend.defers_to_host(tasks, task_work, is_serial, moved)
+
+    def _run_on_host(
+        self,
+        operation: str,
+        tasks: int,
+        arguments: Mapping[str, Any],
+        task_work: int,
+        demand: Demand,
+    ) -> None:
+        card = self.backend
+        if self._on_host is None:
+            assert card.host is not None
+            self._on_host = Launcher(card.host, self.program, self._fields)
+        copies = {
+            name: card.download(value) if isinstance(value, card.array_type) else value
+            for name, value in arguments.items()
+        }
+        self._on_host.between_launches = self.between_launches
+        try:
+            self._on_host(operation, tasks, copies, task_work=task_work, demand=demand)
+        finally:
+            self._on_host.between_launches = _go_on
+        for name in struct(self.program.entry, f"{operation}Args").written:
+            card.overwrite(arguments[name], copies[name])
+
+
+def _go_on() -> None:
+    pass
+
+
+def team_for(busy_threads: int) -> int:
+    """The smallest block, of a power of two of warps, that has so many threads."""
+    return min(max(1 << (busy_threads - 1).bit_length(), 32), MOST_THREADS)
 
 
 def whole_lines(size: int) -> int:

@@ -11,7 +11,7 @@ import numpy as np
 from .source import flattened
 
 _ELEMENTS: dict[str, np.dtype[Any]] = {"i32": np.dtype(np.int32), "i64": np.dtype(np.int64)}
-_FIELD = re.compile(r"\s*(?:const )?(\w+)(\*?) (\w+);")
+_FIELD = re.compile(r"\s*(const )?(\w+)(\*?) (\w+);")
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,8 @@ class Struct:
     """In order. A pointer has its elements' type; None stands for an i64."""
     layout: np.dtype[Any]
     """Pointers are unsigned in it, and numbers signed."""
+    written: tuple[str, ...]
+    """The arrays that are not const."""
 
 
 @cache
@@ -36,15 +38,16 @@ def struct(entry: Path, name: str) -> Struct:
     if body is None:
         raise LookupError(f"{entry} has no struct {name}")
     fields: dict[str, np.dtype[Any] | None] = {}
-    at = 0
+    written, at = [], 0
     while field := _FIELD.match(body[1], at):
-        element, pointer, field_name = field.groups()
+        const, element, pointer, field_name = field.groups()
         if not pointer and element != "i64":
             raise TypeError(f"{name}.{field_name} must be a pointer or an i64")
         fields[field_name] = elements[element] if pointer else None
+        written += [field_name] if pointer and not const else []
         at = field.end()
     layout = [(key, np.int64 if element is None else np.uint64) for key, element in fields.items()]
-    return Struct(name, fields, np.dtype(layout))
+    return Struct(name, fields, np.dtype(layout), tuple(written))
 
 
 def kernel_names(entry: Path) -> list[str]:

@@ -14,7 +14,7 @@ from ..backends.random import Random
 from ..engine.context import Context
 from ..engine.improve import LocalSearch
 from ..engine.operators import Operators
-from ..engine.planning import DEFAULT_SECONDS, Request, plan
+from ..engine.planning import DEFAULT_SECONDS, Request, plan, unmeasured_pace
 from ..engine.population import Population
 from ..engine.watch import UNREACHABLE, Watch
 from ..errors import BackendUnavailable
@@ -92,7 +92,8 @@ class _Bench:
     def __init__(self, case: Case, seconds: float) -> None:
         self._case, self._seconds, self._model = case, seconds, case.problem._model()
         request = Request("default", {"population": case.population}, DEFAULT_SECONDS, timed=False)
-        parameters = plan(self._model, case.backend, request)
+        pace = unmeasured_pace(self._model, case.backend, request)
+        parameters = plan(self._model, case.backend, request, pace)
         self.operators = Operators(self._model, case.backend)
         self._context = Context(self.operators, parameters, Watch(UNREACHABLE, UNREACHABLE))
         self.members = self.operators.construct(range(case.population), key=1, paper=True)
@@ -118,7 +119,7 @@ class _Bench:
         parameters, backend = self._context.parameters, self._case.backend
         name = min(parameters.searches, key=self._model.searches.index)
         search = LocalSearch(self._context, name)
-        share = min(1.0, backend.teams / (len(self.members) * parameters.parts))
+        share = min(1.0, backend.teams / (len(self.members) * parameters.tasks_a_member))
         budget = int(self._seconds * 1e9 * backend.team_speed * share)
         budget = max(budget, min(parameters.effort, 50_000_000 // parameters.parts))
         return self.rate(lambda: search.search(self.members, budget, Random(1)), self.check_costs)

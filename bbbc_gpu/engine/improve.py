@@ -5,19 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
-from ..backends.launch import LAUNCH_WORK, whole_lines
+from ..backends.launch import LAUNCH_WORK
 from ..backends.random import Random
 from ..backends.reference import is_better
-from ..problems.base import Searchable
 from .context import Context
-from .parameters import Parameters
 from .population import Population
+from .slices import Slices
 from .watch import Stop
 
-PROGRESS_BYTES = 256  # as in include/search.cuh
 THINNEST_SLICE = 50_000
-FINISHED, BEST_COST, WORK_BEFORE_STEP, EVALUATIONS, BOUND = range(5)
 
 
 def descend(context: Context, population: Population, centre: int, random: Random) -> Population:
@@ -31,10 +27,6 @@ def descend(context: Context, population: Population, centre: int, random: Rando
             context.watch.offer(operators.download(member, 0))
         context.check()
     return context.note(operators.replace(population, [centre], member, [0]))
-
-
-def state_bytes(model: Searchable, search: str, parameters: Parameters) -> int:
-    return PROGRESS_BYTES + whole_lines(model.search_state_bytes(search, parameters))
 
 
 class LocalSearch:
@@ -62,86 +54,39 @@ class LocalSearch:
 
     def search(self, starts: Population, budget: int, random: Random) -> Population:
         context, operators = self._context, self._context.operators
-        arguments = self._arguments(starts, budget, random)
-        tasks = len(starts) * context.parameters.parts
-        reports = np.zeros((tasks, 5), np.int64)
+        slices = Slices(operators, context.parameters, self._name, starts, random)
+        allowed = budget
         first_slice: tuple[float, int] | None = None  # it also sets the searches up
         try:
-            while not reports[:, FINISHED].all():
-                counted = int(reports[:, EVALUATIONS].sum())
-                reports = self._slice(arguments, int((reports[:, FINISHED] == 0).sum()))
-                operators.evaluations += int(reports[:, EVALUATIONS].sum()) - counted
-                self._show_best(arguments["new_rows"], reports)
-                if not reports[:, FINISHED].all():
+            while slices.running:
+                self._advance(slices, allowed)
+                self._show_best(slices)
+                if slices.running:
                     context.check()
-                    first_slice = first_slice or (time.monotonic(), arguments["until"])
-                    arguments["budget"] = self._within_time(
-                        budget, arguments["until"], *first_slice
-                    )
+                    first_slice = first_slice or (time.monotonic(), slices.done)
+                    allowed = self._within_time(budget, slices.done, *first_slice)
         except Stop as stop:
             if stop.reason in ("time_limit", "interrupted"):
-                self._salvage(arguments["new_rows"], reports, len(starts))
+                self._salvage(slices)
             raise
-        found = operators.evaluate(arguments["new_rows"])
-        context.watch.raise_bound(int(reports[:, BOUND].max()))
+        slices.publish_winners()
+        found = operators.evaluate(slices.rows)
+        context.watch.raise_bound(int(slices.reports["bound"].max()))
         return found
 
-    def _arguments(self, starts: Population, budget: int, random: Random) -> dict[str, Any]:
-        operators, parameters = self._context.operators, self._context.parameters
-        backend, model = operators.backend, operators.model
-        prepared = starts.rows
-        if self._name in model.prepared_searches:
-            prepared = operators.new_rows(len(starts))
-            work, key = 20 * model.evaluation_work, random.kernel_key(1)
-            operators.run(
-                "Prepare", len(starts), work, rows=starts.rows, prepared=prepared, key=key
-            )
-        tasks, size = len(starts) * parameters.parts, state_bytes(model, self._name, parameters)
-        return {
-            "rows": starts.rows,
-            "prepared": prepared,
-            "costs": backend.upload(starts.costs),
-            "new_rows": operators.take(starts, range(len(starts))).rows,
-            "states": backend.empty((tasks, size // 8), np.int64),
-            "state_bytes": size,
-            "reports": backend.empty((tasks, 5), np.int64),
-            "parts": parameters.parts,
-            "window": parameters.window,
-            "tenure": parameters.tenure,
-            "stall": parameters.stall,
-            "rarity": parameters.rarity,
-            "goal": self._context.watch.goal,
-            "budget": budget,
-            "resume": False,
-            "until": 0,
-            "key": random.kernel_key(0),
-        }
-
-    def _slice(self, arguments: dict[str, Any], running: int) -> Array:
-        operators = self._context.operators
-        waves = -(-running // operators.backend.teams)
+    def _advance(self, slices: Slices, budget: int) -> None:
+        waves = -(-slices.running // slices.teams)
         seconds = min(LAUNCH_WORK / 1e9, max(self._context.watch.seconds_left(), 0.005))
         # A launch has a cost of its own, which ever thinner slices could not get under.
         work = max(int(self._team_rate * seconds / waves), THINNEST_SLICE)
-        work = min(work, max(arguments["budget"] - arguments["until"], 1))
-        arguments["until"] += work
+        work = min(work, max(budget - slices.done, 1))
         began = time.perf_counter()
-        operators.launch(
-            self._name.capitalize(),
-            len(arguments["reports"]),
-            arguments,
-            task_work=work,
-            staged_bytes=arguments["state_bytes"],
-            cut=False,
-        )
-        reports = operators.backend.download(arguments["reports"])
-        arguments["resume"] = True
+        slices.advance(work, budget, self._context.watch.goal)
         elapsed = time.perf_counter() - began
         if elapsed > seconds:
             self._team_rate *= max(seconds / elapsed, 0.5)
         else:
             self._team_rate = min(2 * self._team_rate, max(self._team_rate, work * waves / elapsed))
-        return reports
 
     def _within_time(self, budget: int, done: int, since: float, done_then: int) -> int:
         """An anneal that the time limit would cut off gets less work, so that it ends cold."""
@@ -150,20 +95,22 @@ class LocalSearch:
         seconds_each = (time.monotonic() - since) / (done - done_then)
         return done + self._context.watch.affordable(budget - done, seconds_each)
 
-    def _show_best(self, rows: Any, reports: Array) -> None:
-        watch, costs = self._context.watch, reports[:, BEST_COST]
+    def _show_best(self, slices: Slices) -> None:
+        watch, costs = self._context.watch, slices.reports["best_cost"]
         at_goal = np.flatnonzero(costs <= watch.goal)
         if at_goal.size:
             # Whichever got there with the least work wins, wherever the slices happened to end.
-            self._offer(rows, int(at_goal[reports[at_goal, WORK_BEFORE_STEP].argmin()]))
+            first = at_goal[slices.reports["work_before_step"][at_goal].argmin()]
+            self._offer(slices.rows, int(first))
             self._context.check()
         elif watch.best is not None and costs.min() < watch.best.cost:
-            self._offer(rows, int(costs.argmin()))
+            self._offer(slices.rows, int(costs.argmin()))
 
-    def _salvage(self, rows: Any, reports: Array, members: int) -> None:
-        if len(reports) > members:  # parts do not know their member's cost
-            for member in range(min(members, 2)):
-                self._offer(rows, member)
+    def _salvage(self, slices: Slices) -> None:
+        if self._context.parameters.parts > 1:  # parts do not know their member's cost
+            slices.publish_winners()
+            for member in range(min(len(slices.rows), 2)):
+                self._offer(slices.rows, member)
 
     def _offer(self, rows: Any, index: int) -> None:
         operators = self._context.operators

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, DeviceArray
-from ..backends.base import Backend
+from ..backends.base import Backend, Demand
 from ..backends.launch import LAUNCH_WORK, Launcher, arena_bytes
 from ..backends.reference import FEATURES_PER_TASK, TILE_ROWS
 from ..problems.base import Searchable
@@ -24,8 +24,8 @@ class Operators:
         self.evaluations = 0
 
     def run(self, operation: str, tasks: int, task_work: int, **arguments: Any) -> None:
-        scratch = self.model.scratch_bytes
-        self.launch(operation, tasks, arguments, task_work=task_work, scratch_bytes=scratch)
+        demand = Demand(self.model.scratch_bytes)
+        self.launch(operation, tasks, arguments, task_work=task_work, demand=demand)
 
     def new_rows(self, count: int) -> DeviceArray:
         return self.backend.empty((count, self.model.width), np.int32)
@@ -152,7 +152,7 @@ class Operators:
             tiles * -(-width // FEATURES_PER_TASK),
             {"left": left, "lefts": lefts, "right": right, "rights": rights, "squared": squared},
             task_work=TILE_ROWS**2 * min(width, FEATURES_PER_TASK) // 4,
-            scratch_bytes=DISTANCE_SCRATCH,
+            demand=Demand(DISTANCE_SCRATCH),
         )
         return squared
 

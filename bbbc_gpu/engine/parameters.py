@@ -33,6 +33,7 @@ class Parameters:
     effort: int = 0  # work of one search while the population is whole
     breadth: int = 1  # the fewest searches in a step; survivors are copied to make it up
     parts: int = 1  # teams that share the search of one member
+    attempts: int = 1  # searches of each part, of which the best is kept
     window: int = 0  # operations or items that a search looks at together; 0: all
     tenure: int = 1  # scales how long a tabu search bars a move
     stall: int = 2**29  # iterations without gain that end a search, or one of its windows
@@ -55,6 +56,7 @@ class Parameters:
             "shake",
             "breadth",
             "parts",
+            "attempts",
             "tenure",
             "stall",
             "rarity",
@@ -71,6 +73,11 @@ class Parameters:
     @property
     def searches(self) -> list[str]:
         return [] if self.search == "none" else self.search.split("+")
+
+    @property
+    def tasks_a_member(self) -> int:
+        """A whole member is not attempted again: `breadth` does that."""
+        return self.parts * self.attempts if self.parts > 1 else 1
 
     def updated(self, changes: Mapping[str, Any]) -> "Parameters":
         for name in changes.keys() - _KINDS.keys():

@@ -2,14 +2,15 @@
 
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..backends.base import Backend
+from ..backends.card import Card
 from ..errors import InputError, NotEnoughMemory
 from ..problems.base import Budget, Model
-from .improve import state_bytes
 from .parameters import WITH_KERNELS, WITHOUT_KERNELS, Parameters
+from .slices import demand_of, state_bytes
 
 DEFAULT_SECONDS = 10.0
 LONGEST_PLAN = 20_000.0  # seconds; a longer run starts its pool anew now and then
@@ -33,15 +34,39 @@ class Request:
         return min(self.seconds, LONGEST_PLAN)
 
 
-def plan(model: Model[Any], backend: Backend, request: Request) -> Parameters:
+@dataclass(frozen=True)
+class Pace:
+    """How fast a backend runs a plan's main search."""
+
+    teams: int
+    speed: float
+    """Of each, while all are at work, as a share of a usual core's."""
+
+
+def unmeasured_pace(model: Model[Any], backend: Backend, request: Request) -> Pace:
+    """How many teams run at once depends on the search, so this takes a first plan to find out."""
+    if not isinstance(backend, Card):
+        teams = 2 if backend.compiled and not request.timed else backend.teams
+        return Pace(teams, backend.team_speed)
+    pace = Pace(backend.teams, backend.team_speed)
+    first = plan(model, backend, request, pace)
+    if not first.searches:
+        return pace
+    search = first.searches[-1]
+    teams = backend.teams_for(model.program, search.capitalize(), demand_of(model, search, first))
+    return replace(pace, teams=teams)
+
+
+def plan(model: Model[Any], backend: Backend, request: Request, pace: Pace) -> Parameters:
     if request.resumed:
         parameters = _continued(request.resumed, backend)
         check_fits(model, backend, parameters)
         return parameters
-    parameters = Parameters().updated(_preset(model, backend, request)).updated(request.overrides)
+    preset = _preset(model, backend, request, pace)
+    parameters = Parameters().updated(preset).updated(request.overrides)
     check_supported(model, backend, parameters)
     available = int(MEMORY_SHARE * backend.free_bytes())
-    for name in ("population", "parts", "pool_size"):
+    for name in ("attempts", "population", "parts", "pool_size"):
         while name not in request.overrides and getattr(parameters, name) > 1:
             if needed_bytes(model, backend, parameters) <= available:
                 break
@@ -63,13 +88,13 @@ def _continued(parameters: Parameters, backend: Backend) -> Parameters:
     return Parameters().updated(WITHOUT_KERNELS | kept)
 
 
-def _preset(model: Model[Any], backend: Backend, request: Request) -> Mapping[str, Any]:
+def _preset(model: Model[Any], backend: Backend, request: Request, pace: Pace) -> Mapping[str, Any]:
     if request.preset == "paper":
         return {}
     if not model.width:
         return WITHOUT_KERNELS
-    teams = 2 if not request.timed and backend.name == "cpu" else backend.teams
-    budget = Budget(request.planned_seconds * 1e9 * backend.team_speed, teams)
+    host_cost = pace.speed if isinstance(backend, Card) else 1.0
+    budget = Budget(request.planned_seconds * 1e9 * pace.speed, pace.teams, host_cost)
     if not backend.compiled:
         return WITHOUT_KERNELS | model.plain_defaults(budget)
     return WITH_KERNELS | model.defaults(budget)
@@ -102,5 +127,5 @@ def needed_bytes(model: Model[Any], backend: Backend, parameters: Parameters) ->
     scratch = min(backend.teams, neighbours) * model.scratch_bytes
     tables = 16 * ((members + 2 * parameters.pool_size) ** 2 + neighbours)
     state = max((state_bytes(model, name, parameters) for name in parameters.searches), default=0)
-    searches = parameters.population * parameters.parts * state
+    searches = parameters.population * parameters.tasks_a_member * state
     return model.instance_bytes + rows + scratch + tables + searches

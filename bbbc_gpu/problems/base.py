@@ -37,10 +37,25 @@ class Budget:
     team_work: float
     """What one team can do in the whole run, in the kernels' units of work."""
     teams: int
+    host_cost: float = 1.0
+    """What a team does while the host does a nanosecond's work. On a CPU the two are alike."""
 
     @property
     def work(self) -> float:
         return self.team_work * self.teams
+
+
+@dataclass(frozen=True)
+class Footprint:
+    """What one task of a search takes."""
+
+    busy_bytes: tuple[int, ...]
+    """The first pieces of its state, each of which is worth a card's shared memory if it fits."""
+    other_bytes: int
+    threads: int
+    """Of a card's block: as many as its work keeps busy."""
+    start_work: int = 0
+    """What the first slice does before it counts its work."""
 
 
 class Searchable(ABC):
@@ -54,6 +69,7 @@ class Searchable(ABC):
     """What a team needs in any of the kernels but the search."""
     evaluation_work: int
     construction_work: int
+    preparation_work: int = 0
     searches: tuple[str, ...]
     """The local searches in the kernel source."""
     prepared_searches: tuple[str, ...] = ()
@@ -68,8 +84,7 @@ class Searchable(ABC):
         """The values of the instance's struct in the kernel source."""
 
     @abstractmethod
-    def search_state_bytes(self, search: str, parameters: Parameters) -> int:
-        """What one task of the search keeps, besides its progress."""
+    def footprint(self, search: str, parameters: Parameters) -> Footprint: ...
 
     def builder(self, context: "Context") -> Builder | None:
         """Makes the strong starts, if the problem has any."""

@@ -60,6 +60,8 @@ class Family:
     read_solution: Callable[[Document, Any], Stated]
     draw: Callable[[Any, Any, Any], None]
     self_checks: Callable[[], Iterable[SelfCheck]]
+    stand_in: Callable[[str], Problem[Any]]
+    """For a search, a small instance on which it runs about as fast as on a large one."""
     built_in: Instances = field(default_factory=dict)
     writers: Mapping[str, Callable[[Any, Number], str]] = field(default_factory=dict)
     """Further kinds of output, by suffix."""

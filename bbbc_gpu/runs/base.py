@@ -13,6 +13,7 @@ from ..engine.watch import Watch
 from ..options import Options
 from ..problems.base import Model
 from .checkpoint import Checkpointer
+from .opening import Plan
 from .saved import Saved
 
 
@@ -25,6 +26,11 @@ class Run(ABC):
         self.model = model
         self.options = options
         self.checkpointer = checkpointer
+
+    def follow(self, plan: Plan) -> None:
+        plan.announce()
+        self.backend_name, self.parameters = plan.backend_name, plan.parameters
+        self.uncharged_seconds = plan.uncharged_seconds
 
     def search(self, watch: Watch, seed: int, initial: Array | None) -> None:
         """Returns when the generations are done, and raises Stop for any other end."""

@@ -4,24 +4,24 @@ import math
 import threading
 import time
 from collections.abc import Callable
-from contextlib import closing
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..arrays import Array
-from ..backends.base import Backend, DeviceFault
+from ..backends.base import DeviceFault
 from ..engine.context import Context
 from ..engine.loop import Loop, State
 from ..engine.operators import Operators
 from ..engine.parameters import Parameters
-from ..engine.planning import Request, plan
+from ..engine.planning import Request
 from ..engine.population import Member
 from ..engine.snapshot import to_device, to_host
 from ..engine.watch import Sample, Stop, Watch
-from ..problems.base import Model, Problem
+from ..problems.base import Problem
 from ..result import StopReason
 from ..selection import open_backend
 from .base import with_initial
+from .opening import Plan, open_planned
 
 POLL_SECONDS = 0.25
 
@@ -47,14 +47,13 @@ class Site:
         for backend in backends:
             backend.close()
 
-    def open(self, model: Model[Any]) -> Backend:
-        return open_backend(self.backend, model.program, self.threads, self.device)
-
-    def operators(self) -> Operators:
+    def operators(self, leaves_card: bool) -> Operators:
         thread = threading.get_ident()  # a worker may run several islands at once
         if thread not in self._ready:
             model = self.problem._model(self.form)
-            self._ready[thread] = Operators(model, self.open(model))
+            name = "cpu" if leaves_card else self.backend
+            backend = open_backend(name, model.program, self.threads, self.device)
+            self._ready[thread] = Operators(model, backend)
         return self._ready[thread]
 
 
@@ -68,6 +67,7 @@ class Orders:
     seconds: float
     stop_event: str
     """The name of the Dask event that ends the run."""
+    leaves_card: bool = False
 
 
 @dataclass(frozen=True)
@@ -81,20 +81,11 @@ class Outcome:
     fault: str | None = None
 
 
-@dataclass(frozen=True)
-class Planned:
-    backend_name: str
-    parameters: Parameters
-    opening_seconds: float
-    """Of the backend, which compiles and checks a card's kernels the first time."""
-
-
-def plan_on_worker(site: Site, request: Request) -> Planned:
+def plan_on_worker(site: Site, request: Request) -> Plan:
     model = site.problem._model(site.form)
-    began = time.monotonic()
-    with closing(site.open(model)) as backend:
-        seconds = time.monotonic() - began
-        return Planned(backend.name, plan(model, backend, request), seconds)
+    backend, plan = open_planned(model, request, site.backend, site.threads, site.device)
+    backend.close()
+    return plan
 
 
 def epoch(
@@ -103,7 +94,7 @@ def epoch(
     """Pure unless it is cut short, so Dask may run it again after losing a worker."""
     watch = Watch(orders.bound, orders.goal, time.monotonic() + orders.seconds, best=state.best)
     watch.interrupted = _poller(orders.stop_event)
-    operators = site.operators()
+    operators = site.operators(orders.leaves_card)
     context = Context(operators, orders.parameters, watch)
     reason: StopReason | None = None
     fault = None

@@ -37,9 +37,9 @@ class IslandRun(Run):
             site = Site(problem, model.form, options.backend, threads, options.device)
             # A task's result, unlike scattered data, is made again if its workers are lost.
             self._site = self._client.submit(_identity, site, pure=False)
-            planned = self._planned_on(None).result()
-            self.backend_name, self.parameters = planned.backend_name, planned.parameters
-            self.uncharged_seconds = planned.opening_seconds
+            plan = self._planned_on(None).result()
+            self.follow(plan)
+            self._leaves_card = plan.why_no_card is not None
             if self.backend_name == "cuda":
                 self.uncharged_seconds += self._warm_other_cards()
             self._cleanup = cleanup.pop_all()
@@ -53,7 +53,7 @@ class IslandRun(Run):
         """Other hosts have caches of their own, and would compile within the first epoch."""
         workers = sorted(self._client.nthreads())[: self.options.islands or 1]
         plans = self._client.gather([self._planned_on(worker) for worker in workers])
-        return float(max((planned.opening_seconds for planned in plans), default=0))
+        return float(max((plan.uncharged_seconds for plan in plans), default=0))
 
     def _epoch_steps(self) -> int:
         p = self.parameters
@@ -89,6 +89,7 @@ class IslandRun(Run):
             watch.goal,
             watch.seconds_left(),
             self._stop.name,
+            self._leaves_card,
         )
         migrants = [states[k - 1].best if len(states) > 1 else None for k in range(len(states))]
         futures = [

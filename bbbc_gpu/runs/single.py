@@ -1,32 +1,27 @@
 """One population, in this process."""
 
-import time
 from typing import Any
 
 from ..arrays import Array
 from ..engine.context import Context
 from ..engine.loop import Loop, State
 from ..engine.operators import Operators
-from ..engine.planning import plan
 from ..engine.snapshot import to_device, to_host
 from ..engine.watch import Watch
 from ..options import Options
 from ..problems.base import Model
-from ..selection import open_backend
 from .base import Run, with_initial
 from .checkpoint import Checkpointer
+from .opening import open_planned
 
 
 class SingleRun(Run):
     def __init__(self, model: Model[Any], options: Options, checkpointer: Checkpointer) -> None:
         super().__init__(model, options, checkpointer)
-        began = time.monotonic()
-        self._backend = open_backend(
-            options.backend, model.program, options.threads, options.device
+        self._backend, plan = open_planned(
+            model, checkpointer.request, options.backend, options.threads, options.device
         )
-        self.backend_name = self._backend.name
-        self.uncharged_seconds = time.monotonic() - began
-        self.parameters = plan(model, self._backend, checkpointer.request)
+        self.follow(plan)
         self._loop: Loop | None = None
 
     def _advance(self, states: list[State], watch: Watch, initial: Array | None) -> None:

@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 
 import bbbc_gpu as bbbc
 from bbbc_gpu.backends import cuda
+from bbbc_gpu.backends.card import REDUCTION_BYTES
 from bbbc_gpu.diagnostics.agreement import PAPER, SEARCH, Report, check_all, compare
 from bbbc_gpu.engine.loop import Loop, State
 from bbbc_gpu.engine.parameters import Parameters
@@ -24,21 +25,21 @@ from ..support import ROOT, answer, context_for, sample
 from .test_agreement import PROBLEMS
 
 pytestmark = pytest.mark.emulated
-BLOCK_SIZES, SHARED_LIMITS = (32, 96, 256), (0, 99 * 1024)
+# Threads, and the shared memory that a block may have. 2 KB hold only a state's first pieces.
+LAYOUTS = [(32, 0), (32, 99 * 1024), (64, 2048), (96, 0), (128, 99 * 1024), (256, 2048)]
 TINY = {"population": 3, "pool_size": 3, "effort": 15_000, "starts": 0, "breadth": 2}
 
 
-@pytest.mark.parametrize("shared_limit", SHARED_LIMITS, ids=["global", "shared"])
-@pytest.mark.parametrize("threads", BLOCK_SIZES)
+@pytest.mark.parametrize(("threads", "shared_limit"), LAYOUTS)
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kernel_equals_the_reference_and_is_free_of_races(
     card, monkeypatch, kind, threads, shared_limit
 ):
-    monkeypatch.setattr(cuda, "BLOCK_THREADS", threads)
+    monkeypatch.setattr(cuda.CudaBackend, "forced_threads", threads)
     card.shared_limit = shared_limit
     report = check_all(cuda.CudaBackend(), kind)
     assert not report.mismatched | report.unchecked
-    on_chip = {name for name, _, shared in card.launches if shared > cuda.REDUCTION_BYTES}
+    on_chip = {name for name, _, shared in card.launches if shared > REDUCTION_BYTES}
     assert bool(on_chip & {"Qap32_Tabu", "Shop_Tabu", "Bins_Exchange"}) == bool(shared_limit)
 
 
@@ -82,11 +83,11 @@ def test_irregular_instances_are_searched_as_on_the_cpu(card, kind, searches, da
     assert not report.mismatched
 
 
-@pytest.mark.parametrize("threads", BLOCK_SIZES[:2])
+@pytest.mark.parametrize("threads", [None, 32], ids=["own teams", "warps"])
 @pytest.mark.parametrize("preset", ["default", "paper"])
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_whole_solve_gives_the_cpus_answer(trusted_card, monkeypatch, kind, preset, threads):
-    monkeypatch.setattr(cuda, "BLOCK_THREADS", threads)
+    monkeypatch.setattr(cuda.CudaBackend, "forced_threads", threads)
     changes = TINY if preset == "default" else {"population": 4, "patience": 5}
     run = {"generations": 2, "seed": 3, "preset": preset}
     on_card = bbbc.solve(sample(kind), parameters=changes, **run)
@@ -310,3 +311,5 @@ def test_the_stand_in_asks_nothing_that_the_installed_cupy_lacks():
     assert "(self, grid, block, args, \\*, shared_mem=0)" in cupy.RawKernel.__call__.__doc__
     assert hasattr(cupy.RawKernel, "max_dynamic_shared_size_bytes")
     assert hasattr(cupy.cuda.MemoryPointer, "ptr")
+    assert hasattr(cupy.RawKernel, "kernel")
+    assert hasattr(cupy.cuda.function.Function, "ptr")

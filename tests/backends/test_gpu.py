@@ -21,7 +21,7 @@ pytestmark = pytest.mark.gpu
 @pytest.mark.parametrize("threads", [32, 96, 256])
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kernel_equals_the_reference(monkeypatch, kind, threads, shared):
-    monkeypatch.setattr(cuda, "BLOCK_THREADS", threads)
+    monkeypatch.setattr(cuda.CudaBackend, "forced_threads", threads)
     backend = cuda.CudaBackend()
     backend._shared_limit *= shared
     report = check_all(backend, kind)

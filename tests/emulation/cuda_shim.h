@@ -23,10 +23,17 @@ int emulator_barrier(int vote, int line);
 #define __syncthreads_or(vote) emulator_barrier(vote, __LINE__)
 
 long long __shfl_xor_sync(unsigned mask, long long value, int lanes);
+inline unsigned __ballot_sync(unsigned mask, bool vote) {
+  long long votes = (long long)vote << threadIdx.x % 32;
+  for (int lanes = 16; lanes; lanes /= 2) votes |= __shfl_xor_sync(mask, votes, lanes);
+  return unsigned(votes);
+}
 int atomicAdd(int* cell, int amount);
+unsigned atomicAdd(unsigned* cell, unsigned amount);
 unsigned long long atomicAdd(unsigned long long* cell, unsigned long long amount);
 int atomicMin(int* cell, int value);
 
 inline int __clz(unsigned bits) { return bits ? __builtin_clz(bits) : 32; }
+inline int __popc(unsigned bits) { return __builtin_popcount(bits); }
 inline int __ffs(unsigned bits) { return __builtin_ffs(bits); }
 extern "C" double sqrt(double) noexcept;

@@ -15,6 +15,7 @@ class Card:
     """The emulated device, and a log of what it was asked to do."""
 
     processors: int = 2
+    blocks_a_processor: int = 2
     shared_limit: int = 99 * 1024
     memory: int = 2**30
     checks: str = "races"
@@ -82,6 +83,12 @@ class ndarray:
         card.downloads.append(self.shape)
         return self._hidden.copy()
 
+    def set(self, arr, stream=None):
+        _require_device()
+        assert (arr.shape, arr.dtype) == (self.shape, self.dtype)
+        card.uploads.append(self.shape)
+        self._hidden[...] = arr
+
 
 def empty(shape, dtype=float, order="C"):
     _require_device()
@@ -124,6 +131,11 @@ def memGetInfo():
 
 def ctxGetCurrent():
     return 0 if card.current is None else 1 + card.current
+
+
+def occupancyMaxActiveBlocksPerMultiprocessor(func, blockSize, dynamicSMemSize):
+    _require_device()
+    return min(card.blocks_a_processor, max(card.shared_limit // dynamicSMemSize, 1))
 
 
 def getDeviceCount():
@@ -180,10 +192,11 @@ def get_default_memory_pool():
 
 
 class RawKernel:
-    __slots__ = ("_library", "max_dynamic_shared_size_bytes", "name")
+    __slots__ = ("_library", "kernel", "max_dynamic_shared_size_bytes", "name")
 
     def __init__(self, loaded, name):
         self._library, self.name = loaded, name
+        self.kernel = SimpleNamespace(ptr=id(self))
         self.max_dynamic_shared_size_bytes = 48 * 1024
 
     def __call__(self, grid, block, args, *, shared_mem=0):
@@ -242,10 +255,11 @@ def as_module():
     for member in (ndarray, empty, zeros, asarray, asnumpy, get_default_memory_pool, RawModule):
         setattr(cupy, member.__name__, member)
     runtime = (CUDARuntimeError, memGetInfo, getDeviceCount, driverGetVersion, getDeviceProperties)
+    driver = (CUDADriverError, ctxGetCurrent, occupancyMaxActiveBlocksPerMultiprocessor)
     cupy.cuda = SimpleNamespace(
         Device=Device,
         runtime=SimpleNamespace(**{member.__name__: member for member in runtime}),
-        driver=SimpleNamespace(CUDADriverError=CUDADriverError, ctxGetCurrent=ctxGetCurrent),
+        driver=SimpleNamespace(**{member.__name__: member for member in driver}),
         memory=SimpleNamespace(OutOfMemoryError=OutOfMemoryError),
     )
     return cupy

@@ -25,7 +25,7 @@ class Races {
   // Shared memory is each block's own, so there only earlier phases of the same block matter.
   bool conflicts(uintptr_t address, size_t bytes, Kind kind, Actor actor, bool shared) {
     bool found = false;
-    for (uintptr_t word = address / 4; word <= (address + bytes - 1) / 4; ++word) {
+    for (uintptr_t word = address / WORD; word <= (address + bytes - 1) / WORD; ++word) {
       Seen* seen = cell(word);
       for (int other = 0; other < KINDS; ++other) {
         const Seen& past = seen[other];
@@ -45,6 +45,7 @@ class Races {
 
  private:
   static constexpr int SEVERAL = -1, PAGE_WORDS = 1024;
+  static constexpr int WORD = 2;  // bytes of the smallest number that a kernel stores
   struct Seen {
     uint32_t phase;
     int16_t block, thread;

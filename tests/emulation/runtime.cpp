@@ -169,6 +169,9 @@ static T atomically(T* cell, Update update) {
 int atomicAdd(int* cell, int amount) {
   return atomically(cell, [=](int old) { return old + amount; });
 }
+unsigned atomicAdd(unsigned* cell, unsigned amount) {
+  return atomically(cell, [=](unsigned old) { return old + amount; });
+}
 unsigned long long atomicAdd(unsigned long long* cell, unsigned long long amount) {
   return atomically(cell, [=](unsigned long long old) { return old + amount; });
 }

@@ -11,7 +11,7 @@ if __name__ == "__main__":
     kind, checks, *layouts = sys.argv[1:]
     sys.modules["cupy"] = fake_cupy.as_module()
     for layout in layouts:
-        cuda.BLOCK_THREADS, shared_limit = map(int, layout.split(":"))
+        cuda.CudaBackend.forced_threads, shared_limit = map(int, layout.split(":"))
         fake_cupy.card = fake_cupy.Card(shared_limit=shared_limit, checks=checks)
         report = check_all(cuda.CudaBackend(), kind)
         assert not report.mismatched, report

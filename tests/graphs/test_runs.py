@@ -77,7 +77,7 @@ def test_irregular_instances_are_searched_on_a_card_as_on_the_cpu(card, instance
 @pytest.mark.emulated
 @pytest.mark.parametrize("kind", ["line", "grid", "graph"])
 def test_thousands_of_threads_work_on_one_member(trusted_card, monkeypatch, kind):
-    monkeypatch.setattr(cuda, "BLOCK_THREADS", 256)
+    monkeypatch.setattr(cuda.CudaBackend, "forced_threads", None)
     trusted_card.processors = 4
     places = {"line": L.line(), "grid": L.grid(40, 50), "graph": network(2000, seed=2)}[kind]
     problem = bbbc.QAP(network(2000), places, maximize=kind == "graph")

@@ -15,7 +15,7 @@ from distributed import Client, LocalCluster, get_worker
 import bbbc_gpu as bbbc
 from bbbc_gpu.backends.cpu import CpuBackend
 from bbbc_gpu.engine import watch
-from bbbc_gpu.runs import epoch, islands
+from bbbc_gpu.runs import epoch, islands, opening
 from bbbc_gpu.runs.saved import decode
 
 from ..graphs.test_search import PROBLEMS as GRAPHS
@@ -170,9 +170,10 @@ def test_compiling_on_the_workers_takes_none_of_the_time(monkeypatch):
         return backend
 
     slow_time = SimpleNamespace(monotonic=lambda: clock() + sum(lost))
-    for module in (epoch, watch):
+    for module in (epoch, opening, watch):
         monkeypatch.setattr(module, "time", slow_time)
-    monkeypatch.setattr(epoch, "open_backend", open_slowly)
+    for module in (epoch, opening):
+        monkeypatch.setattr(module, "open_backend", open_slowly)
     threads = {"processes": False, "host": "tcp://127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, silence_logs=50, **threads) as cluster,

@@ -1,7 +1,7 @@
-// Lanes<T> is one value on a GPU and one SIMD vector on a CPU. Table arithmetic is unsigned, so it
-// may wrap on the way: only the final values have to fit the signed type.
+// Lanes<T> is a SIMD vector on a CPU, and on a GPU the 16 bytes that a thread loads at once. Table
+// arithmetic is unsigned, so it may wrap on the way: only final values have to fit the signed type.
 #pragma once
-#include "platform.cuh"
+#include "team.cuh"
 
 #if !BBBC_BLOCKS && defined(__SSE2__)
 #include <immintrin.h>
@@ -19,29 +19,70 @@ struct Unsigned<i64> {
 };
 
 // Hides a stride from GCC, which would vectorise a strided loop into slower shuffles.
-BBBC_FN i64 opaque(i64 value) {
-#if !BBBC_BLOCKS
+#if BBBC_BLOCKS
+using Offset = i32;  // the integer that is cheapest as an index
+BBBC_FN Offset opaque(Offset value) { return value; }
+#else
+using Offset = i64;
+BBBC_FN Offset opaque(Offset value) {
   asm("" : "+r"(value));
-#endif
   return value;
 }
+#endif
 
 #if BBBC_BLOCKS
 
 template <class Signed>
 struct Lanes {
   using Word = typename Unsigned<Signed>::type;
-  using Vector = Word;
-  static constexpr int count = 1;
+  static constexpr int count = 16 / sizeof(Word);
 
-  static BBBC_FN Vector load(const Word* from) { return *from; }
-  static BBBC_FN void store(Word* to, Vector value) { *to = value; }
-  static BBBC_FN Vector first(int lanes) { return lanes > 0 ? ~Word(0) : 0; }
-  static BBBC_FN u32 below(Vector value, Signed limit) { return Signed(value) < limit; }
-  static BBBC_FN Vector min(Vector a, Vector b) { return lesser(Signed(a), Signed(b)); }
-  static BBBC_FN Signed least(Vector value) { return Signed(value); }
-  static BBBC_FN Vector dot_halves(Vector a, Word b) {
-    return Word(short(a) * short(b)) + Word(short(a >> 16) * short(b >> 16));
+  struct alignas(16) Vector {
+    Word lane[count];
+
+    BBBC_FN Vector(Word all = 0) {
+      for (Word& word : lane) word = all;
+    }
+    template <class Operation>
+    BBBC_FN Vector with(Vector other, Operation operation) const {
+      for (int k = 0; k < count; ++k) other.lane[k] = operation(lane[k], other.lane[k]);
+      return other;
+    }
+#define BBBC_LANEWISE(sign)                                    \
+  friend BBBC_FN Vector operator sign(Vector a, Vector b) {    \
+    return a.with(b, [](Word x, Word y) { return x sign y; }); \
+  }                                                            \
+  BBBC_FN void operator sign## = (Vector other) { *this = *this sign other; }
+    BBBC_LANEWISE(+) BBBC_LANEWISE(-) BBBC_LANEWISE(*) BBBC_LANEWISE(&)
+  };
+
+  static BBBC_FN Vector load(const Word* from) { return *reinterpret_cast<const Vector*>(from); }
+  static BBBC_FN void store(Word* to, Vector value) { *reinterpret_cast<Vector*>(to) = value; }
+  static BBBC_FN void add_to(Word* to, Vector value) {
+    for (int k = 0; k < count; ++k) shared_add(to + k, value.lane[k]);
+  }
+  static BBBC_FN Vector first(int lanes) {
+    Vector mask;
+    for (int k = 0; k < count; ++k) mask.lane[k] = k < lanes ? ~Word(0) : 0;
+    return mask;
+  }
+  static BBBC_FN u32 below(Vector value, Signed limit) {
+    u32 bits = 0;
+    for (int k = 0; k < count; ++k) bits |= u32(Signed(value.lane[k]) < limit) << k;
+    return bits;
+  }
+  static BBBC_FN Vector min(Vector a, Vector b) {
+    return a.with(b, [](Word x, Word y) { return Word(lesser(Signed(x), Signed(y))); });
+  }
+  static BBBC_FN Signed least(Vector value) {
+    Signed found = Signed(value.lane[0]);
+    for (int k = 1; k < count; ++k) found = lesser(found, Signed(value.lane[k]));
+    return found;
+  }
+  static BBBC_FN void add_dot_halves(Vector& sums, Vector a, Word b) {
+    sums = sums.with(a, [b](Word sum, Word x) {
+      return multiply_add(i32(x) >> 16, i32(b) >> 16, multiply_add(i16(x), i16(b), sum));
+    });
   }
 };
 
@@ -64,6 +105,8 @@ struct Lanes {
 
   static Vector load(const Word* from) { return *reinterpret_cast<const Vector*>(from); }
   static void store(Word* to, Vector value) { *reinterpret_cast<Vector*>(to) = value; }
+  // Atomic among the threads of a team.
+  static void add_to(Word* to, Vector value) { store(to, load(to) + value); }
 
   // All ones in the first `lanes` lanes, for any number from -16 to 16. A load is cheaper than
   // a comparison here, where the vector units are the bottleneck.
@@ -100,6 +143,8 @@ struct Lanes {
     return Vector(low * Signed(short(b))) + Vector(high * Signed(short(b >> 16)));
 #endif
   }
+
+  static void add_dot_halves(Vector& sums, Vector a, Word b) { sums += dot_halves(a, b); }
 
   // One bit for each lane that, read as signed, is under the limit.
   static u32 below(Vector value, Signed limit) {

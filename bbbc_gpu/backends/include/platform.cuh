@@ -23,6 +23,8 @@
 #define BBBC_ASSERT(condition) ((void)0)
 #endif
 
+using i16 = short;
+using u16 = unsigned short;
 using i32 = int;
 using u32 = unsigned int;
 using i64 = long long;
@@ -66,16 +68,38 @@ BBBC_FN int trailing_zeros(u32 bits) {
 #endif
 }
 
+// One instruction on a GPU. Written out, a chain of these is regrouped into half as many again.
+BBBC_FN u32 multiply_add(i32 a, i32 b, u32 sum) {
+#if defined(__CUDACC__)
+  asm("mad.lo.s32 %0, %1, %2, %0;" : "+r"(sum) : "r"(a), "r"(b));
+  return sum;
+#else
+  return sum + u32(a * b);
+#endif
+}
+
 // Hands out arrays from a stretch of memory. Passed by value, so a callee's arrays end with it.
+//
+// The first arrays may have a place in shared memory too. They are then handed out from there, up
+// to the first that does not fit.
 struct Arena {
   char* next;
   char* end;
+  char* next_on_chip = nullptr;
+  char* end_on_chip = nullptr;
 
   template <class T>
   BBBC_FN T* take(i64 count) {
-    T* array = reinterpret_cast<T*>(next);
-    next += (count * i64(sizeof(T)) + 63) / 64 * 64;
+    const i64 bytes = (count * i64(sizeof(T)) + 63) / 64 * 64;
+    char* array = next;
+    next += bytes;
     BBBC_ASSERT(next <= end);
-    return array;
+    if (next_on_chip && bytes <= end_on_chip - next_on_chip) {
+      array = next_on_chip;
+      next_on_chip += bytes;
+    } else {
+      end_on_chip = next_on_chip;
+    }
+    return reinterpret_cast<T*>(array);
   }
 };

@@ -3,6 +3,8 @@
 #pragma once
 #include "platform.cuh"
 
+constexpr int MOST_THREADS = 256;  // of a team
+
 // A candidate in a reduction. Ties go to the lower index, so no result depends on the team's size.
 struct Pick {
   i64 value = MAX_I64;
@@ -28,6 +30,11 @@ struct Share {
   BBBC_FN int operator*() const { return at; }
 };
 
+// Of the threads that say yes: how many come before this one, and how many there are.
+struct Turn {
+  int before, total;
+};
+
 #if BBBC_BLOCKS
 
 constexpr int WARP = 32;
@@ -42,33 +49,90 @@ struct Threads {
   BBBC_FN bool any(bool mine) const { return __syncthreads_or(mine); }
 
   BBBC_FN i64 sum(i64 mine) const {
-    for (int gap = WARP / 2; gap; gap /= 2) mine += __shfl_xor_sync(~0u, mine, gap);
-    if (rank % WARP == 0) warp_results[rank / WARP].value = mine;
-    sync();
-    i64 total = 0;
-    for (int warp = 0; warp < size / WARP; ++warp) total += warp_results[warp].value;
-    sync();
-    return total;
+    return reduce(mine, [](i64 a, i64 b) { return a + b; });
+  }
+  BBBC_FN int count(int mine) const {
+    return reduce(mine, [](int a, int b) { return a + b; });
+  }
+  BBBC_FN int least(int mine) const {
+    return reduce(mine, [](int a, int b) { return lesser(a, b); });
+  }
+  BBBC_FN Pick best(Pick mine) const {
+    return reduce(mine, [](Pick a, Pick b) { return lesser(a, b); });
   }
 
-  BBBC_FN Pick best(Pick mine) const {
-    for (int gap = WARP / 2; gap; gap /= 2) {
-      const i64 value = __shfl_xor_sync(~0u, mine.value, gap);
-      mine.offer(value, __shfl_xor_sync(~0u, mine.index, gap));
-    }
-    if (rank % WARP == 0) warp_results[rank / WARP] = mine;
+  BBBC_FN Turn turn(bool yes) const {
+    const u32 lanes = __ballot_sync(~0u, yes);
+    int* counts = reinterpret_cast<int*>(warp_results);
+    if (rank % WARP == 0) counts[rank / WARP] = __popc(lanes);
     sync();
-    for (int warp = 0; warp < size / WARP; ++warp) mine = lesser(mine, warp_results[warp]);
+    Turn found{__popc(lanes & ((1u << rank % WARP) - 1)), 0};
+    for (int warp = 0; warp < size / WARP; ++warp) {
+      found.before += warp < rank / WARP ? counts[warp] : 0;
+      found.total += counts[warp];
+    }
+    sync();
+    return found;
+  }
+
+  // The sum of the values of the threads of lower rank.
+  template <class T>
+  BBBC_FN T sum_before(T mine) const {
+    T before = 0, *totals = reinterpret_cast<T*>(warp_results);
+    for (int gap = 1; gap < WARP; gap *= 2) {
+      const T other = across(mine, gap);
+      before += rank & gap ? other : 0;
+      mine += other;
+    }
+    if (rank % WARP == 0) totals[rank / WARP] = mine;
+    sync();
+    for (int warp = 0; warp < rank / WARP; ++warp) before += totals[warp];
+    sync();
+    return before;
+  }
+
+  // The value of the thread that has rank 0.
+  BBBC_FN i64 from_leader(i64 mine) const {
+    if (rank == 0) warp_results->value = mine;
+    sync();
+    mine = warp_results->value;
+    sync();
+    return mine;
+  }
+
+ private:
+  template <class T>
+  static BBBC_FN T across(T mine, int gap) {
+    return __shfl_xor_sync(~0u, mine, gap);
+  }
+  static BBBC_FN Pick across(Pick mine, int gap) {
+    return {across(mine.value, gap), across(mine.index, gap)};
+  }
+
+  // Shuffles combine a warp's values, and shared memory those of the warps.
+  template <class T, class Combine>
+  BBBC_FN T reduce(T mine, Combine combine) const {
+    for (int gap = WARP / 2; gap; gap /= 2) mine = combine(mine, across(mine, gap));
+    if (size > WARP) {
+      T* results = reinterpret_cast<T*>(warp_results);
+      if (rank % WARP == 0) results[rank / WARP] = mine;
+      sync();
+      mine = combine(results[0], results[1]);
+      BBBC_UNROLL
+      for (int warp = 2; warp < size / WARP; ++warp) mine = combine(mine, results[warp]);
+    }
     sync();
     return mine;
   }
 };
 
-// Atomic among the threads of a team. The adds return the old value.
+// Atomic among the threads of a team. The signed adds return the old value.
 BBBC_FN i32 shared_add(i32* cell, i32 amount) { return atomicAdd(cell, amount); }
 BBBC_FN i64 shared_add(i64* cell, i64 amount) {
   return i64(atomicAdd(reinterpret_cast<u64*>(cell), u64(amount)));
 }
+BBBC_FN void shared_add(u32* cell, u32 amount) { atomicAdd(cell, amount); }
+BBBC_FN void shared_add(u64* cell, u64 amount) { atomicAdd(cell, amount); }
 BBBC_FN void shared_min(i32* cell, i32 value) { atomicMin(cell, value); }
 // Atomic among all teams.
 BBBC_FN void global_add(i64* cell, i64 amount) { shared_add(cell, amount); }
@@ -82,7 +146,15 @@ struct Threads {
   void sync() const {}
   bool any(bool mine) const { return mine; }
   i64 sum(i64 mine) const { return mine; }
+  int count(int mine) const { return mine; }
+  int least(int mine) const { return mine; }
   Pick best(Pick mine) const { return mine; }
+  Turn turn(bool yes) const { return {0, yes}; }
+  template <class T>
+  T sum_before(T) const {
+    return 0;
+  }
+  i64 from_leader(i64 mine) const { return mine; }
 };
 
 template <class T>
@@ -95,6 +167,13 @@ BBBC_FN void global_add(i64* cell, i64 amount) {
 }
 
 #endif
+
+// Stands in for a team where each of its threads has a task of its own.
+struct OneThread {
+  BBBC_FN Share share(int first, int stop) const { return {first, stop, 1}; }
+  BBBC_FN i64 sum(i64 mine) const { return mine; }
+  BBBC_FN Pick best(Pick mine) const { return mine; }
+};
 
 struct Team : Threads {
   Arena scratch;  // the task's own, with undefined content
@@ -121,6 +200,6 @@ struct Team : Threads {
   template <class Work>
   BBBC_FN i64 alone(Work work) const {
     sync();
-    return sum(leads() ? i64(work()) : 0);
+    return from_leader(leads() ? i64(work()) : 0);
   }
 };

@@ -23,4 +23,5 @@ FAMILY = Family(
     read_solution=results.read_solution,
     draw=results.draw,
     self_checks=instances.self_checks,
+    stand_in=lambda _: instances.sample(3000, 1),
 )

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...arrays import Array
-from ...backends.base import Program
-from ...backends.launch import arena_bytes
+from ...backends.base import MOST_THREADS, Program
+from ...backends.launch import arena_bytes, team_for
 from ...engine.parameters import Parameters
 from ...errors import InputError
-from ..base import Budget, Model
+from ..base import Budget, Footprint, Model
 from . import bound, tuning
 from .reference import BinsReference
 
@@ -23,7 +23,7 @@ ENTRY = Path(__file__).parent / "kernels" / "entry.cpp"
 class BinsModel(Model["Packing"]):
     """Items of size zero stay out of the search, and join the first bin afterwards."""
 
-    program = Program(ENTRY, "Bins", BinsReference)
+    program = Program(ENTRY, "Bins", BinsReference, serial=("Construct",))
     searches = ("exchange", "dive")
     prepared_searches = ("exchange",)
 
@@ -48,6 +48,7 @@ class BinsModel(Model["Packing"]):
         self.scratch_bytes = arena_bytes(4 * n, 8 * n, 16 * n, 16 * n, 4 * n + 4)
         self.evaluation_work = 6 * n + 100
         self.construction_work = 300 * n + 100
+        self.preparation_work = 120 * n + 2000
         self.finishing_seconds = 1.7e-6 * n
 
     def fields(self) -> dict[str, Any]:
@@ -72,17 +73,18 @@ class BinsModel(Model["Packing"]):
     def defaults(self, budget: Budget) -> dict[str, Any]:
         return tuning.defaults(self, budget)
 
-    def search_state_bytes(self, search: str, parameters: Parameters) -> int:
+    def footprint(self, search: str, parameters: Parameters) -> Footprint:
         if search == "exchange":
             n = self.width // parameters.parts + 1
-            return arena_bytes(32, 40, 125 * 32, 24 * n, 16 * n, 4 * n, 4 * n, 4 * n)
+            busy = arena_bytes(32, 40, 125 * 32, 24 * n, 16 * n, 4 * n)
+            threads = team_for(n * int(self.size.mean()) // self.capacity // 2)  # for the bins
+            return Footprint((busy,), arena_bytes(4 * n, 4 * n), threads, 100 * n)
         kinds, table = self.kinds, (self.pieces + 1) * (self.capacity + 1)
         if parameters.parts > 1 or table >= 2**31:
             raise InputError("the dive search needs parts = 1, and capacity x sizes under 2^31")
         simplex = arena_bytes(4 * kinds, 256 * kinds, 256 * 1024, 8 * kinds**2, *[8 * kinds] * 5)
-        return simplex + arena_bytes(
-            16 * self.pieces, 4 * table, 8, 264 * (4 * kinds + 16), 4 * kinds
-        )
+        rest = arena_bytes(16 * self.pieces, 4 * table, 8, 264 * (4 * kinds + 16), 4 * kinds)
+        return Footprint((), simplex + rest, MOST_THREADS)
 
     def decode(self, row: Array) -> "Packing":
         from .problem import Packing

@@ -19,4 +19,5 @@ FAMILY = Family(
     read_solution=results.read_solution,
     draw=results.draw,
     self_checks=instances.self_checks,
+    stand_in=lambda _: instances.sample(5000, 1),
 )

@@ -7,9 +7,9 @@ import numpy as np
 
 from ...arrays import Array
 from ...backends.base import Program
-from ...backends.launch import arena_bytes
+from ...backends.launch import arena_bytes, team_for
 from ...engine.parameters import Parameters
-from ..base import Budget, Model
+from ..base import Budget, Footprint, Model
 from . import bound, tuning
 from .reference import WEIGHTS, ShopReference, earliest_starts
 
@@ -22,7 +22,7 @@ ENTRY = Path(__file__).parent / "kernels" / "entry.cpp"
 class ShopModel(Model["Schedule"]):
     """Jobs without operations, and machines without any, are left out."""
 
-    program = Program(ENTRY, "Shop", ShopReference)
+    program = Program(ENTRY, "Shop", ShopReference, serial=("Construct",))
     searches = ("tabu",)
     prepared_searches = ("tabu",)
     recombines = True
@@ -40,7 +40,7 @@ class ShopModel(Model["Schedule"]):
         self.head = done[:-1] - done[self.job_start[self.job]]
         self.remaining = done[self.job_start[self.job + 1]] - done[:-1]
         self.total = int(done[-1])
-        self.narrow = self.total < 2**30
+        self.narrow = 3 * self.total < 2**31  # an estimate adds up three paths
 
         self.width = n + WEIGHTS if n else 0
         self.instance_bytes = 32 * n
@@ -48,6 +48,7 @@ class ShopModel(Model["Schedule"]):
         self.scratch_bytes += arena_bytes(*[8 * (self.jobs + self.machines)] * 6) + 64
         self.evaluation_work = 6 * n + 100
         self.construction_work = 300 * n + 100
+        self.preparation_work = 120 * n + 2000
         self.finishing_seconds = 2.5e-6 * n
 
     def fields(self) -> dict[str, Any]:
@@ -88,16 +89,22 @@ class ShopModel(Model["Schedule"]):
     def defaults(self, budget: Budget) -> dict[str, Any]:
         return tuning.defaults(self, budget)
 
-    def search_state_bytes(self, search: str, parameters: Parameters) -> int:
+    def footprint(self, search: str, parameters: Parameters) -> Footprint:
         n, resources = self.operations, self.jobs + self.machines
         window = min(parameters.window or n, n)
         nodes = window + min(window, self.jobs) + min(window, self.machines)
         part = min(n, n // parameters.parts * 9 // 8 + 2)
-        node = 16 if self.narrow else 24
-        graph = arena_bytes(node * nodes, node * nodes, 4 * window, 4 * nodes, 4 * window)
-        blocks = arena_bytes(12 * window, 32 << window.bit_length())
+        time, index = (4, 2) if self.narrow and nodes < 2**15 else (8, 4)
+        order = arena_bytes(index * window, index * nodes)
+        graph = arena_bytes(2 * time * nodes, 2 * time * nodes, time * window)
+        path = arena_bytes(index * window, 3 * index * window)
+        bars = 16 << window.bit_length()
         clocks = arena_bytes(4 * resources, 8 * resources, 8 * resources, 4 * resources)
-        return graph + blocks + clocks + arena_bytes(16 * part, 4 * window, 4 * window, 4)
+        lists = arena_bytes(16 * part, 4 * window, index * window, 4 * part, 4)
+        # A team relaxes as many operations at once as it has threads, in a few rounds if most of
+        # them are on different machines.
+        threads = team_for(max(3 * min(self.jobs, self.machines), window // 10))
+        return Footprint((order, graph, path, bars), clocks + lists, threads, 20 * part)
 
     def decode(self, row: Array) -> "Schedule":
         from .problem import Schedule

@@ -17,4 +17,5 @@ FAMILY = Family(
     writers={".sln": results.to_sln},
     draw=pictures.draw,
     self_checks=instances.self_checks,
+    stand_in=instances.stand_in,
 )

@@ -11,6 +11,7 @@ from ...errors import InputError
 from ..spec import SelfCheck
 from ..taillard import taillard_draws
 from .locations import Locations
+from .matrix import SparseMatrix
 from .problem import MOST_FACILITIES, QAP
 
 
@@ -36,6 +37,18 @@ def _rows(size: int, seed: int, matrix: int) -> Iterator[Array]:
 
 def sample(size: int, seed: int) -> QAP:
     return QAP(*(np.array([row.astype(np.int8) for row in _rows(size, seed, k)]) for k in (0, 1)))
+
+
+def stand_in(search: str) -> QAP:
+    if search in ("tabu", "anneal"):
+        return sample(400, 1)
+    count, degree = 3000, 8
+    ends = np.arange(count).repeat(degree // 2)
+    others = (ends + 1 + below(1, np.arange(len(ends)), 60)) % count
+    graph = SparseMatrix.of_edges(count, ends, others, np.ones_like(ends))
+    if search == "match":
+        return QAP(graph, graph, maximize=True)
+    return QAP(graph, Locations.line() if search == "slide" else Locations.grid(50, 60))
 
 
 def self_checks() -> Iterator[SelfCheck]:

@@ -7,12 +7,12 @@ import numpy as np
 
 from ...arrays import Array
 from ...backends.base import Program, aligned_empty
-from ...backends.launch import arena_bytes
+from ...backends.launch import arena_bytes, team_for
 from ...engine.context import Context
 from ...engine.parameters import Parameters
 from ...engine.population import Builder
 from ...errors import InputError
-from ..base import Budget, Model
+from ..base import Budget, Footprint, Model
 from . import bound, tuning
 from .identity import identity
 from .problem import QAP, Assignment
@@ -168,17 +168,22 @@ class QapModel(Model[Assignment]):
             context, relaxation, self._row, tuning.round_work(self), tuning.polish(self)
         )
 
-    def search_state_bytes(self, search: str, parameters: Parameters) -> int:
+    def footprint(self, search: str, parameters: Parameters) -> Footprint:
         n, word = self.width, self.value.itemsize
         if search == "tabu":
             if parameters.parts > 1:
                 raise InputError("parameter parts must be 1 for the tabu search of a QAP")
-            return _table_bytes(n, word) + arena_bytes(4 * n, 24 * parameters.tenure)
+            vectors, cells = _table_bytes(n, word)
+            vectors += arena_bytes(4 * n, 24 * parameters.tenure)
+            return Footprint((vectors, cells), 0, team_for(n), 20 * n + n * n // 8)
         own = n // parameters.parts + 1
         size = max(min(parameters.window or n, own - 1), 1)
+        table = sum(_table_bytes(size, word)) + arena_bytes(*[4 * size] * 4)
         matrix = (size + 1) * _padded(size) * word
-        window = arena_bytes(*[self.terms * matrix] * 3, matrix, 16 * n * word, *[4 * size] * 4)
-        return window + _table_bytes(size, word) + arena_bytes(4 * n, 4 * n, 4 * own, 32 * own)
+        flows = arena_bytes(self.terms * matrix)
+        rest = 2 * flows + arena_bytes(matrix, 16 * self.pitch * word)
+        rest += arena_bytes(4 * n, 4 * n, 4 * own, 32 * own)
+        return Footprint((table, flows), rest, team_for(2 * size), 4 * n)
 
     def decode(self, row: Array) -> Assignment:
         p = np.empty(len(self._facilities) + len(self._fixed), np.int64)
@@ -206,10 +211,11 @@ def _padded(n: int) -> int:
     return -(-n // 16) * 16
 
 
-def _table_bytes(n: int, word: int) -> int:
+def _table_bytes(n: int, word: int) -> tuple[int, int]:
+    """Of a table of swaps: its vectors, and its cells."""
     row = _padded(n) * word
     cells = row * (2 * n + 16 - _padded(n)) // 2
-    return arena_bytes(4 * n, 2 * row, 2 * row, row, row, row, cells)
+    return arena_bytes(4 * n, 2 * row, 2 * row, row, row, row), arena_bytes(cells)
 
 
 def _is_symmetric(matrix: Array) -> bool:

@@ -86,6 +86,7 @@ struct Exchange {
 
   BBBC_FN void start(const Team& team) {
     progress.exhausted = !team.alone([&] { return take_whole_bins(); });
+    progress.kept_cost = tally.best_bins;
   }
 
   BBBC_FN void step(const Team& team) {
@@ -98,6 +99,7 @@ struct Exchange {
       return tally.best_bins < before;
     });
     if (gained) progress.last_gain = now;
+    progress.kept_cost = tally.best_bins;
     if (job.parts == 1) progress.best_cost = tally.best_bins;
     progress.exhausted = tally.best_bins == 1 || now - progress.last_gain > job.stall;
     progress.work += 200 + 30 * tally.offers;

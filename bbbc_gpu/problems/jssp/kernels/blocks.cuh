@@ -3,32 +3,36 @@
 #pragma once
 #include "graph.cuh"
 
-template <class Time>
+template <class Numbers>
 struct BlockSearch {
-  using Node = typename Graph<Time>::Node;
+  using Time = typename Numbers::Time;
+  using Index = typename Numbers::Index;
+  using Node = typename Graph<Numbers>::Node;
   struct Step {
-    i32 op;
-    i32 block_late, block_early;  // the ends of its block, as places on the path
+    Index op;
+    Index block_late;   // the ends of its block, as places on the path
+    Index block_early;  // only set at the block's late end
   };
   struct Move {
     int direction, op, target;
   };
   static constexpr i64 BARRED = i64(1) << 62;  // added to a barred move's value
 
-  const Graph<Time> graph;
-  const int arc_mask;
+  const Graph<Numbers> graph;
+  const int arc_mask, longest_bar;
   Step* path;         // from its end back to its start
-  i32* barred_until;  // by a hash of (earlier, later): when that order may come back
+  u16* barred_until;  // by a hash of (earlier, later): when that order may come back. It wraps
 
   static BBBC_FN int arc_slots(int operations) { return 16 << (31 - leading_zeros(operations)); }
 
-  BBBC_FN BlockSearch(int operations, int anchors, Arena& arena)
+  BBBC_FN BlockSearch(int operations, int anchors, int longest_bar, Arena& arena)
       : graph(operations, anchors, arena),
         arc_mask(arc_slots(operations) - 1),
+        longest_bar(longest_bar),
         path(arena.take<Step>(operations)),
-        barred_until(arena.take<i32>(arc_mask + 1)) {}
+        barred_until(arena.take<u16>(arc_mask + 1)) {}
 
-  BBBC_FN i32& arc(int direction, int from, int to) const {
+  BBBC_FN u16& arc(int direction, int from, int to) const {
     if (direction == PAST) exchange(from, to);
     return barred_until[(u32(from) * 0x9e3779b1u >> 8 ^ u32(to)) & arc_mask];
   }
@@ -47,16 +51,17 @@ struct BlockSearch {
   // Serial. Returns the number of steps.
   BBBC_FN int trace(int op, int count, Random random) const {
     const Node* past = graph.past;
-    const u64 coins = random.bits(-1);
+    u64 coins = random.bits(-1);  // they break ties
+    Node node = past[op];
     int steps = 0;
-    for (int late = 0; op < count;) {
-      const Time by_job = past[past[op].job].length, by_machine = past[past[op].machine].length;
-      const bool in_block =
-          by_machine > by_job || (by_machine == by_job && (coins >> steps % 64 & 1));
-      path[steps++] = {op, late, 0};
-      op = in_block ? past[op].machine : past[op].job;
-      if (in_block && op < count) continue;
-      for (; late < steps; ++late) path[late].block_early = steps - 1;
+    for (int late = 0; op < count; coins = coins >> 1 | coins << 63) {
+      const Node by_job = past[node.job], by_machine = past[node.machine];
+      path[steps].op = Index(op), path[steps].block_late = Index(late);
+      path[late].block_early = Index(steps++);
+      const bool in_block = by_machine.length + Time(coins & 1) > by_job.length;
+      op = in_block ? node.machine : node.job;
+      node = in_block ? by_machine : by_job;
+      late = in_block ? late : steps;
     }
     return steps;
   }
@@ -64,43 +69,49 @@ struct BlockSearch {
   // Four moves a step, of which those that repeat another have no operation.
   BBBC_FN Move move_at(int index) const {
     const int at = index / 4;
-    const Step step = path[at];
-    const bool inside = step.block_late < at && at < step.block_early;
-    switch (index % 4) {
-      case 0:
-        return {FUTURE, at > step.block_late ? step.op : -1, path[step.block_late].op};
-      case 1:
-        return {PAST, inside || at + 1 < step.block_early ? step.op : -1,
-                path[step.block_early].op};
-      case 2:
-        return {FUTURE, inside && at + 1 < step.block_early ? path[step.block_early].op : -1,
-                step.op};
-      default:
-        return {PAST, inside && at - 1 > step.block_late ? path[step.block_late].op : -1, step.op};
-    }
+    const int late = path[at].block_late, early = path[late].block_early, kind = index % 4;
+    const int direction = kind % 2 ? PAST : FUTURE;
+    // Kinds 0 and 1 take the step's operation to an end, and kinds 2 and 3 an end to it.
+    const int from = kind < 2 ? at : kind == 2 ? early : late;
+    const int to = kind >= 2 ? at : kind == 0 ? late : early;
+    const bool is_new = kind == 0   ? at > late
+                        : kind == 1 ? at < early && (at > late || at + 1 < early)
+                                    : late < at && at < early && magnitude(to - from) > 1;
+    return {direction, is_new ? path[from].op : -1, path[to].op};
   }
 
-  // The longest path through the moved run, from the lengths around it; gives up past `limit`.
-  BBBC_FN i64 estimate(Move move, i64 limit) const {
+  BBBC_FN bool bars(Move move, int op, int now) const {
+    return u16(arc(move.direction, op, move.op) - now - 1) < longest_bar;
+  }
+
+  // The longest path through the moved run, from the lengths around it. A lone thread gives up
+  // past `limit`. A team's threads all wait for the slowest anyway, so they look at the bars on
+  // the way.
+  BBBC_FN Time estimate(Move move, i64 limit, int now, bool& barred) const {
     const Node *ahead = graph.towards(move.direction), *behind = graph.towards(1 - move.direction);
-    i64 clock = behind[behind[move.op].machine].length, longest = 0;
+    Node passed = ahead[move.op];
+    const Node moved = passed, moved_behind = behind[move.op];
+    Time clock = behind[moved_behind.machine].length, longest = 0;
     for (int op = move.op; op != move.target;) {
-      op = ahead[op].machine;
-      clock = greater<i64>(clock, behind[behind[op].job].length) + behind[op].duration;
-      longest = greater(longest, clock + ahead[ahead[op].job].length);
-      if (longest > limit) return longest;
+      op = passed.machine;
+      passed = ahead[op];
+      const int before = behind[op].job;
+      const Time duration = graph.duration[op];
+      const Time ready = behind[before].length, rest = ahead[passed.job].length;
+      if (!Team::solo) barred |= bars(move, op, now);
+      clock = greater(clock, ready) + duration;
+      longest = greater(longest, clock + rest);
+      if (Team::solo && longest > limit) return longest;
     }
-    clock = greater<i64>(clock, behind[behind[move.op].job].length) + behind[move.op].duration;
-    const Time after =
-        greater(ahead[ahead[move.op].job].length, ahead[ahead[move.target].machine].length);
-    return greater(longest, clock + after);
+    clock = greater(clock, behind[moved_behind.job].length) + graph.duration[move.op];
+    return greater(longest, clock + greater(ahead[moved.job].length, ahead[passed.machine].length));
   }
 
   BBBC_FN bool is_barred(Move move, int now) const {
     const Node* ahead = graph.towards(move.direction);
     for (int op = move.op; op != move.target;) {
       op = ahead[op].machine;
-      if (arc(move.direction, op, move.op) > now) return true;
+      if (bars(move, op, now)) return true;
     }
     return false;
   }
@@ -108,20 +119,25 @@ struct BlockSearch {
   // The best move that is not barred or sets a record; failing that, a random one. The low half of
   // the index is for `move_at`. Adds this thread's estimates to `estimates`.
   BBBC_FN Pick choose(const Team& team, int steps, int count, int now, i64 record, Random random,
-                      i64& estimates) const {
+                      int& estimates) const {
     Pick pick;
     const auto consider = [&](int index) __attribute__((always_inline)) {
       const Move move = move_at(index);
       if (move.op < 0 || !graph.can_pass(move.direction, move.op, move.target, count)) return;
       ++estimates;
-      i64 value = estimate(move, pick.value);
+      bool barred = false;
+      i64 value = estimate(move, pick.value, now, barred);
       if (value > pick.value) return;
-      if (value >= record && is_barred(move, now)) value = BARRED;
+      if (value >= record && (Team::solo ? is_barred(move, now) : barred)) value = BARRED;
       pick.offer(value, random.rank(index) << 32 | index);
     };
-    for (int at : team.share(steps)) {
-      if (path[at].block_late == path[at].block_early) continue;
-      consider(4 * at), consider(4 * at + 1), consider(4 * at + 2), consider(4 * at + 3);
+    if constexpr (Team::solo) {
+      for (int at = 0; at < steps; ++at) {
+        if (path[at].block_late == at && path[at].block_early == at) continue;
+        consider(4 * at), consider(4 * at + 1), consider(4 * at + 2), consider(4 * at + 3);
+      }
+    } else {
+      for (int index : team.share(4 * steps)) consider(index);
     }
     return team.best(pick);
   }
@@ -129,18 +145,18 @@ struct BlockSearch {
   // Makes the move and bars the way back. Returns how many lengths were recomputed.
   BBBC_FN int make(const Team& team, Move move, int count, int until) const {
     const int from = graph.place[move.op], to = graph.place[move.target];
-    team.alone([&] {
+    if (team.leads()) {
       const Node* ahead = graph.towards(move.direction);
       for (int op = move.op; op != move.target;) {
         op = ahead[op].machine;
-        arc(move.direction, move.op, op) = until;
+        arc(move.direction, move.op, op) = u16(until);
       }
-      graph.pass(move.direction, move.op, move.target);
-      return 0;
-    });
+      graph.relink(move.direction, move.op, move.target);
+    }
+    team.sync();
+    graph.mend_order(team, move.direction, from, to);
     const int low = lesser(from, to), high = greater(from, to);
-    graph.measure(team, PAST, low, count - low);
-    graph.measure(team, FUTURE, high, high + 1);
+    graph.measure(team, low, high, count);
     return count + high - low;
   }
 };

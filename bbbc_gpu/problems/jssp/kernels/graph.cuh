@@ -8,47 +8,57 @@
 
 constexpr int PAST = 0, FUTURE = 1;
 
-template <class Time>
+// Most windows fit the narrow numbers, of which twice as many fit shared memory.
+struct NarrowNumbers {
+  using Time = i32;
+  using Index = i16;
+};
+struct WideNumbers {
+  using Time = i64;
+  using Index = i32;
+};
+
+template <class Numbers>
 struct Graph {
-  struct Node {
-    i32 job, machine;  // the neighbours in one direction; an anchor has one, and -1
-    Time duration;
-    Time length;  // of the longest path in that direction, the node included
+  using Time = typename Numbers::Time;
+  using Index = typename Numbers::Index;
+  struct alignas(2 * sizeof(Time)) Node {
+    Index job, machine;  // the neighbours in one direction; an anchor has one, and -1
+    Time length;         // of the longest path in that direction, the node included
   };
 
+  Index* order;  // topological
+  Index* place;  // in `order`
   Node *past, *future;
-  i32* order;  // topological
-  i32* place;  // in `order`
-  i32* held;
+  Time* duration;
+  Index* held;
 
   BBBC_FN Graph(int operations, int anchors, Arena& arena)
-      : past(arena.take<Node>(operations + anchors)),
+      : order(arena.take<Index>(operations)),
+        place(arena.take<Index>(operations + anchors)),
+        past(arena.take<Node>(operations + anchors)),
         future(arena.take<Node>(operations + anchors)),
-        order(arena.take<i32>(operations)),
-        place(arena.take<i32>(operations + anchors)),
-        held(arena.take<i32>(operations)) {}
+        duration(arena.take<Time>(operations)),
+        held(arena.take<Index>(operations)) {}
 
   BBBC_FN Node* towards(int direction) const { return direction == PAST ? past : future; }
 
-  // Recomputes `count` nodes from a place in the order on. A team takes as many as it has threads
-  // and relaxes them until none changes.
-  BBBC_FN void measure(const Team& team, int direction, int first, int count) const {
-    Node* nodes = towards(direction);
-    const i32* list = order + first;
-    const int step = direction == PAST ? 1 : -1;
-    const auto longest = [nodes](const Node& node) {
-      return node.duration + greater(nodes[node.job].length, nodes[node.machine].length);
-    };
+  // Recomputes the past of the nodes from place `low` on, and the future of those up to `high`.
+  BBBC_FN void measure(const Team& team, int low, int high, int count) const {
     if constexpr (Team::solo) {
       BBBC_UNROLL
-      for (int k = 0; k < count; ++k) nodes[list[k * step]].length = longest(nodes[list[k * step]]);
+      for (i64 at = low; at < count; ++at) settle(past, order[at]);
+      BBBC_UNROLL
+      for (i64 at = high; at >= 0; --at) settle(future, order[at]);
     } else {
-      for (int base = 0; base < count; base += team.size) {
-        Node* node = base + team.rank < count ? nodes + list[(base + team.rank) * step] : nullptr;
+      // Each thread takes a node in each direction, and all are relaxed until none changes.
+      for (int done = 0; low + done < count || done <= high; done += team.size) {
+        const int turn = done + team.rank;
+        Relaxing forth(*this, past, low + turn, count), back(*this, future, high - turn, count);
         for (;;) {
-          const Time length = node ? longest(*node) : 0;
-          if (!team.any(node && length != node->length)) break;
-          if (node) node->length = length;
+          const Time ahead = forth.longest(), behind = back.longest();
+          if (!team.any((ahead != forth.length) | (behind != back.length))) break;
+          forth.set(ahead), back.set(behind);
           team.sync();
         }
       }
@@ -61,33 +71,77 @@ struct Graph {
     const Node *ahead = towards(direction), *behind = towards(1 - direction);
     const int next = ahead[op].job;
     if (next >= count) return true;
-    return next != target &&
-           (ahead[next].length - ahead[next].duration < ahead[target].length ||
-            behind[next].length > behind[target].length - behind[target].duration);
+    return next != target && (ahead[next].length - duration[next] < ahead[target].length ||
+                              behind[next].length > behind[target].length - duration[target]);
   }
 
-  // Serial. Relinks, then mends the order: between the two, what depends on `op` moves with it.
-  BBBC_FN void pass(int direction, int op, int target) const {
+  // Serial. Moves `op` just beyond `target` on their machine.
+  BBBC_FN void relink(int direction, int op, int target) const {
     Node *ahead = towards(direction), *behind = towards(1 - direction);
-    ahead[behind[op].machine].machine = ahead[op].machine;
-    behind[ahead[op].machine].machine = behind[op].machine;
-    ahead[op].machine = ahead[target].machine;
-    behind[op].machine = target;
-    behind[ahead[target].machine].machine = op;
-    ahead[target].machine = op;
-
-    const int step = direction == FUTURE ? 1 : -1, stop = place[target] + step;
-    int free = place[op], moving = 0;
-    for (int at = free; at != stop; at += step) {
-      const int node = order[at];
-      if (node == op || (place[behind[node].job] | place[behind[node].machine]) < 0) {
-        held[moving++] = node;
-        place[node] = -1;
-      } else {
-        order[place[node] = free] = node;
-        free += step;
-      }
-    }
-    for (int k = 0; k < moving; ++k, free += step) order[place[held[k]] = free] = held[k];
+    const Index before = behind[op].machine, after = ahead[op].machine;
+    const Index beyond = ahead[target].machine;
+    ahead[before].machine = after, behind[after].machine = before;
+    ahead[target].machine = behind[beyond].machine = Index(op);
+    ahead[op].machine = beyond, behind[op].machine = Index(target);
   }
+
+  // After that, between the two places in the order, what depends on `op` has to move with it.
+  // Such nodes lose their place and are held, the others close up, and the held ones follow.
+  BBBC_FN void mend_order(const Team& team, int direction, int from, int to) const {
+    const Node* behind = towards(1 - direction);
+    const int step = direction == FUTURE ? 1 : -1, span = (to - from) * step + 1;
+    int stayed = 0, moving = 0;
+    for (int done = 0; done < span; done += team.size) {
+      const int turn = done + team.rank, node = order[from + lesser(turn, span - 1) * step];
+      const Index *by_job = place + behind[node].job, *by_machine = place + behind[node].machine;
+      bool moves = false;
+      do {
+        const bool joins = !moves && turn < span && (turn == 0 || (*by_job | *by_machine) < 0);
+        if (!team.any(joins)) break;
+        if (joins) place[node] = -1, moves = true;
+        team.sync();
+      } while (!Team::solo);
+      const Turn movers = team.turn(moves);
+      if (moves) {
+        held[moving + movers.before] = Index(node);
+      } else if (turn < span) {
+        put(node, from + (stayed + team.rank - movers.before) * step);
+      }
+      moving += movers.total, stayed += lesser(int(team.size), span - done) - movers.total;
+      team.sync();
+    }
+    for (int k : team.share(moving)) put(held[k], from + (stayed + k) * step);
+    team.sync();
+  }
+
+ private:
+  BBBC_FN void put(int node, int at) const { order[at] = Index(node), place[node] = Index(at); }
+
+  BBBC_FN void settle(Node* nodes, i64 node) const {
+    const Time by_job = nodes[nodes[node].job].length;
+    nodes[node].length = duration[node] + greater(by_job, nodes[nodes[node].machine].length);
+  }
+
+  // The node at a place, with all but its neighbours' lengths in registers. Off the order's ends
+  // it stands for the first anchor, whose length never changes.
+  struct Relaxing {
+    Time *own, duration, length;
+    const Time *by_job, *by_machine;
+
+    BBBC_FN Relaxing(const Graph& graph, Node* nodes, int at, int count) {
+      const bool exists = u32(at) < u32(count);
+      const int number = graph.order[exists ? at : 0];
+      const Node node = nodes[number];
+      own = exists ? &nodes[number].length : nullptr;
+      duration = exists ? graph.duration[number] : 0;
+      length = exists ? node.length : nodes[count].length;
+      by_job = &nodes[exists ? node.job : count].length;
+      by_machine = &nodes[exists ? node.machine : count].length;
+    }
+    BBBC_FN Time longest() const { return duration + greater(*by_job, *by_machine); }
+    BBBC_FN void set(Time found) {
+      length = found;
+      if (own) *own = found;
+    }
+  };
 };

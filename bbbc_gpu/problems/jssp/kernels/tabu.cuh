@@ -10,19 +10,25 @@
 
 using TabuArgs = SearchArgs;
 
-template <class Time>
+template <class Numbers>
 struct Tabu {
-  using Blocks = BlockSearch<Time>;
+  using Time = typename Numbers::Time;
+  using Index = typename Numbers::Index;
+  using Blocks = BlockSearch<Numbers>;
   using Node = typename Blocks::Node;
   struct Tails {
     i64 job, machine;
   };
 
+  static constexpr int TIMED_AT_ONCE = 16384, TIMING_WORK = 6;
+
   struct Progress : SearchProgress {
     int first, count, anchors;  // of the window; count is 0 between windows
     int entered;                // the end of the windows so far
     int iteration, last_gain;
-    i64 record, work_limit;  // of the window
+    int timed;               // operations that `find_hand_overs` has been through
+    bool is_open, is_ready;  // whether it has reached the part's first cut, and its second
+    i64 work_limit;          // of the window, whose record is the kept cost
   } progress;
 
   const Shop shop;
@@ -35,7 +41,8 @@ struct Tabu {
   i32* anchor_of;   // by resource
   Tails* tails;     // by place in the part: `tail_after` once that operation is in a window
   i32* operations;  // by node
-  i32* best_order;
+  Index* best_order;
+  i32* list;  // the part as it is so far, by place in the member
   i32* anchors_made;
 
   BBBC_FN Tabu(const Shop& shop, const SearchJob& job, Arena& arena)
@@ -43,17 +50,26 @@ struct Tabu {
         job(job),
         first(cut(job.part)),
         stop(cut(job.part + 1)),
-        capacity(job.window ? lesser(job.window, shop.operations()) : shop.operations()),
-        blocks(capacity,
-               int(lesser<i64>(capacity, shop.jobs) + lesser<i64>(capacity, shop.machines)), arena),
+        capacity(capacity_for(shop, job.window)),
+        blocks(capacity, anchors_for(shop, capacity), 2 + tenure() / 3 + tenure(), arena),
         walk(shop, arena),
         free_at(arena.take<i64>(shop.resources())),
         tail_after(arena.take<i64>(shop.resources())),
         anchor_of(arena.take<i32>(shop.resources())),
         tails(arena.take<Tails>(stop - first)),
         operations(arena.take<i32>(capacity)),
-        best_order(arena.take<i32>(capacity)),
+        best_order(arena.take<Index>(capacity)),
+        list(arena.take<i32>(stop - first) - first),
         anchors_made(arena.take<i32>(1)) {}
+
+  static BBBC_FN int capacity_for(const Shop& shop, i64 window) {
+    return int(window ? lesser<i64>(window, shop.operations()) : shop.operations());
+  }
+  static BBBC_FN int anchors_for(const Shop& shop, i64 capacity) {
+    return int(lesser(capacity, shop.jobs) + lesser(capacity, shop.machines));
+  }
+  // The times of bars are kept in 16 bits.
+  BBBC_FN int tenure() const { return lesser(job.tenure, 1 << 14); }
 
   // Cuts wander from step to step, so that no place is always next to one.
   BBBC_FN int cut(int part) const {
@@ -66,52 +82,60 @@ struct Tabu {
   BBBC_FN void start(const Team& team) {
     progress.first = progress.entered = first;
     progress.exhausted = first == stop;
-    team.copy(job.out + first, job.prepared + first, stop - first);
+    team.copy(list + first, job.prepared + first, stop - first);
     team.fill(anchor_of, shop.resources(), -1);
     walk.clear(team, shop);
-    hand_over_times(team);
+    team.fill<i64>(tail_after, shop.resources(), 0);
+  }
+
+  // Before the search, the schedule is run up to the part's end, a stretch in each step, with
+  // `tail_after` as the resources' clocks. One changes hands when it is free, but not before the
+  // operation at the cut starts.
+  BBBC_FN void find_hand_overs(const Team& team) {
+    i64* clocks = tail_after;
+    const bool is_last = stop == shop.operations();
+    const int from = progress.timed;
+    const int to = lesser(from + TIMED_AT_ONCE, progress.is_open ? stop : first);
+    walk(team, shop, job.prepared, from, to - from, 1,
+         [&](int, int op, int j, int m) { occupy(clocks, j, m, shop.duration[op]); });
+    progress.work += TIMING_WORK * (to - from);
+    progress.timed = to;
+    if (to != (progress.is_open ? stop : first)) return;
+
+    const int next = job.prepared[lesser(to, shop.operations() - 1)];
+    const i64 time = greater(clocks[shop.job[next]], clocks[shop.machine[next]]);
+    team.sync();
+    for (int r : team.share(shop.resources())) {
+      if (!progress.is_open) free_at[r] = greater(clocks[r], time);
+      if (is_last || progress.is_open)
+        tail_after[r] = is_last ? 0 : job.cost - greater(clocks[r], time);
+    }
+    progress.is_ready = is_last || progress.is_open;
+    progress.is_open = true;
+    if (!progress.is_ready) return team.sync();
     walk(team, shop, job.prepared, stop - 1, stop - first, -1, [&](int at, int op, int j, int m) {
       tails[at - first] = {tail_after[j], tail_after[m]};
       occupy(tail_after, j, m, shop.duration[op]);
     });
   }
 
-  // A resource changes hands when it is free, but not before the operation at the cut starts.
-  BBBC_FN void hand_over_times(const Team& team) const {
-    i64* clocks = tail_after;
-    const auto advance = [&](int from, int to) {
-      walk(team, shop, job.prepared, from, to - from, 1,
-           [&](int, int op, int j, int m) { occupy(clocks, j, m, shop.duration[op]); });
-      const int next = job.prepared[lesser(to, shop.operations() - 1)];
-      const i64 time = greater(clocks[shop.job[next]], clocks[shop.machine[next]]);
-      team.sync();
-      return time;
-    };
-    team.fill<i64>(clocks, shop.resources(), 0);
-    const i64 opens = advance(0, first);
-    for (int r : team.share(shop.resources())) free_at[r] = greater(clocks[r], opens);
-    if (stop == shop.operations()) return team.fill<i64>(tail_after, shop.resources(), 0);
-    const i64 closes = advance(first, stop);
-    for (int r : team.share(shop.resources()))
-      tail_after[r] = job.cost - greater(clocks[r], closes);
-  }
-
   BBBC_FN void step(const Team& team) {
+    if (!progress.is_ready) return find_hand_overs(team);
     if (!progress.count) open_window(team);
     const int count = progress.count, now = ++progress.iteration;
     const Random random = job.random.branch(progress.work);
     const Pick end = blocks.latest(team, count, progress.anchors, random);
-    if (-end.value < progress.record) {
-      progress.record = -end.value;
+    if (-end.value < progress.kept_cost) {
+      progress.kept_cost = -end.value;
       progress.last_gain = now;
       team.copy(best_order, blocks.graph.order, count);
-      if (count == shop.operations()) progress.best_cost = progress.record;
+      if (count == shop.operations()) progress.best_cost = progress.kept_cost;
     }
     const int steps =
         int(team.alone([&] { return blocks.trace(int(end.index & MAX_I32), count, random); }));
-    i64 estimates = 0;
-    const Pick pick = blocks.choose(team, steps, count, now, progress.record, random, estimates);
-    estimates = team.sum(estimates);
+    int estimates = 0;
+    const Pick pick = blocks.choose(team, steps, count, now, progress.kept_cost, random, estimates);
+    estimates = team.count(estimates);
     progress.evaluations += estimates;
     progress.work += 4 * progress.anchors + 25 * steps + 50 * estimates + 300;
 
@@ -119,13 +143,17 @@ struct Tabu {
     if (!pick.found() || stalled || progress.work >= progress.work_limit || now == MAX_I32 / 2) {
       return close_window(team);
     }
-    const int until = now + 2 + job.tenure / 3 + random.below(-2, job.tenure);
+    const int until = now + 2 + tenure() / 3 + random.below(-2, tenure());
     progress.work += 5 * blocks.make(team, blocks.move_at(int(pick.index & MAX_I32)), count, until);
   }
 
   BBBC_FN void publish(const Team& team) const {
-    for (int k : team.share(progress.count))
-      job.out[progress.first + k] = operations[best_order[k]];
+    keep_best_order(team);
+    team.copy(job.out + first, list + first, stop - first);
+  }
+
+  BBBC_FN void keep_best_order(const Team& team) const {
+    for (int k : team.share(progress.count)) list[progress.first + k] = operations[best_order[k]];
     team.sync();
   }
 
@@ -136,11 +164,10 @@ struct Tabu {
            tail_after[j] = tails[place - first].job;
            tail_after[m] = tails[place - first].machine;
          });
-    team.copy(operations, job.out + at, count);
-    team.fill(blocks.barred_until, blocks.arc_mask + 1, 0);
+    team.copy(operations, list + at, count);
+    team.fill<u16>(blocks.barred_until, blocks.arc_mask + 1, 0);
     progress.anchors = link(team, count);
-    blocks.graph.measure(team, PAST, 0, count);
-    blocks.graph.measure(team, FUTURE, count - 1, count);
+    blocks.graph.measure(team, 0, count - 1, count);
 
     const int windows = 1 + (2 * (left - count) + capacity - 1) / capacity;
     progress.work += 80 * count;
@@ -148,29 +175,30 @@ struct Tabu {
     progress.count = count;
     progress.entered = at + count;
     progress.iteration = 0;
-    progress.record = MAX_I64;
+    progress.kept_cost = MAX_I64;
   }
 
   // Builds the graph, and returns the number of anchors. Nothing depends on how they are numbered.
   BBBC_FN int link(const Team& team, int count) const {
-    const Graph<Time>& graph = blocks.graph;
+    const Graph<Numbers>& graph = blocks.graph;
     team.fill(anchors_made, 1, 0);
-    const auto append = [&](int node, int resource, i32 Node::* ring) {
+    const auto append = [&](int node, int resource, Index Node::* ring) {
       i32& anchor = anchor_of[resource];
       if (anchor < 0) {
         anchor = count + shared_add(anchors_made, 1);
-        graph.past[anchor] = {-1, -1, 0, Time(free_at[resource])};
-        graph.future[anchor] = {-1, -1, 0, Time(tail_after[resource])};
-        graph.past[anchor].*ring = anchor;
+        graph.past[anchor] = {-1, -1, Time(free_at[resource])};
+        graph.future[anchor] = {-1, -1, Time(tail_after[resource])};
+        graph.past[anchor].*ring = Index(anchor);
         graph.place[anchor] = 0;
       }
       const int last = graph.past[node].*ring = graph.past[anchor].*ring;
-      graph.future[node].*ring = anchor;
-      graph.future[last].*ring = graph.past[anchor].*ring = node;
+      graph.future[node].*ring = Index(anchor);
+      graph.future[last].*ring = graph.past[anchor].*ring = Index(node);
     };
     walk(team, shop, operations, 0, count, 1, [&](int node, int op, int j, int m) {
-      graph.past[node] = graph.future[node] = {0, 0, Time(shop.duration[op]), 0};
-      graph.order[node] = graph.place[node] = node;
+      graph.past[node] = graph.future[node] = {0, 0, 0};
+      graph.duration[node] = Time(shop.duration[op]);
+      graph.order[node] = graph.place[node] = Index(node);
       append(node, j, &Node::job);
       append(node, m, &Node::machine);
     });
@@ -181,11 +209,11 @@ struct Tabu {
 
   // The next window overlaps this one by about half.
   BBBC_FN void close_window(const Team& team) {
-    publish(team);
+    keep_best_order(team);
     const int half = (progress.count + 1) / 2;
     const int done = progress.first == first ? 1 + job.random.below(-1, half) : half;
     progress.exhausted = progress.entered == stop;
-    walk(team, shop, job.out, progress.first, done, 1,
+    walk(team, shop, list, progress.first, done, 1,
          [&](int, int op, int j, int m) { occupy(free_at, j, m, shop.duration[op]); });
     progress.first += done;
     progress.count = 0;
@@ -193,9 +221,10 @@ struct Tabu {
 };
 
 BBBC_FN void tabu(const Team& team, const Shop& shop, const TabuArgs& args, i64 task) {
-  if (shop.narrow) {
-    run_search<Tabu<i32>>(team, shop, args, task);
+  const int capacity = Tabu<NarrowNumbers>::capacity_for(shop, args.window);
+  if (shop.narrow && capacity + Tabu<NarrowNumbers>::anchors_for(shop, capacity) < 1 << 15) {
+    run_search<Tabu<NarrowNumbers>>(team, shop, args, task);
   } else {
-    run_search<Tabu<i64>>(team, shop, args, task);
+    run_search<Tabu<WideNumbers>>(team, shop, args, task);
   }
 }

@@ -13,21 +13,29 @@ using AnnealArgs = SearchArgs;
 
 template <class Value>
 struct Anneal {
+  using Table = SwapTable<Value>;
+  using L = Lanes<Value>;
   static constexpr int HALVINGS = 6;  // of the rate of acceptance, over the budget
+  static constexpr int BATCH_RARITIES = 8;
+  static constexpr int PROPOSAL_WORK = 4, BATCH_WORK = 50;
 
   struct Progress : SearchProgress {
-    i64 cost, kept_cost;      // as this part sees them
+    i64 cost;                 // as this part sees it
     i64 opened_at, leave_at;  // the work at which the window did, and will
     i64 heat, proposals;      // the temperature in 256ths; proposals since it last rose
-    int stage, r, s;
+    i64 draws;
+    int stage, cell;
   } progress;
 
   const SearchJob job;
   const Qap<Value> qap;
   const int n, own, size, strips;
+  const i64 work_an_age;  // an age is a 256th of a halving
+  int share_of_swaps;     // among the table's cells, in 65536ths
+  i32 *chosen, *places;
+  Table table;
   const Window<Value> window;
-  const SwapTable<Value> table;
-  i32 *p, *kept, *facilities, *chosen, *places;
+  i32 *p, *kept, *facilities;
   Keyed* entries;
 
   BBBC_FN Anneal(const Qap<Value>& qap, const SearchJob& job, Arena& arena)
@@ -37,14 +45,18 @@ struct Anneal {
         own((n - job.part + job.parts - 1) / job.parts),
         size(greater(lesser(job.window ? job.window : n, n / job.parts), 1)),
         strips((size + STRIP - 1) / STRIP),
+        work_an_age(job.budget / (256 * HALVINGS) + 1),
+        chosen(arena.take<i32>(size)),
+        places(arena.take<i32>(size)),
+        table(size, int(qap.terms), arena),
         window(qap, size, arena),
-        table(window.instance(), arena),
         p(arena.take<i32>(n)),
         kept(arena.take<i32>(n)),
         facilities(arena.take<i32>(own)),
-        chosen(arena.take<i32>(size)),
-        places(arena.take<i32>(size)),
-        entries(arena.take<Keyed>(2 * own)) {}
+        entries(arena.take<Keyed>(2 * own)) {
+    table.qap = window.instance();
+    share_of_swaps = int((i64(size) * (size - 1) << 15) / table.strip_start(table.pitch));
+  }
 
   BBBC_FN void start(const Team& team) {
     // Each run of `parts` facilities is dealt out from a random start; a short last run from 0.
@@ -54,7 +66,7 @@ struct Anneal {
     }
     team.copy(p, job.row, n);
     team.copy(kept, job.row, n);
-    progress.cost = progress.kept_cost = job.cost;
+    progress.cost = job.cost;
     progress.exhausted = size < 2;
   }
 
@@ -100,42 +112,62 @@ struct Anneal {
     table.start(team, places);
     progress.opened_at = progress.work;
     progress.work += 100 * own + 8 * size * size;
-    progress.r = 1, progress.s = 0;
+    progress.cell = 0;
   }
 
-  // Threads try the rest of a row of swaps at once, and the first that passes is made.
+  // Tries a batch of the table's cells in turn at one temperature, and makes the first swap that
+  // passes. A batch is long enough for a few to pass, so a team seldom has to confer in vain.
   BBBC_FN void propose(const Team& team) {
-    const int r = progress.r;
-    const i64 draws = progress.evaluations - progress.s, heat = progress.heat;
-    Pick first;
-    for (int s : team.share(progress.s, r)) {
-      const Value change = Value(table.cell(r, s));
-      if (change > heat >> 4 || change == table.NEVER) continue;
-      if (change <= (heat >> 8) * job.random.exponential(draws + s) >> 8) {
-        first = {s, change};
+    const int cells = table.strip_start(table.pitch), begin = progress.cell;
+    const i64 rarity = present_rarity();
+    const int end = int(lesser<i64>(begin + BATCH_RARITIES * rarity + STRIP, cells));
+    const int passed = first_to_pass(team, begin, end), stop = lesser(passed + 1, end);
+    // Some cells are padding, and not proposals.
+    const auto swaps_before = [&](int cell) { return i64(cell) * share_of_swaps >> 16; };
+    const int tried = int(swaps_before(stop) - swaps_before(begin));
+    const Value change = passed < end ? Value(table.cells[passed]) : 0;
+    progress.draws += stop - begin;
+    progress.cell = stop < cells ? stop : 0;
+    progress.evaluations += tried;
+    progress.work += PROPOSAL_WORK * tried + BATCH_WORK;
+    steer(rarity, tried, change != 0);
+    if (passed >= end) return;
+
+    int strip = 0;
+    while (table.strip_start(strip + STRIP) <= passed) strip += STRIP;
+    const int within = passed - table.strip_start(strip);
+    table.swap(team, strip + within / STRIP, strip + within % STRIP);
+    table.update(team);
+    progress.cost += change;
+    progress.work += table.work_of_swap();
+  }
+
+  // The first of these cells whose change is within its random allowance, or else `end`.
+  BBBC_FN int first_to_pass(const Team& team, int begin, int end) const {
+    const i64 heat = progress.heat, draws = progress.draws - begin;
+    const Value hopeless = Value(lesser<i64>(heat >> 4, Table::NEVER - 1) + 1);
+    for (int base = begin & -L::count; base < end; base += team.size * L::count) {
+      const int mine = base + team.rank * L::count;
+      int first = end;
+      for (u32 hopeful = mine < end ? L::below(L::load(table.cells + mine), hopeless) : 0; hopeful;
+           hopeful &= hopeful - 1) {
+        const int cell = mine + trailing_zeros(hopeful);
+        const i64 allowance = (heat >> 8) * job.random.exponential(draws + cell) >> 8;
+        if (cell < begin || Value(table.cells[cell]) > allowance) continue;
+        first = lesser(cell, end);
         break;
       }
+      if (team.any(first < end)) return team.least(first);
     }
-    first = team.best(first);
-    const int stop = first.found() ? int(first.value) + 1 : r, tried = stop - progress.s;
-    progress.evaluations += tried;
-    progress.work += 3 * tried + 50;
-    steer(tried, first.found() && first.index != 0);
-    if (first.found()) {
-      table.swap(team, r, stop - 1);
-      table.update(team);
-      team.sync();
-      progress.cost += first.index;
-      progress.work += table.work_of_swap();
-    }
-    progress.s = stop < r ? stop : 0;
-    if (stop == r) progress.r = r + 1 < size ? r + 1 : 1;
+    return end;
   }
 
-  BBBC_FN void steer(int tried, bool accepted) {
-    const i64 age =
-        lesser<i64>(progress.work / (job.budget / (256 * HALVINGS) + 1), 256 * HALVINGS);
-    const i64 rarity = (i64(job.rarity) << age / 256) * (256 + age % 256) / 256;
+  BBBC_FN i64 present_rarity() const {
+    const i64 age = lesser<i64>(progress.work / work_an_age, 256 * HALVINGS);
+    return (i64(job.rarity) << age / 256) * (256 + age % 256) / 256;
+  }
+
+  BBBC_FN void steer(i64 rarity, int tried, bool accepted) {
     for (progress.proposals += tried; progress.proposals >= rarity; progress.proposals -= rarity) {
       progress.heat = lesser(progress.heat + progress.heat / 256 + 1, i64(1) << 57);
     }

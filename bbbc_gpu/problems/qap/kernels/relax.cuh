@@ -45,26 +45,47 @@ struct MultiplyArgs {
   i32* product;
 };
 
+struct alignas(16) Weights {
+  u32 of_row[BLOCK_ROWS];
+};
+
 // A task is 32 rows by 4 panels of a matrix product, and tasks in a row share their panels, which
-// stay in cache. A thread takes one column of a row of blocks, or on a CPU a whole panel of it.
+// stay in cache. A thread takes a vector of a row of blocks, or on a CPU a whole panel of it.
 BBBC_FN void multiply(const Team& team, const Relaxed& relaxed, const MultiplyArgs& args,
                       i64 task) {
   using L = Lanes<i32>;
-  constexpr int VECTORS = Team::solo ? PANEL / L::count : 1, SHARERS = Team::solo ? 1 : PANEL;
+  constexpr int VECTORS = Team::solo ? PANEL / L::count : 1, SHARERS = PANEL / L::count / VECTORS;
   const int panels = int(relaxed.side / PANEL);
   const int bands = int((relaxed.side / BLOCK_ROWS + BAND_BLOCKS - 1) / BAND_BLOCKS);
   for (int cell : team.share(TASK_PANELS * BAND_BLOCKS * SHARERS)) {
-    const int lane = cell % SHARERS;
+    const int lane = cell % SHARERS * L::count;
     const i64 row = task % bands * BAND_BLOCKS + cell / SHARERS % BAND_BLOCKS;
     const i64 panel = task / bands * TASK_PANELS + cell / SHARERS / BAND_BLOCKS;
     if (panel >= panels || row * BLOCK_ROWS >= relaxed.side) continue;
     const u32* words = reinterpret_cast<const u32*>(args.panels) + panel * relaxed.side / 2 * PANEL;
     L::Vector sums[BLOCK_ROWS][VECTORS] = {};
-    for (i64 block = args.first[row]; block < args.first[row + 1]; ++block) {
-      for (int v = 0; v < VECTORS; ++v) {
-        const L::Vector right = L::load(words + args.pair[block] * PANEL + lane + v * L::count);
-        for (int r = 0; r < BLOCK_ROWS; ++r) {
-          sums[r][v] += L::dot_halves(right, u32(args.weights[block * BLOCK_ROWS + r]));
+    // A GPU's thread asks for several blocks before it uses one, and so waits for memory less.
+    constexpr int AT_ONCE = Team::solo ? 1 : 4;
+    const Offset stop = args.first[row + 1];
+    for (Offset block = args.first[row]; block < stop; block += AT_ONCE) {
+      Offset pairs[AT_ONCE];
+      Weights weights[AT_ONCE];
+      L::Vector rights[AT_ONCE][VECTORS];
+      for (int k = 0; k < AT_ONCE; ++k) {
+        const Offset at = k ? lesser(block + k, stop - 1) : block;
+        pairs[k] = args.pair[at], weights[k] = reinterpret_cast<const Weights*>(args.weights)[at];
+      }
+      for (int k = 0; k < AT_ONCE; ++k) {
+        for (int v = 0; v < VECTORS; ++v) {
+          rights[k][v] = L::load(words + pairs[k] * PANEL + lane + v * L::count);
+        }
+      }
+      for (int k = 0; k < AT_ONCE; ++k) {
+        if (k && block + k >= stop) break;
+        for (int v = 0; v < VECTORS; ++v) {
+          for (int r = 0; r < BLOCK_ROWS; ++r) {
+            L::add_dot_halves(sums[r][v], rights[k][v], weights[k].of_row[r]);
+          }
         }
       }
     }

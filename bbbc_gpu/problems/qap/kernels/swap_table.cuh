@@ -2,8 +2,8 @@
 // cells, and one matrix-vector product gives what the cells of r and s need besides.
 //
 // The table is a triangle cut into strips of 16 columns: the strip at column c holds rows c to
-// n - 1, one after another. A CPU takes a row of a strip as vectors. On a GPU, 16 threads take a
-// row, so a warp reads 32 consecutive cells.
+// n - 1, one after another. A CPU takes a row of a strip as vectors. On a GPU, a few threads take
+// a vector of it each, so a warp reads consecutive cells.
 #pragma once
 #include "lanes.cuh"
 #include "qap.cuh"
@@ -18,7 +18,7 @@ struct SwapTable {
   // Added to cells that are no move: padding, and swaps of two that are alike, whose change is 0.
   static constexpr Value NEVER = Value(~Word(0) >> 1);
 
-  const Qap<Value> qap;
+  Qap<Value> qap;
   const int n, pitch, terms;
   i32* p;
   Word* flows;    // by term and facility: r's flow to it, less s's
@@ -28,8 +28,14 @@ struct SwapTable {
   Word* addend;
   Word* cells;
 
-  BBBC_FN SwapTable(const Qap<Value>& qap, Arena& arena)
-      : qap(qap), n(int(qap.width)), pitch(int(qap.pitch)), terms(int(qap.terms)) {
+  BBBC_FN SwapTable(const Qap<Value>& instance, Arena& arena)
+      : SwapTable(int(instance.width), int(instance.terms), arena) {
+    qap = instance;
+  }
+
+  // For an instance that is to come after the table in the arena, and is set later.
+  BBBC_FN SwapTable(int size, int terms, Arena& arena)
+      : n(size), pitch((size + STRIP - 1) & -STRIP), terms(terms) {
     p = arena.take<i32>(n);
     flows = arena.take<Word>(2 * pitch);
     lengths = arena.take<Word>(2 * pitch);
@@ -39,7 +45,7 @@ struct SwapTable {
     cells = arena.take<Word>(strip_start(pitch));
   }
 
-  BBBC_FN i64 strip_start(int column) const { return i64(column) * (2 * n + STRIP - column) / 2; }
+  BBBC_FN int strip_start(int column) const { return (column >> 1) * (2 * n + STRIP - column); }
   BBBC_FN Word& cell(int i, int j) const {  // i >= j
     const int column = j & -STRIP;
     return cells[strip_start(column) + (i - column) * STRIP + j - column];
@@ -83,12 +89,15 @@ struct SwapTable {
       const Value *length_to = qap.distances(term, to), *length_from = qap.distances(term, from);
       Word *flow = flows + term * stride, *length = lengths + term * stride;
       for (int k : team.share(stride)) flow[k] = Word(flow_r[k] - flow_s[k]);
-      Word* by_location = pull;  // free until `multiply`
-      for (int k : team.share(stride)) by_location[k] = Word(length_to[k] - length_from[k]);
-      team.sync();
-      BBBC_UNROLL
-      for (int k = team.rank; k < size; k += team.size) length[k] = by_location[place[k]];
-      team.sync();
+      if constexpr (Team::solo) {
+        Word* by_location = pull;  // free until `multiply`
+        for (int k = 0; k < stride; ++k) by_location[k] = Word(length_to[k] - length_from[k]);
+        BBBC_UNROLL
+        for (int k = 0; k < size; ++k) length[k] = by_location[place[k]];
+      } else {
+        for (int k : team.share(size))
+          length[k] = Word(length_to[place[k]] - length_from[place[k]]);
+      }
     }
     multiply(team);
     if (qap.linear_pitch) {
@@ -96,8 +105,18 @@ struct SwapTable {
         pull[k] += Word(qap.placing(k)[to]) - Word(qap.placing(k)[from]);
       team.sync();
     }
-    relocate(team, r, from, to, 1);
-    relocate(team, s, to, from, Word(0) - 1);
+    if constexpr (Team::solo) {
+      relocate(team, r, from, to, 1);
+      relocate(team, s, to, from, Word(0) - 1);
+    } else {
+      for (int k : team.share(size)) {
+        if (k == r || k == s) continue;
+        const Word of_r = shift(r, k) + likeness(r, k, from, to);
+        const Word of_s = likeness(s, k, to, from) - shift(s, k);
+        cell(greater(r, k), lesser(r, k)) += of_r;
+        cell(greater(s, k), lesser(s, k)) += of_s;
+      }
+    }
     if (team.leads()) {
       p[r] = to, p[s] = from;
       for (int base = 0; base < terms * stride; base += stride) {
@@ -120,8 +139,16 @@ struct SwapTable {
     return product;
   }
 
-  // Applies the last swap's outer products. Returns the least cell among this thread's own.
-  BBBC_FN Pick update(const Team& team) const {
+  // Applies the last swap's outer products.
+  BBBC_FN void update(const Team& team) const {
+    for (int term = 0; term < terms; ++term) {
+      for (int strip = 0; strip < n; strip += STRIP) update_strip(team, strip, term);
+    }
+    team.sync();
+  }
+
+  // The same, but it returns the least cell among this thread's own, and does not wait for others.
+  BBBC_FN Pick update_and_look(const Team& team) const {
     Value least = NEVER;
     int its_strip = 0;
     for (int strip = 0; strip < n; strip += STRIP) {
@@ -131,8 +158,8 @@ struct SwapTable {
     }
     if (least == NEVER) return {};
     // Looking for the cell afterwards keeps the pass free of branches.
-    const int lane = team.rank % STRIP;
-    for (int i = its_strip + team.rank / STRIP;; i += row_stride(team)) {
+    const int lane = first_lane(team);
+    for (int i = its_strip + team.rank / SHARERS;; i += row_stride(team)) {
       const Word* row = &cells[strip_start(its_strip) + (i - its_strip) * STRIP + lane];
       u32 hits = 0;
       for (int v = 0; v < VECTORS; ++v) {
@@ -149,20 +176,22 @@ struct SwapTable {
 
  private:
   static constexpr int VECTORS = Team::solo ? STRIP / L::count : 1;  // a thread's, in a row
-  static BBBC_FN int row_stride(const Team& team) { return greater(team.size / STRIP, 1); }
+  static constexpr int SHARERS = STRIP / L::count / VECTORS;         // threads in a row
+  static BBBC_FN int row_stride(const Team& team) { return u32(team.size) / SHARERS; }
+  static BBBC_FN int first_lane(const Team& team) { return u32(team.rank) % SHARERS * L::count; }
 
   BBBC_FN Value update_strip(const Team& team, int strip, int term) const {
     const Word *flow = flows + term * pitch, *length = lengths + term * pitch;
-    const int column = strip + team.rank % STRIP, stride = row_stride(team), size = n;
+    const int column = strip + first_lane(team), stride = row_stride(team), size = n;
     Vector column_flow[VECTORS], column_length[VECTORS], least[VECTORS];
     for (int v = 0; v < VECTORS; ++v) {
       column_flow[v] = L::load(flow + column + v * L::count);
       column_length[v] = L::load(length + column + v * L::count);
       least[v] = Vector{} + Word(NEVER);
     }
-    i64 i = strip + team.rank / STRIP;
+    Offset i = strip + u32(team.rank) / SHARERS;
     Word* row = cells + strip_start(strip) + (i - strip) * STRIP + column - strip;
-    const auto update_rows = [&](i64 stop, bool on_diagonal) __attribute__((always_inline)) {
+    const auto update_rows = [&](Offset stop, bool on_diagonal) __attribute__((always_inline)) {
       BBBC_UNROLL
       for (; i < stop; i += stride, row += stride * STRIP) {
         const Word row_flow = flow[i], row_length = length[i];
@@ -187,6 +216,17 @@ struct SwapTable {
     return Word(qap.flows(0, i)[k] + qap.flows(1, i)[k]) * (lengths[k] + lengths[pitch + k]);
   }
 
+  // What the last swap adds to the cell of i, which was in it, and k.
+  BBBC_FN Word shift(int i, int k) const { return pull[k] - pull[i] + pair_term(i, k); }
+
+  // Marks or clears that cell as no move, where i comes to a location like k's, or leaves one.
+  BBBC_FN Word likeness(int i, int k, int from, int to) const {
+    if (!qap.alike_locations || qap.facility_class[k] == qap.facility_class[i]) return 0;
+    const i32* location = qap.location_class;
+    return NEVER * Word((location[p[k]] == location[to]) - (location[p[k]] == location[from]));
+  }
+
+  // Adds both to all of i's cells, in vectors.
   BBBC_FN void relocate(const Team& team, int i, int from, int to, Word sign) const {
     const Word own = pull[i];
     const int size = n, stride = pitch;
@@ -199,15 +239,10 @@ struct SwapTable {
                  sign * (L::load(pull + k) - own + 2 * L::load(flow + k) * L::load(lengths + k)));
       }
     } else {
-      for (int k : team.share(size)) out[k] = sign * (pull[k] - own + pair_term(i, k));
+      for (int k : team.share(size)) out[k] = sign * shift(i, k);
     }
     if (qap.alike_locations) {
-      const i32 *facility = qap.facility_class, *location = qap.location_class;
-      for (int k : team.share(size)) {
-        if (facility[k] == facility[i]) continue;
-        out[k] +=
-            NEVER * Word((location[p[k]] == location[to]) - (location[p[k]] == location[from]));
-      }
+      for (int k : team.share(size)) out[k] += likeness(i, k, from, to);
     }
     add_to_swaps_of(team, i);
   }
@@ -222,48 +257,66 @@ struct SwapTable {
                L::load(&cell(i, k)) + (L::load(in + k) & L::first(lesser(i - k, STRIP))));
     }
     Word* column = &cell(i, i);
-    const i64 step = opaque(STRIP);
+    const Offset step = opaque(STRIP);
     BBBC_UNROLL
     for (int k = i + 1 + team.rank; k < size; k += team.size) column[(k - i) * step] += in[k];
     team.sync();
   }
 
-  // pull = flow * lengths. Threads take columns, so they read the flows coalesced.
+  // pull = flow * lengths.
   BBBC_FN void multiply(const Team& team) const {
-    team.sync();
-    if constexpr (sizeof(Word) == 4) {
+    if constexpr (!Team::solo) return multiply_together(team);
+    if constexpr (Team::solo && sizeof(Word) == 4) {
       if (qap.narrow) {
         const int pairs = terms * pitch / 2;
         const Word* in = lengths;
         Word* out = paired;
-        for (int k : team.share(pairs)) out[k] = (in[2 * k] & 0xffff) | in[2 * k + 1] << 16;
-        team.sync();
-        return combine_rows(team, reinterpret_cast<const Word*>(qap.flow_pairs), paired,
-                            (n + 1) / 2, pitch / 2,
+        for (int k = 0; k < pairs; ++k) out[k] = (in[2 * k] & 0xffff) | in[2 * k + 1] << 16;
+        return combine_rows(reinterpret_cast<const Word*>(qap.flow_pairs), paired, (n + 1) / 2,
+                            pitch / 2,
                             [](Vector row, Word weight) { return L::dot_halves(row, weight); });
       }
     }
-    combine_rows(team, reinterpret_cast<const Word*>(qap.flow), lengths, n, pitch,
+    combine_rows(reinterpret_cast<const Word*>(qap.flow), lengths, n, pitch,
                  [](Vector row, Word weight) { return row * weight; });
   }
 
-  template <class Times>
-  BBBC_FN void combine_rows(const Team& team, const Word* matrix, const Word* weights, int rows,
-                            int weights_per_term, Times times) const {
-    const int vectors = pitch / L::count;
-    if constexpr (Team::solo) {
-      // Several sums at once keep the multiplier busy and read each weight once.
-      int v = 0;
-      for (; v + 4 <= vectors; v += 4)
-        combine_columns<4>(v, matrix, weights, rows, weights_per_term, times);
-      if (v + 3 == vectors) combine_columns<3>(v, matrix, weights, rows, weights_per_term, times);
-      if (v + 2 == vectors) combine_columns<2>(v, matrix, weights, rows, weights_per_term, times);
-      if (v + 1 == vectors) combine_columns<1>(v, matrix, weights, rows, weights_per_term, times);
-    } else {
-      for (int v : team.share(vectors))
-        combine_columns<1>(v, matrix, weights, rows, weights_per_term, times);
+  // Up to a warp of threads takes the columns, and such groups take turns at four rows. A thread
+  // asks for all four before it uses one, so it waits for memory once.
+  BBBC_FN void multiply_together(const Team& team) const {
+    team.fill<Word>(pull, pitch, 0);
+    const int bits = lesser(32 - leading_zeros(pitch / L::count - 1), 5);
+    const int first_row = (team.rank >> bits) * 4, row_step = (team.size >> bits) * 4;
+    for (int k = (team.rank & ((1 << bits) - 1)) * L::count; k < pitch; k += L::count << bits) {
+      Vector sum = {};
+      for (int term = 0; term < terms; ++term) {
+        // The other term is the transpose, whose rows are this term's columns.
+        const Word* column = reinterpret_cast<const Word*>(qap.flows(terms - 1 - term, 0)) + k;
+        const Word* weights = lengths + term * pitch;
+        for (int j = first_row; j < n; j += row_step) {
+          Vector rows[4];
+          alignas(16) Word factors[4];  // those past the last row are 0
+          for (int r = 0; r < 4; r += L::count) L::store(factors + r, L::load(weights + j + r));
+          for (int r = 0; r < 4; ++r) rows[r] = L::load(column + lesser(j + r, n - 1) * pitch);
+          for (int r = 0; r < 4; ++r) sum += rows[r] * factors[r];
+        }
+      }
+      L::add_to(pull + k, sum);
     }
     team.sync();
+  }
+
+  // Several sums at once keep a CPU's multiplier busy, and read each weight once.
+  template <class Times>
+  BBBC_FN void combine_rows(const Word* matrix, const Word* weights, int rows, int weights_per_term,
+                            Times times) const {
+    const int vectors = pitch / L::count;
+    int v = 0;
+    for (; v + 4 <= vectors; v += 4)
+      combine_columns<4>(v, matrix, weights, rows, weights_per_term, times);
+    if (v + 3 == vectors) combine_columns<3>(v, matrix, weights, rows, weights_per_term, times);
+    if (v + 2 == vectors) combine_columns<2>(v, matrix, weights, rows, weights_per_term, times);
+    if (v + 1 == vectors) combine_columns<1>(v, matrix, weights, rows, weights_per_term, times);
   }
 
   template <int VECTORS, class Times>

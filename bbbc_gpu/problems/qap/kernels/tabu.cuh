@@ -23,16 +23,17 @@ struct Tabu {
   } progress;
 
   const SearchJob job;
-  const Table table;
   const int n;
   i32* best;
   Barred* barred;  // a ring of the last `tenure` swaps
+  const Table table;
 
   BBBC_FN Tabu(const Qap<Value>& qap, const SearchJob& job, Arena& arena)
-      : job(job), table(qap, arena), n(int(qap.width)) {
-    best = arena.take<i32>(n);
-    barred = arena.take<Barred>(job.tenure);
-  }
+      : job(job),
+        n(int(qap.width)),
+        best(arena.take<i32>(n)),
+        barred(arena.take<Barred>(job.tenure)),
+        table(qap, arena) {}
 
   BBBC_FN void start(const Team& team) {
     progress.cost = job.cost;
@@ -74,7 +75,7 @@ struct Tabu {
       if (Value(entry.change) >= record) cell = Word(Table::NEVER) + pending;
     }
     team.sync();
-    const Pick pick = team.best(table.update(team));
+    const Pick pick = team.best(table.update_and_look(team));
     for (int k : team.share(job.tenure)) {
       Barred& entry = barred[k];
       if (entry.until <= now) continue;

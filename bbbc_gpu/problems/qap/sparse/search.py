@@ -6,17 +6,16 @@ from typing import Any
 import numpy as np
 
 from ....arrays import Array
-from ....backends.base import Program
+from ....backends.base import MOST_THREADS, Program
 from ....backends.launch import arena_bytes
 from ....engine.parameters import Parameters
-from ...base import Searchable
+from ...base import Footprint, Searchable
 from ..programs import ENTRY
 from .instance import Instance
 from .reference import SparseReference
 
-PROGRAM = Program(ENTRY, "SparseQap", SparseReference)
+PROGRAM = Program(ENTRY, "SparseQap", SparseReference, serial=("Construct", "Bisect"))
 LEAST_PART = 500  # facilities; the borders of smaller parts would hold an anneal back
-MOST_THREADS = 256  # as in include/scan.cuh
 
 
 class SparseSearchable(Searchable):
@@ -42,6 +41,7 @@ class SparseSearchable(Searchable):
         self.scratch_bytes = arena_bytes(4 * count + 4, 4 * count, 8 * count)
         self.evaluation_work = (10 if links else 3) * edges + 3 * count + 50
         self.construction_work = 10 * edges + 30 * count + 50
+        self.preparation_work = 5 * count + 50
 
     @cached_property
     def _fields(self) -> dict[str, Any]:
@@ -50,21 +50,24 @@ class SparseSearchable(Searchable):
     def fields(self) -> dict[str, Any]:
         return self._fields
 
-    def search_state_bytes(self, search: str, parameters: Parameters) -> int:
+    def footprint(self, search: str, parameters: Parameters) -> Footprint:
         instance, parts = self.instance, parameters.parts
         count = instance.space.count
         if search == "match":
             tally = arena_bytes(4 * count, 8 * count, 4 * count + 4, 4)
-            return 2 * tally + arena_bytes(*[4 * count] * 3, 8 * count)
+            state = 2 * tally + arena_bytes(*[4 * count] * 3, 8 * count)
+            return Footprint((state,), 0, MOST_THREADS, 2 * self.evaluation_work)
         movables = count - len(instance.fixed)
         nodes = movables if parts == 1 else movables // parts * 5 // 4 + 2
         edges = int(instance.most_edges[nodes])
         outside = edges if parts > 1 or movables < count else 0
         graph = arena_bytes(4 * nodes + 4, 4 * edges, *[8 * edges] * instance.terms)
-        patch = graph + arena_bytes(4 * (nodes + outside), *[4 * nodes] * 3, 4 * MOST_THREADS)
-        if search == "swap":
-            return patch
-        return patch + arena_bytes(8 * nodes, 8 * nodes + 8, 8 * MOST_THREADS)
+        patch = graph + arena_bytes(4 * (nodes + outside), *[4 * nodes] * 3)
+        if search == "slide":
+            patch += arena_bytes(8 * nodes, 8 * nodes + 8, 32)
+        # Many slides pass, and each voids the proposals after it, so few are worth judging at once.
+        threads = 32 if search == "slide" else MOST_THREADS
+        return Footprint((patch,), 0, threads, 10 * (nodes + edges))
 
 
 def with_heats(p: Array, heats: list[int]) -> Array:

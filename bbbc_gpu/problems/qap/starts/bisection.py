@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ....arrays import Array
+from ....backends.base import Demand
 from ....backends.launch import arena_bytes
 from ....backends.random import Random
 from ....engine.context import Context
@@ -71,7 +72,7 @@ def _best_sides(
         len(sets) * attempts,
         arguments,
         task_work=EDGE_WORK * edges + NODE_WORK * nodes,
-        scratch_bytes=arena_bytes(*[4 * nodes] * 5, 8 * nodes, 8 * nodes, 32 * 48, level_bytes),
+        demand=Demand(arena_bytes(*[4 * nodes] * 5, 8 * nodes, 8 * nodes, 32 * 48, level_bytes)),
     )
     best = backend.download(arguments["cuts"]).argmin(axis=1)
     attempt = best[np.maximum(begins.searchsorted(np.arange(count), "right") - 1, 0)]

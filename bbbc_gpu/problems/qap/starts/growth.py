@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ....arrays import Array
+from ....backends.base import Demand
 from ....backends.launch import arena_bytes
 from ....backends.random import Random
 from ....engine.context import Context
@@ -144,7 +145,7 @@ class Growth:
         }
         scratch = arena_bytes(4 * count, 4 * count + 4, 4, 16 * count + 16)
         arguments |= self._features | found
-        operators.launch("Grow", tasks, arguments, task_work=work // tasks, scratch_bytes=scratch)
+        operators.launch("Grow", tasks, arguments, task_work=work // tasks, demand=Demand(scratch))
         return [backend.download(array) for array in found.values()]
 
 

@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 
 from ....arrays import Array, DeviceArray
-from ....backends.base import Program
-from ....backends.launch import Launcher
+from ....backends.base import Demand, Program
+from ....backends.launch import Launcher, arena_bytes
 from ....backends.random import Random, below
 from ....engine.context import Context
 from ..programs import ENTRY
@@ -33,6 +33,7 @@ from .relaxed_reference import (
 )
 
 PROGRAM = Program(ENTRY, "Relaxed", RelaxedReference)
+TILE = Demand(threads=BAND_BLOCKS * TASK_PANELS * PANEL // 4)  # a thread takes four columns
 MOST_RELAXED = 8192  # locations; a share then has three bits left when all are equal
 BYTES_A_PAIR = 40
 ROUNDS, EASY_ROUNDS = 60, 8
@@ -181,7 +182,7 @@ class Relaxation:
         tasks = -(-side // (BAND_BLOCKS * BLOCK_ROWS)) * -(-count // TASK_PANELS)
         work = (BLOCK_WORK * len(left["pair"]) + side) * side
         arguments = left | {"panels": panels, "adds": adds, "product": product}
-        self._launch("Multiply", tasks, arguments, task_work=int(work / tasks))
+        self._launch("Multiply", tasks, arguments, task_work=int(work / tasks), demand=TILE)
 
     def _scaling(
         self, gains: DeviceArray, doublings: float, evenness: float
@@ -237,7 +238,11 @@ class Relaxation:
         work = PASS_WORK * self._free**2 // self._tasks
         arguments["stride"] = self._tasks
         self._launch(
-            operation, self._tasks, arguments, task_work=work, scratch_bytes=4 * self._free
+            operation,
+            self._tasks,
+            arguments,
+            task_work=work,
+            demand=Demand(arena_bytes(4 * self._free)),
         )
 
 

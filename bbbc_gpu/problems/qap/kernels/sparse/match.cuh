@@ -13,7 +13,7 @@ using MatchArgs = SearchArgs;
 
 struct Match {
   static constexpr int WILD_SWAPS = 4;              // in a visit, with any location at all
-  static constexpr int HIGHEST_VARIATE = 12 * 256;  // a swap that needs more is not even drawn for
+  static constexpr int HIGHEST_VARIATE = 12 * 256;  // so a swap that needs more needs no draw
   // Nanoseconds, fitted to runs on protein and co-author networks.
   static constexpr int VISIT_WORK = 350, LIST_WORK = 55, ENTRY_WORK = 3, SWAP_WORK = 5;
 
@@ -45,7 +45,7 @@ struct Match {
     }
     by_location.start(team, qap.locations, !qap.uniform);
     by_facility.start(team, qap.locations, !qap.uniform);
-    progress.cost = progress.kept_cost = job.cost;
+    progress.cost = job.cost;
     progress.exhausted = stretch.size < 2;
   }
 
@@ -85,7 +85,8 @@ struct Match {
     // Ties go by a random rank, which the index carries above the location.
     const auto offer = [&](int b, i64 change) {
       const i64 rank = i64(u32(random.bits(b)) >> 1);
-      best.offer(change - heat.allowance(random.exponential(b)), rank << 31 | b);
+      const int variate = lesser(random.exponential(b), int(HIGHEST_VARIATE));
+      best.offer(change - heat.allowance(variate), rank << 31 | b);
     };
     const auto judge = [&](int b) {
       const int j = occupant[b];

@@ -48,7 +48,6 @@ struct Patch {
   i64 *out, *back;
   i32 *code, *kept_code;  // by node: where it is, and where it was at the lowest cost so far
   i32* node_at;           // by place
-  i32* partial;
 
   // The most nodes and edges are those of any part of this many.
   BBBC_FN Patch(const SparseQap& qap, const SearchJob& job, Arena& arena) : stretch(qap, job) {
@@ -62,13 +61,12 @@ struct Patch {
     code = arena.take<i32>(nodes + (has_outside ? edges : 0));
     kept_code = arena.take<i32>(nodes);
     node_at = arena.take<i32>(nodes);
-    partial = arena.take<i32>(MOST_THREADS);
   }
 
   BBBC_FN void copy_graph(const Team& team, const SparseQap& qap, const i32* p) const {
     const int size = stretch.size;
     for (int k : team.share(size + 1)) first[k] = k ? qap.degree(facility[k - 1]) : 0;
-    running_sums(team, first, size + 1, partial);
+    running_sums(team, first, size + 1);
     for (int k : team.share(size)) {
       node_at[k] = k;
       kept_code[k] = code[k] = qap.code[p[facility[k]]];
@@ -92,9 +90,9 @@ struct Patch {
 };
 
 struct AnnealProgress : SearchProgress {
-  i64 cost, kept_cost;  // as this part sees them
-  i64 draws;            // proposals or visits so far
-  i64 keep_at;          // the work before which no better solution is copied
+  i64 cost;     // as this part sees it
+  i64 draws;    // proposals or visits so far
+  i64 keep_at;  // the work before which no better solution is copied
 };
 
 // Whether the present solution is to be copied as the best. A copy costs as much as many moves,

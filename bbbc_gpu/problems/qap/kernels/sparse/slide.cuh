@@ -4,7 +4,10 @@
 //
 // Those in between all shift by the run's length, so what that costs follows from the flow that
 // crosses the two ends of their stretch. A move is thus judged from the run's own edges alone.
-// Threads judge one proposal each, and together make the first that passes.
+//
+// The path is that of one thread taking the proposals in turn. A team's threads each judge one that
+// moves a single facility. One thread would keep all others waiting over a long run, so they judge
+// those together, as far as the first proposal that passes. Then they make that move together.
 #pragma once
 #include "patch.cuh"
 
@@ -33,6 +36,12 @@ struct Slide {
     }
   };
 
+  struct Verdict {
+    Move move;
+    i64 change;
+    bool passes;
+  };
+
   using Progress = AnnealProgress;
   Progress progress;
   const SparseQap& qap;
@@ -41,8 +50,8 @@ struct Slide {
   const int size, origin;
   i64* pull;      // by node: its flows to the right, less those to the left
   i64* crossing;  // by gap: the flow across it, less that across the first. Gap k is before place k
-  i64* partial;
   i32* lifted;
+  Verdict* passed;  // from the thread that judged it, for the others
 
   BBBC_FN Slide(const SparseQap& qap, const SearchJob& job, Arena& arena)
       : qap(qap),
@@ -52,15 +61,15 @@ struct Slide {
         origin(patch.stretch.begin),
         pull(arena.take<i64>(Stretch::most(qap, job.parts))),
         crossing(arena.take<i64>(Stretch::most(qap, job.parts) + 1)),
-        partial(arena.take<i64>(MOST_THREADS)),
-        lifted(arena.take<i32>(Stretch::most(qap, job.parts))) {}
+        lifted(arena.take<i32>(Stretch::most(qap, job.parts))),
+        passed(arena.take<Verdict>(1)) {}
 
   BBBC_FN void start(const Team& team) {
     patch.copy_graph(team, qap, job.row);
     for (int node : team.share(size)) crossing[node + 1] = pull[node] = pull_of(node);
     if (team.leads()) crossing[0] = 0;
-    running_sums(team, crossing, size + 1, partial);
-    progress.cost = progress.kept_cost = job.cost;
+    running_sums(team, crossing, size + 1);
+    progress.cost = job.cost;
     progress.exhausted = size < 2;
   }
 
@@ -69,21 +78,31 @@ struct Slide {
     const int window_start = int(progress.draws / PROPOSALS_A_PLACE % size);
     i64 edges = 0;
     for (int done = 0; done < PROPOSALS;) {
-      const int number = done + team.rank;
-      Move move = propose(window_start, progress.draws + number);
+      const int number = done + team.rank, end = lesser(done + team.size, PROPOSALS);
+      const bool is_long = !Team::solo && number < end && scale_of(progress.draws + number) > 0;
       i64 read = 0;
-      const i64 change = change_of(move, read);
-      const int variate = job.random.exponential(3 * (progress.draws + number) + 2);
-      const bool moves = number < PROPOSALS && (move.turned || move.target != move.begin);
-      const Pick first =
-          team.best(moves && change <= heat.allowance(variate) ? Pick{number, change} : Pick{});
-      done = first.found() ? int(first.value) + 1 : lesser(done + team.size, PROPOSALS);
-      if (number < done) edges += read;
-      if (!first.found()) continue;
-      if constexpr (!Team::solo) move = propose(window_start, progress.draws + first.value);
-      make(team, move);
-      progress.cost += first.index;
-      progress.work += SHIFT_WORK * (move.high() - move.low()) + PROPOSAL_WORK;
+      Verdict verdict{};
+      if (number < end && !is_long) verdict = judge(OneThread{}, heat, window_start, number, read);
+      int first = team.least(verdict.passes ? number : end);
+      for (int run = done - 1; !Team::solo;) {
+        run = team.least(is_long && number > run ? number : end);
+        if (run >= first) break;
+        const Verdict joint = judge(team, heat, window_start, run, edges);
+        if (!joint.passes) continue;
+        verdict = joint, first = run;
+        break;
+      }
+      if (number <= first) edges += read;
+      done = lesser(first + 1, end);
+      if (first == end) continue;
+      if constexpr (!Team::solo) {
+        if (number == first) *passed = verdict;
+        team.sync();
+        verdict = *passed;
+      }
+      make(team, verdict.move);
+      progress.cost += verdict.change;
+      progress.work += SHIFT_WORK * (verdict.move.high() - verdict.move.low()) + PROPOSAL_WORK;
     }
     progress.draws += PROPOSALS;
     progress.evaluations += PROPOSALS;
@@ -103,15 +122,37 @@ struct Slide {
     return sum;
   }
 
-  // The gap that least flow crosses, within some way of this one. Runs are best cut there.
-  BBBC_FN int thinnest(int gap, int play) const {
-    const int stop = lesser(gap + play, size);
-    int best = greater(gap - play, 0);
-    for (int k = best + 1; k <= stop; ++k) best = crossing[k] < crossing[best] ? k : best;
-    return best;
+  // The judges are a team or one thread. Each adds the edges that it has read to `edges`.
+  template <class Judges>
+  BBBC_FN Verdict judge(const Judges& judges, Heat heat, int window_start, int number,
+                        i64& edges) const {
+    const i64 draw = progress.draws + number;
+    const Move move = propose(judges, window_start, draw);
+    const i64 change = change_of(judges, move, edges);
+    const bool moves = move.turned || move.target != move.begin;
+    return {move, change, moves && change <= heat.allowance(job.random.exponential(3 * draw + 2))};
   }
 
-  BBBC_FN Move propose(int window_start, i64 number) const {
+  // The gap that least flow crosses, within some way of this one. Runs are best cut there.
+  template <class Judges>
+  BBBC_FN int thinnest(const Judges& judges, int gap, int play) const {
+    if (!play) return gap;
+    Pick best;
+    for (int k : judges.share(greater(gap - play, 0), lesser(gap + play, size) + 1)) {
+      best = crossing[k] < best.value ? Pick{crossing[k], k} : best;
+    }
+    return int(judges.best(best).index);
+  }
+
+  // One run in eight has several nodes: about 2 to this power. Twice as long a run is then half as
+  // likely, so all lengths get the same share of the work.
+  BBBC_FN int scale_of(i64 number) const {
+    const u32 bits = u32(job.random.bits(3 * number + 1) >> 32);
+    return lesser(leading_zeros(bits | 1) - 2, LONGEST_SCALE);
+  }
+
+  template <class Judges>
+  BBBC_FN Move propose(const Judges& judges, int window_start, i64 number) const {
     const u64 drawn = job.random.bits(3 * number);
     u32 choices = u32(drawn >> 32), whereabouts = u32(drawn);
     int begin = window_start + draw_below(choices, lesser(size, WINDOW));
@@ -123,17 +164,13 @@ struct Slide {
     }
     int length = 1, play = 0;
     bool turned = false;
-    // One run in eight has several nodes. Twice as long a run is then half as likely, so all
-    // lengths get the same share of the work.
-    const u64 more = job.random.bits(3 * number + 1);
-    const int scale = lesser(leading_zeros(u32(more >> 32) | 1) - 2, LONGEST_SCALE);
-    if (scale > 0) {
-      u32 shape = u32(more);
+    if (const int scale = scale_of(number); scale > 0) {
+      u32 shape = u32(job.random.bits(3 * number + 1));
       length = (1 << scale) + draw_below(shape, 1 << scale);
       turned = draw_below(shape, 2);
       play = length / 3;
-      const int end = thinnest(lesser(begin + length, size), play);
-      begin = thinnest(begin, play);
+      const int end = thinnest(judges, lesser(begin + length, size), play);
+      begin = thinnest(judges, begin, play);
       length = end - begin;
       if (length < 1) return {0, 0, 0, false};
       if (turned && draw_below(shape, 2)) return {begin, length, begin, turned};
@@ -141,31 +178,33 @@ struct Slide {
     const int reach = (magnitude(span) >> draw_below(whereabouts, 4)) + 2 * length;
     const int way = 1 + draw_below(whereabouts, reach);
     if (draw_below(whereabouts, 2)) {
-      const int end = thinnest(lesser(begin + length + way, size), play);
+      const int end = thinnest(judges, lesser(begin + length + way, size), play);
       return {begin, length, greater(end - length, begin), turned};
     }
-    return {begin, length, lesser(thinnest(greater(begin - way, 0), play), begin), turned};
+    return {begin, length, lesser(thinnest(judges, greater(begin - way, 0), play), begin), turned};
   }
 
-  BBBC_FN i64 change_of(const Move& move, i64& edges) const {
+  template <class Judges>
+  BBBC_FN i64 change_of(const Judges& judges, const Move& move, i64& edges) const {
     const bool rightwards = move.target > move.begin;
     const int low = rightwards ? move.begin + move.length : move.target;
     const int high = rightwards ? move.high() : move.begin;
-    // The pull on those in between, from which their edges to the run are then taken out.
-    i64 passed_pull = crossing[high] - crossing[low], change = 0;
-    for (int from = move.begin; from < move.begin + move.length; ++from) {
+    // The pull on those in between is that across their two ends, less their edges to the run.
+    i64 passed_pull = 0, change = 0;
+    for (int from : judges.share(move.begin, move.begin + move.length)) {
       const int node = patch.node_at[from], to = move.after(from);
       edges += patch.first[node + 1] - patch.first[node] + 1;
       for (int e = patch.first[node]; e < patch.first[node + 1]; ++e) {
         const int end = place(patch.other[e]);
-        const bool passed = u32(end - low) < u32(high - low);
+        const bool is_passed = u32(end - low) < u32(high - low);
         const int longer =
-            magnitude(to - end - (passed ? move.shift() : 0)) - magnitude(from - end);
+            magnitude(to - end - (is_passed ? move.shift() : 0)) - magnitude(from - end);
         change += patch.out[e] * (move.carries(end) ? 0 : longer);
-        passed_pull += patch.out[e] * (passed * (rightwards ? 1 : -1));
+        passed_pull += patch.out[e] * (is_passed * (rightwards ? 1 : -1));
       }
     }
-    return change - move.shift() * passed_pull;
+    return judges.sum(change - move.shift() * passed_pull) -
+           move.shift() * (crossing[high] - crossing[low]);
   }
 
   BBBC_FN void make(const Team& team, const Move& move) const {
@@ -191,6 +230,6 @@ struct Slide {
       patch.node_at[to] = lifted[to];
       crossing[to + 1] = pull[lifted[to]];
     }
-    running_sums(team, crossing + low, high - low + 1, partial);
+    running_sums(team, crossing + low, high - low + 1);
   }
 };

@@ -43,7 +43,7 @@ struct Swap {
   BBBC_FN void start(const Team& team) {
     patch.copy_graph(team, qap, job.row);
     team.fill(moved_by, patch.stretch.size, MAX_I32);
-    progress.cost = progress.kept_cost = job.cost;
+    progress.cost = job.cost;
     progress.exhausted = patch.stretch.size < 2;
   }
 
@@ -60,7 +60,8 @@ struct Swap {
     const Heat heat(job.row[qap.locations], qap.coldest, progress.work, job.budget);
     const int size = patch.stretch.size;
     const int window_start = int(progress.draws / PROPOSALS_A_NODE % size);
-    i64 change = 0, edges = 0, judged = 0;
+    i64 change = 0, edges = 0;
+    int judged = 0;
     for (int done = 0; done < PROPOSALS;) {
       const int number = done + team.rank;
       const Proposal mine = propose(space, heat, window_start, progress.draws + number);
@@ -75,7 +76,7 @@ struct Swap {
       team.sync();
     }
     progress.cost += team.sum(change);
-    progress.evaluations += team.sum(judged);
+    progress.evaluations += team.count(judged);
     progress.work += PROPOSAL_WORK * PROPOSALS + EDGE_WORK * qap.distance_work * team.sum(edges);
   }
 
@@ -176,9 +177,9 @@ struct Swap {
     // Several proposals may have marked a node, and the one whose mark stayed clears it.
     const bool clears_node = passes && moved_by[mine.node] == number;
     const bool clears_partner = passes && moved_by[mine.partner] == number;
-    const i64 first = team.best({outdated ? number : MAX_I32, 0}).value;
+    const int first = team.least(outdated ? number : MAX_I32);
     if (clears_node) moved_by[mine.node] = MAX_I32;
     if (clears_partner) moved_by[mine.partner] = MAX_I32;
-    return int(first);
+    return first;
   }
 };

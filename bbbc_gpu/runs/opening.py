@@ -1,0 +1,62 @@
+"""Opens a backend for a run and plans the run on it. `auto` leaves a card that would lose."""
+
+import math
+import time
+import warnings
+from contextlib import ExitStack
+from dataclasses import dataclass
+from typing import Any
+
+from ..backends.base import Backend
+from ..engine.parameters import Parameters
+from ..engine.planning import Pace, Request, plan
+from ..problems.base import Model
+from ..selection import open_backend
+from .pacing import measured_pace
+
+
+@dataclass(frozen=True)
+class Plan:
+    backend_name: str
+    parameters: Parameters
+    uncharged_seconds: float
+    """Spent on opening the backend, and on a card's first use."""
+    why_no_card: str | None = None
+
+    def announce(self) -> None:
+        if self.why_no_card:
+            warnings.warn(f"using the CPU, as {self.why_no_card}", RuntimeWarning, stacklevel=2)
+
+
+def open_planned(
+    model: Model[Any], request: Request, name: str, threads: int | None, device: int | None
+) -> tuple[Backend, Plan]:
+    began = time.monotonic()
+    backend = open_backend(name, model.program, threads, device)
+    opening = time.monotonic() - began
+    with ExitStack() as on_failure:
+        on_failure.callback(backend.close)
+        pace = measured_pace(model, backend, request)
+        parameters = plan(model, backend, request, pace)
+        uncharged = opening + backend.first_use_seconds
+        may_leave = name == "auto" and device is None and request.timed and not request.resumed
+        if may_leave and (host := backend.host) and parameters.searches:
+            host_pace = measured_pace(model, host, request)
+            on_host = plan(model, host, request, host_pace)
+            share = _worth(parameters, pace) / _worth(on_host, host_pace)
+            if share < 1:
+                why = (
+                    f"the card would reach about {share:.0%} of its speed on this instance;"
+                    " the backend cuda takes the card all the same"
+                )
+                cores = open_backend(host.name, model.program, threads, None)
+                return cores, Plan(cores.name, on_host, uncharged, why)
+        on_failure.pop_all()
+    return backend, Plan(backend.name, parameters, uncharged)
+
+
+def _worth(parameters: Parameters, pace: Pace) -> float:
+    """In cores. Parts add up, but searches side by side only gain as the root of their number."""
+    parts = min(parameters.parts, pace.teams)
+    tasks = min(parameters.population * parameters.tasks_a_member, pace.teams)
+    return pace.speed * math.sqrt(parts * tasks)
