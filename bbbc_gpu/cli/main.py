@@ -24,8 +24,8 @@ COMMANDS = {
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    started = time.monotonic()
+def main(arguments: Sequence[str] | None = None, started: float | None = None) -> int:
+    started = time.monotonic() if started is None else started
     # Nothing here uses BLAS, whose idle threads would spin against the search's.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
