@@ -121,7 +121,8 @@ def _solved(
         seed = next(
             s for s in (options.seed, checkpointer.seed, secrets.randbits(31)) if s is not None
         )
-        with closing(_open_run(problem, model, options, checkpointer)) as run:
+        spent = time.monotonic() - started + model.finishing_seconds
+        with closing(_open_run(problem, model, options, checkpointer, spent)) as run:
             # Compiling for a card happens once and is cached, so it is not charged to the run.
             deadline = started + run.uncharged_seconds + options.seconds
             deadline -= min(model.finishing_seconds, options.seconds / 2)
@@ -161,13 +162,17 @@ def _solved(
 
 
 def _open_run(
-    problem: Problem[Any], model: Model[Any], options: Options, checkpointer: Checkpointer
+    problem: Problem[Any],
+    model: Model[Any],
+    options: Options,
+    checkpointer: Checkpointer,
+    spent: float,
 ) -> Run:
     if options.on_cluster and model.width:
         from .runs.islands import IslandRun
 
-        return IslandRun(problem, model, options, checkpointer)
-    return SingleRun(model, options, checkpointer)
+        return IslandRun(problem, model, options, checkpointer, spent)
+    return SingleRun(model, options, checkpointer, spent)
 
 
 def _search(

@@ -26,7 +26,7 @@ class Spread:
 
 
 def measure(operators: Operators, population: Population, pool: Pool, distance: str) -> Spread:
-    if distance == "cost":
+    if distance == "cost" or len(population) == 1:  # a lone member is the centre by any measure
         elite_costs = np.array([entry.cost for entry in pool], np.int64)
         costs = population.costs
         return Spread(_gap_sums(costs, costs), _gap_sums(costs, elite_costs))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..backends.base import Backend
-from ..backends.card import Card
+from ..backends.card import ONE_THREAD_SPEED, Card
 from ..errors import InputError, NotEnoughMemory
 from ..problems.base import Budget, Model
 from .parameters import WITH_KERNELS, WITHOUT_KERNELS, Parameters
@@ -28,6 +28,8 @@ class Request:
     timed: bool
     """False where the run counts generations, whose answer must not depend on time or threads."""
     resumed: Parameters | None = None
+    spent: float = 0.0
+    """The seconds of the limit that go on reading, setting up and checking."""
 
     @property
     def planned_seconds(self) -> float:
@@ -93,8 +95,14 @@ def _preset(model: Model[Any], backend: Backend, request: Request, pace: Pace) -
         return {}
     if not model.width:
         return WITHOUT_KERNELS
-    host_cost = pace.speed if isinstance(backend, Card) else 1.0
-    budget = Budget(request.planned_seconds * 1e9 * pace.speed, pace.teams, host_cost)
+    budget = Budget(request.planned_seconds * 1e9 * pace.speed, pace.teams)
+    if isinstance(backend, Card):
+        cores = backend.host.teams if backend.host else backend.teams * ONE_THREAD_SPEED
+        # What is a moment in a CPU's run can be half of a card's.
+        left = max(1 - request.spent / request.seconds, 0.25) if request.timed else 1
+        budget = replace(
+            budget, team_work=left * budget.team_work, host_cost=pace.speed, serial_cores=cores
+        )
     if not backend.compiled:
         return WITHOUT_KERNELS | model.plain_defaults(budget)
     return WITH_KERNELS | model.defaults(budget)

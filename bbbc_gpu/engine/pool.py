@@ -31,6 +31,8 @@ def admit(
     if not newcomers or not parameters.pool_size:
         return pool
     members = [*pool, *newcomers]
+    if parameters.pool_size == 1 and parameters.greedy:  # near or far, the better one stays
+        return (min(reversed(members), key=lambda member: member.score),)
     close = _closeness(operators, members, parameters.distance, radius_squared)
     entries = list(range(len(pool)))
     for newcomer in range(len(pool), len(members)):

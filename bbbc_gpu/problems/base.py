@@ -39,6 +39,17 @@ class Budget:
     teams: int
     host_cost: float = 1.0
     """What a team does while the host does a nanosecond's work. On a CPU the two are alike."""
+    serial_cores: float | None = None
+    """What a card and its host are worth at serial work. None: the teams are cores."""
+
+    @property
+    def is_card(self) -> bool:
+        return self.serial_cores is not None
+
+    @property
+    def serial_work(self) -> float:
+        """What the run could do of work that does not spread over a team's threads."""
+        return self.team_work / self.host_cost * (self.serial_cores or self.teams)
 
     @property
     def work(self) -> float:

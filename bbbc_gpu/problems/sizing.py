@@ -6,6 +6,7 @@ from typing import Any
 from .base import Budget
 
 MOST_ELITES = 64
+FEWEST_GENERATIONS = 12
 HORIZON_SHARE = 0.85  # of the expected generations; the rest polish what the pool has converged on
 LEAST_STEP_WORK = 20_000_000  # a team's; the host's share of a shorter step would show
 
@@ -22,7 +23,14 @@ def pooled(
     pool_size = min(max(2 * round(elites / 2), 2), MOST_ELITES)
     population = -(-pool_size // budget.teams) * budget.teams
     effort *= max(elites / MOST_ELITES, 1) ** 2
-    effort = max(effort, min(LEAST_STEP_WORK * budget.teams, work / 20) / population)
+    least_step = LEAST_STEP_WORK * budget.host_cost * budget.teams
+    effort = max(effort, min(least_step, work / 20) / population)
+    if budget.teams > pool_size:
+        # Spare teams add members, which cannot make up for generations. A pool needs several of
+        # those for its elites to mix.
+        effort = max(min(effort, work / population / FEWEST_GENERATIONS), effort / 4)
+        generations = work / population / effort
+        pool_size = min(pool_size, max(2 * round(generations / 3), 2))
     horizon = max(round(HORIZON_SHARE * work / (effort * population)), 1)
     return {
         "population": population,
@@ -36,12 +44,13 @@ def pooled(
     }
 
 
-def single(parts: int, effort: float) -> dict[str, Any]:
+def single(budget: Budget, parts: int, effort: float) -> dict[str, Any]:
     """Parameters for an instance so large that all teams work on one member."""
     return {
         "population": 1,
         "pool_size": 1,
         "elites_join": True,
         "parts": max(parts, 1),
+        "attempts": max(budget.teams // max(parts, 1), 1),
         "effort": max(int(effort), 1),
     }

@@ -22,7 +22,10 @@ class Run(ABC):
     parameters: Parameters
     uncharged_seconds = 0.0
 
-    def __init__(self, model: Model[Any], options: Options, checkpointer: Checkpointer) -> None:
+    def __init__(
+        self, model: Model[Any], options: Options, checkpointer: Checkpointer, spent: float
+    ) -> None:
+        self.request = replace(checkpointer.request, spent=spent)
         self.model = model
         self.options = options
         self.checkpointer = checkpointer

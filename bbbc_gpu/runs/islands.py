@@ -24,9 +24,14 @@ GRACE_SECONDS = 5  # for tasks to hand in their best once the run is over
 
 class IslandRun(Run):
     def __init__(
-        self, problem: Problem[Any], model: Model[Any], options: Options, checkpointer: Checkpointer
+        self,
+        problem: Problem[Any],
+        model: Model[Any],
+        options: Options,
+        checkpointer: Checkpointer,
+        spent: float,
     ) -> None:
-        super().__init__(model, options, checkpointer)
+        super().__init__(model, options, checkpointer, spent)
         with ExitStack() as cleanup:
             self._client, threads = connect(options, cleanup)
             patience = min(options.seconds, WORKER_SECONDS)
@@ -46,8 +51,7 @@ class IslandRun(Run):
 
     def _planned_on(self, worker: str | None) -> Any:
         where = {} if worker is None else {"workers": [worker], "allow_other_workers": True}
-        request = self.checkpointer.request
-        return self._client.submit(plan_on_worker, self._site, request, pure=False, **where)
+        return self._client.submit(plan_on_worker, self._site, self.request, pure=False, **where)
 
     def _warm_other_cards(self) -> float:
         """Other hosts have caches of their own, and would compile within the first epoch."""

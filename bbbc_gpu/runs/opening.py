@@ -1,6 +1,5 @@
 """Opens a backend for a run and plans the run on it. `auto` leaves a card that would lose."""
 
-import math
 import time
 import warnings
 from contextlib import ExitStack
@@ -13,6 +12,10 @@ from ..engine.planning import Pace, Request, plan
 from ..problems.base import Model
 from ..selection import open_backend
 from .pacing import measured_pace
+
+# Powers of the number of teams, from runs on the virtual card: where they work on parts of one
+# member, where a pool breeds from all that they find, and where only the best of them counts.
+PARTS_POWER, BRED_POWER, BEST_OF_POWER = 0.7, 0.45, 0.1
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,11 @@ class Plan:
 
 
 def open_planned(
-    model: Model[Any], request: Request, name: str, threads: int | None, device: int | None
+    model: Model[Any],
+    request: Request,
+    name: str,
+    threads: int | None,
+    device: int | None,
 ) -> tuple[Backend, Plan]:
     began = time.monotonic()
     backend = open_backend(name, model.program, threads, device)
@@ -43,7 +50,7 @@ def open_planned(
         if may_leave and (host := backend.host) and parameters.searches:
             host_pace = measured_pace(model, host, request)
             on_host = plan(model, host, request, host_pace)
-            share = _worth(parameters, pace) / _worth(on_host, host_pace)
+            share = _worth(model, parameters, pace) / _worth(model, on_host, host_pace)
             if share < 1:
                 why = (
                     f"the card would reach about {share:.0%} of its speed on this instance;"
@@ -55,8 +62,11 @@ def open_planned(
     return backend, Plan(backend.name, parameters, uncharged)
 
 
-def _worth(parameters: Parameters, pace: Pace) -> float:
-    """In cores. Parts add up, but searches side by side only gain as the root of their number."""
+def _worth(model: Model[Any], parameters: Parameters, pace: Pace) -> float:
+    """In cores. Parts nearly add up, while searches side by side gain far less than their number."""
     parts = min(parameters.parts, pace.teams)
-    tasks = min(parameters.population * parameters.tasks_a_member, pace.teams)
-    return pace.speed * math.sqrt(parts * tasks)
+    abreast = min(parameters.population * parameters.tasks_a_member, pace.teams) / parts
+    search = parameters.searches[-1]
+    is_bred = parameters.horizon and parts == 1 and search not in model.scheduled_searches
+    gain = parts**PARTS_POWER * abreast ** (BRED_POWER if is_bred else BEST_OF_POWER)
+    return float(pace.speed * gain)

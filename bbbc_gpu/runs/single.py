@@ -16,10 +16,12 @@ from .opening import open_planned
 
 
 class SingleRun(Run):
-    def __init__(self, model: Model[Any], options: Options, checkpointer: Checkpointer) -> None:
-        super().__init__(model, options, checkpointer)
+    def __init__(
+        self, model: Model[Any], options: Options, checkpointer: Checkpointer, spent: float
+    ) -> None:
+        super().__init__(model, options, checkpointer, spent)
         self._backend, plan = open_planned(
-            model, checkpointer.request, options.backend, options.threads, options.device
+            model, self.request, options.backend, options.threads, options.device
         )
         self.follow(plan)
         self._loop: Loop | None = None

@@ -10,7 +10,6 @@ from contextlib import redirect_stdout
 
 
 def main() -> int:
-    started = time.monotonic()  # loading counts against the limit, as it does for the command
     parser = argparse.ArgumentParser(
         prog="python -m bench.card",
         usage="%(prog)s SOURCE [--card CARD] --time-limit SECONDS [flags of bbbc solve]",
@@ -18,8 +17,11 @@ def main() -> int:
         allow_abbrev=False,
     )
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does, before NumPy loads
+    began = time.monotonic()
+    from bbbc_gpu.cli import solve  # noqa: F401
     from bbbc_gpu.cli.main import main as bbbc
 
+    loading = time.monotonic() - began  # it counts against the limit, as it does for the command
     from .models import MODELS
     from .virtual import installed
 
@@ -28,7 +30,7 @@ def main() -> int:
     if any(flag.partition("=")[0] in ("--islands", "--scheduler") for flag in others):
         parser.error("islands run in other processes, which have no virtual card")
     with installed(MODELS[args.card]) as clock, redirect_stdout(io.StringIO()) as printed:
-        status = bbbc(["solve", *others, "--json"], started)
+        status = bbbc(["solve", *others, "--json"], clock() - loading)
     if status == 0:
         charges = sorted(clock.charged.items(), key=lambda charge: -charge[1])
         simulated = {

@@ -21,7 +21,7 @@ def defaults(model: "BinsModel", budget: Budget) -> dict[str, Any]:
     parts = min(n // PART_ITEMS, bins // PART_BINS)
     if n > MOST_WHOLE and parts > 1 and not can_dive:
         effort = min(max(budget.work / 20 / parts, 3e5), 2e7)
-        return single(parts, effort) | {"search": "exchange", "tenure": 2, "stall": 2000}
+        return single(budget, parts, effort) | {"search": "exchange", "tenure": 2, "stall": 2000}
 
     searches = ["exchange", "dive"] if n <= MOST_WHOLE else ["dive", "exchange"]
     teams = budget.teams if n <= MOST_WHOLE else min(budget.teams, 2)

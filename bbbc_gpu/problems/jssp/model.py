@@ -93,13 +93,13 @@ class ShopModel(Model["Schedule"]):
         n, resources = self.operations, self.jobs + self.machines
         window = min(parameters.window or n, n)
         nodes = window + min(window, self.jobs) + min(window, self.machines)
-        part = min(n, n // parameters.parts * 9 // 8 + 2)
+        part = min(n, n // parameters.parts * 3 // 2 + 3)
         time, index = (4, 2) if self.narrow and nodes < 2**15 else (8, 4)
         order = arena_bytes(index * window, index * nodes)
         graph = arena_bytes(2 * time * nodes, 2 * time * nodes, time * window)
         path = arena_bytes(index * window, 3 * index * window)
         bars = 16 << window.bit_length()
-        clocks = arena_bytes(4 * resources, 8 * resources, 8 * resources, 4 * resources)
+        clocks = arena_bytes(*[4 * resources] * 2, *[8 * resources] * 3)
         lists = arena_bytes(16 * part, 4 * window, index * window, 4 * part, 4)
         # A team relaxes as many operations at once as it has threads, in a few rounds if most of
         # them are on different machines.

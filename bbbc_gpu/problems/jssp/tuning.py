@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from .model import ShopModel
 
 MOST_POOLED = 2500  # operations
+LEAST_WINDOW = 2500
 DISPATCH_SHARE = 0.1  # of the budget, for trying rules on a large shop
 
 
@@ -23,12 +24,15 @@ def defaults(model: "ShopModel", budget: Budget) -> dict[str, Any]:
             | {"tenure": min(8 + 5 * model.jobs // model.machines, 30), "spacing": 0.15}
         )
     # A window needs several operations on each machine to have anything to reorder.
-    window = min(max(2500, 12 * model.machines), 30_000, n)
-    parts = min(budget.teams, max(n // window, 1))
-    starts = int(min(max(DISPATCH_SHARE * budget.work / model.construction_work, 7), 200))
-    effort = min(budget.team_work / 8, 4e9)
+    window = min(max(LEAST_WINDOW, 12 * model.machines), 30_000, n)
+    # Each cut pins the operations next to it, so past two parts, each needs twice that many.
+    parts = min(
+        budget.teams, max(n // max(LEAST_WINDOW, 24 * model.machines), min(n // window, 2), 1)
+    )
+    starts = int(min(max(DISPATCH_SHARE * budget.serial_work / model.construction_work, 7), 200))
+    effort = min(budget.team_work / (8 if parts <= 2 else 12), 4e9)
     return (
         common
-        | single(parts, effort)
+        | single(budget, parts, effort)
         | {"starts": starts, "window": window, "tenure": 8, "stall": 6000}
     )

@@ -48,7 +48,7 @@ def stand_in(search: str) -> QAP:
     graph = SparseMatrix.of_edges(count, ends, others, np.ones_like(ends))
     if search == "match":
         return QAP(graph, graph, maximize=True)
-    return QAP(graph, Locations.line() if search == "slide" else Locations.grid(50, 60))
+    return QAP(graph, Locations.line() if search != "swap" else Locations.grid(50, 60))
 
 
 def self_checks() -> Iterator[SelfCheck]:
@@ -71,7 +71,8 @@ def _sparse_checks(a: Array, b: Array, linear: Array) -> Iterator[SelfCheck]:
     swap = {"search": "swap", "effort": 30_000}
     match = {"search": "match", "effort": 30_000}
     slide = swap | {"search": "slide"}
-    yield QAP(graph, Locations.line()), [slide, slide | {"parts": 2}]
+    shift = swap | {"search": "shift", "effort": 90_000, "parts": 2, "attempts": 2}
+    yield QAP(graph, Locations.line()), [slide, slide | {"parts": 2}, shift]
     yield QAP(thin, Locations.grid(4, 6), fixed=fixed), [swap | {"parts": 2}]
     yield QAP(graph, Locations.torus(3, 2, 4)), [swap]
     yield QAP(graph, Locations.tree([3, 7], [1, 9])), [swap | {"builds": 1}]

@@ -1,12 +1,10 @@
 // Tabu search on a member, one window of time after another, so that the cost of a move depends on
 // the window and not on the shop. A small shop is a single window.
 //
-// The list may also be cut into parts, one a team. At a cut, each job and machine is handed over at
-// a fixed time that the present schedule keeps. So the parts cannot undo each other, and what they
-// gain adds up.
+// The list may also be cut into parts, one a team, as hand_over.cuh tells.
 #pragma once
 #include "blocks.cuh"
-#include "search.cuh"
+#include "hand_over.cuh"
 
 using TabuArgs = SearchArgs;
 
@@ -20,15 +18,12 @@ struct Tabu {
     i64 job, machine;
   };
 
-  static constexpr int TIMED_AT_ONCE = 16384, TIMING_WORK = 6;
-
   struct Progress : SearchProgress {
     int first, count, anchors;  // of the window; count is 0 between windows
     int entered;                // the end of the windows so far
     int iteration, last_gain;
-    int timed;               // operations that `find_hand_overs` has been through
-    bool is_open, is_ready;  // whether it has reached the part's first cut, and its second
-    i64 work_limit;          // of the window, whose record is the kept cost
+    HandOver::Progress handing;
+    i64 work_limit;  // of the window, whose record is the kept cost
   } progress;
 
   const Shop shop;
@@ -36,6 +31,7 @@ struct Tabu {
   const int first, stop, capacity;
   const Blocks blocks;
   const ListWalk walk;
+  const HandOver hand_over;
   i64* free_at;     // by resource: the end of its last operation before the window
   i64* tail_after;  // by resource: how long the schedule goes on from it after the window
   i32* anchor_of;   // by resource
@@ -53,8 +49,9 @@ struct Tabu {
         capacity(capacity_for(shop, job.window)),
         blocks(capacity, anchors_for(shop, capacity), 2 + tenure() / 3 + tenure(), arena),
         walk(shop, arena),
-        free_at(arena.take<i64>(shop.resources())),
-        tail_after(arena.take<i64>(shop.resources())),
+        hand_over(shop, arena),
+        free_at(hand_over.free_at),
+        tail_after(hand_over.tail_after),
         anchor_of(arena.take<i32>(shop.resources())),
         tails(arena.take<Tails>(stop - first)),
         operations(arena.take<i32>(capacity)),
@@ -71,12 +68,13 @@ struct Tabu {
   // The times of bars are kept in 16 bits.
   BBBC_FN int tenure() const { return lesser(job.tenure, 1 << 14); }
 
-  // Cuts wander from step to step, so that no place is always next to one.
+  // Cuts wander from step to step, so that no place is always next to one. Two parts keep about
+  // the same size. More all slide together, by up to half a part, which only the outer two feel.
   BBBC_FN int cut(int part) const {
     const int even = int(i64(part) * shop.operations() / job.parts);
-    const int play = shop.operations() / job.parts / 16;
+    const int play = shop.operations() / job.parts / (job.parts > 2 ? 2 : 16);
     if (part == 0 || part == job.parts) return even;
-    return even - play + job.member_random.below(part, 2 * play + 1);
+    return even - play + job.member_random.below(1, 2 * play + 1);
   }
 
   BBBC_FN void start(const Team& team) {
@@ -85,34 +83,11 @@ struct Tabu {
     team.copy(list + first, job.prepared + first, stop - first);
     team.fill(anchor_of, shop.resources(), -1);
     walk.clear(team, shop);
-    team.fill<i64>(tail_after, shop.resources(), 0);
   }
 
-  // Before the search, the schedule is run up to the part's end, a stretch in each step, with
-  // `tail_after` as the resources' clocks. One changes hands when it is free, but not before the
-  // operation at the cut starts.
-  BBBC_FN void find_hand_overs(const Team& team) {
-    i64* clocks = tail_after;
-    const bool is_last = stop == shop.operations();
-    const int from = progress.timed;
-    const int to = lesser(from + TIMED_AT_ONCE, progress.is_open ? stop : first);
-    walk(team, shop, job.prepared, from, to - from, 1,
-         [&](int, int op, int j, int m) { occupy(clocks, j, m, shop.duration[op]); });
-    progress.work += TIMING_WORK * (to - from);
-    progress.timed = to;
-    if (to != (progress.is_open ? stop : first)) return;
-
-    const int next = job.prepared[lesser(to, shop.operations() - 1)];
-    const i64 time = greater(clocks[shop.job[next]], clocks[shop.machine[next]]);
-    team.sync();
-    for (int r : team.share(shop.resources())) {
-      if (!progress.is_open) free_at[r] = greater(clocks[r], time);
-      if (is_last || progress.is_open)
-        tail_after[r] = is_last ? 0 : job.cost - greater(clocks[r], time);
-    }
-    progress.is_ready = is_last || progress.is_open;
-    progress.is_open = true;
-    if (!progress.is_ready) return team.sync();
+  BBBC_FN void find_tails(const Team& team) {
+    progress.work += hand_over.advance(team, shop, walk, job, first, stop, progress.handing);
+    if (progress.handing.leg < HandOver::DONE) return;
     walk(team, shop, job.prepared, stop - 1, stop - first, -1, [&](int at, int op, int j, int m) {
       tails[at - first] = {tail_after[j], tail_after[m]};
       occupy(tail_after, j, m, shop.duration[op]);
@@ -120,7 +95,7 @@ struct Tabu {
   }
 
   BBBC_FN void step(const Team& team) {
-    if (!progress.is_ready) return find_hand_overs(team);
+    if (progress.handing.leg < HandOver::DONE) return find_tails(team);
     if (!progress.count) open_window(team);
     const int count = progress.count, now = ++progress.iteration;
     const Random random = job.random.branch(progress.work);

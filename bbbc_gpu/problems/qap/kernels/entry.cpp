@@ -5,7 +5,7 @@
 #include "sparse/bisect.cuh"
 #include "sparse/grow.cuh"
 #include "sparse/match.cuh"
-#include "sparse/slide.cuh"
+#include "sparse/shift.cuh"
 #include "sparse/swap.cuh"
 #include "tabu.cuh"
 
@@ -26,6 +26,7 @@ BBBC_KERNEL(SparseQap, Recombine, recombine)
 BBBC_KERNEL(SparseQap, Prepare, list_occupants)
 BBBC_KERNEL(SparseQap, Swap, run_search<Swap>)
 BBBC_KERNEL(SparseQap, Slide, run_search<Slide>)
+BBBC_KERNEL(SparseQap, Shift, run_search<Shift>)
 BBBC_KERNEL(SparseQap, Match, run_search<Match>)
 BBBC_KERNEL(SparseQap, Grow, grow)
 BBBC_KERNEL(SparseQap, Bisect, bisect)

@@ -15,6 +15,7 @@ from .instance import Instance
 from .reference import SparseReference
 
 PROGRAM = Program(ENTRY, "SparseQap", SparseReference, serial=("Construct", "Bisect"))
+FEW_PARTS = 4  # as in kernels/sparse/patch.cuh
 LEAST_PART = 500  # facilities; the borders of smaller parts would hold an anneal back
 
 
@@ -22,7 +23,7 @@ class SparseSearchable(Searchable):
     """A coarse level of a multilevel start is one too, with no user's problem behind it."""
 
     program = PROGRAM
-    all_searches = prepared_searches = scheduled_searches = ("swap", "slide", "match")
+    all_searches = prepared_searches = scheduled_searches = ("swap", "shift", "slide", "match")
     recombines = True
 
     def __init__(self, instance: Instance) -> None:
@@ -32,7 +33,7 @@ class SparseSearchable(Searchable):
         self.searches = ("swap",) if space.graph is None else ("match",)
         # A slide shifts whatever is in its way, and knows nothing of a linear term.
         if space.is_line and not instance.has_placing and not len(instance.fixed):
-            self.searches = ("swap", "slide")
+            self.searches = ("swap", "shift", "slide")
 
         links = 0 if space.graph is None else len(space.graph.other)
         placings = 0 if instance.placing is None else len(instance.placing.values)
@@ -54,17 +55,17 @@ class SparseSearchable(Searchable):
         instance, parts = self.instance, parameters.parts
         count = instance.space.count
         if search == "match":
-            tally = arena_bytes(4 * count, 8 * count, 4 * count + 4, 4)
-            state = 2 * tally + arena_bytes(*[4 * count] * 3, 8 * count)
-            return Footprint((state,), 0, MOST_THREADS, 2 * self.evaluation_work)
+            tally = arena_bytes(4, 4 * count, 8 * count * (not self._fields["uniform"]))
+            rest = arena_bytes(*[4 * count] * 3, 8 * count, *[4 * count + 4] * 2)
+            return Footprint((tally, tally, rest), 0, MOST_THREADS, 2 * self.evaluation_work)
         movables = count - len(instance.fixed)
-        nodes = movables if parts == 1 else movables // parts * 5 // 4 + 2
+        nodes = min(movables // parts * (6 if parts > FEW_PARTS else 5) // 4 + 3, movables)
         edges = int(instance.most_edges[nodes])
         outside = edges if parts > 1 or movables < count else 0
         graph = arena_bytes(4 * nodes + 4, 4 * edges, *[8 * edges] * instance.terms)
         patch = graph + arena_bytes(4 * (nodes + outside), *[4 * nodes] * 3)
-        if search == "slide":
-            patch += arena_bytes(8 * nodes, 8 * nodes + 8, 32)
+        if search != "swap":
+            patch += arena_bytes(8 * nodes, 8 * nodes + 8, 32, 64 * 32)
         # Many slides pass, and each voids the proposals after it, so few are worth judging at once.
         threads = 32 if search == "slide" else MOST_THREADS
         return Footprint((patch,), 0, threads, 10 * (nodes + edges))

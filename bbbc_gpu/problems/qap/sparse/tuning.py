@@ -1,7 +1,7 @@
 """The default parameters for a sparse QAP."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from .instance import Instance
 from .reference import LONGEST_LIST
 from .search import LEAST_PART, SparseSearchable
 
-MOST_BUILDS, MOST_ELITES = 24, 8
+MOST_BUILDS, MOST_ELITES, MOST_MEMBERS = 24, 8, 16
 RELAXING_SHARE = 0.04  # of the budget, for one relaxed start
 LARGEST_CORE, SMALLEST_CORE, PLAIN_CORE = 3000, 200, 600  # locations; the last is for NumPy
 LONGEST_ANNEAL = 2e10
@@ -34,33 +34,36 @@ class Recipe:
 
 MATCHING = Recipe(building_share=0.3, building_sweeps=15, annealing_sweeps=400)
 PLACING = Recipe(building_share=0.5, building_sweeps=100, annealing_sweeps=600)
+# A card soon anneals a start as far as it goes, so there the choice of starts is what counts.
+PLACING_ON_A_CARD = replace(PLACING, building_share=0.7)
 PARTITIONING = Recipe(building_share=0.75, building_sweeps=200, annealing_sweeps=600)
 
 
 def defaults(model: SparseSearchable, budget: Budget) -> dict[str, Any]:
     instance, sweep = model.instance, _sweep_work(model.instance)
     is_matching = instance.space.graph is not None
-    recipe = MATCHING if is_matching else PLACING
+    recipe = MATCHING if is_matching else PLACING_ON_A_CARD if budget.is_card else PLACING
     recipe = PARTITIONING if isinstance(instance.space.shape, Tree) else recipe
-    starts = _starts(instance, budget, recipe, sweep)
 
     annealing = (1 - recipe.building_share) * budget.team_work
     parts = 1
-    # Parts of a matching see few of each other's locations, so only spare teams become parts.
-    if annealing / sweep < PARTED_UNDER:
-        teams = budget.teams // len(builds.MATCHING_HEATS) if is_matching else budget.teams
-        parts = max(min(teams, instance.facilities // LEAST_PART), 1)
-    population = budget.teams // parts
+    # Parts of a matching would see too few of each other's locations.
+    if annealing / sweep < PARTED_UNDER and not is_matching:
+        parts = max(min(budget.teams, instance.facilities // LEAST_PART), 1)
+    population = min(
+        budget.teams // parts, MOST_MEMBERS if parts == 1 else len(builds.PLACING_HEATS)
+    )
+    starts = _starts(instance, replace(budget, teams=population * parts), recipe, sweep)
     depth = annealing * parts / sweep / recipe.annealing_sweeps
     fewest = 1 if is_matching and parts == 1 else 2  # the second tries other heats and borders
     generations = max(int(math.sqrt(depth)), math.ceil(annealing / LONGEST_ANNEAL), fewest)
     pool_size = min(max(generations // 4, min(population, 2)), MOST_ELITES)
     return starts | {
-        "search": model.searches[-1],
+        "search": "shift" if budget.is_card and "shift" in model.searches else model.searches[-1],
         "effort": int(annealing / generations) + 1,
         "population": population,
         "parts": parts,
-        "breadth": budget.teams,
+        "breadth": population * parts,
         "survival": 0.0,
         "recombine": True,
         "shake": 3,
@@ -80,18 +83,24 @@ def plain_defaults(model: SparseSearchable) -> dict[str, Any]:
 def _starts(instance: Instance, budget: Budget, recipe: Recipe, sweep: float) -> dict[str, Any]:
     side, building = _affordable_core(instance, budget), recipe.building_share * budget.team_work
     # What one start takes whatever its effort, as the time of one team.
+    host_teams = min(budget.serial_cores or budget.teams, 4) / budget.host_cost
     if instance.space.graph is not None:
-        fixed = growth.FEWEST_ROUNDS * growth.round_work(instance) / min(budget.teams, 4)
+        fixed = growth.FEWEST_ROUNDS * growth.round_work(instance) / host_teams
     elif isinstance(instance.space.shape, Tree):
-        fixed = bisection.attempt_work(instance, instance.space.shape) / min(budget.teams, 4)
+        fixed = bisection.attempt_work(instance, instance.space.shape) / host_teams
     else:
-        fixed = multilevel.host_work(instance)
+        fixed = multilevel.host_work(instance) * budget.host_cost
     kinds = 1 + bool(side)
     if side:
         fixed = (fixed + cores.relaxing_work(instance, side) / budget.teams) / kinds
     least = recipe.building_sweeps * sweep / budget.teams + fixed
-    count = min(kinds * max(round(math.sqrt(building / least) / kinds), 1), MOST_BUILDS)
+    wanted = math.sqrt(building / least)
+    if recipe is PLACING_ON_A_CARD:
+        wanted = max(wanted, building / least / 3)
+    count = min(kinds * max(round(wanted / kinds), 1), MOST_BUILDS)
     effort = max(building / count - fixed, building / count / 4) / (1 + builds.TRIAL_SHARE)
+    if isinstance(instance.space.shape, Tree):  # an attempt at a bisection is serial
+        effort *= budget.serial_work / budget.work
     return {"builds": count, "build_effort": int(effort), "relaxed": side}
 
 

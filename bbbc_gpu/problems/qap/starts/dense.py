@@ -21,11 +21,17 @@ class Polish:
     parameters: dict[str, Any]
     share: float
     """Of the relaxation's work, for each team."""
+    rounds: int
+    """Of the relaxation, past which it gains nothing that the polish would not."""
 
 
-UNIFORM = Polish({"search": "tabu", "tenure": 20, "parts": 1}, share=0.25)
+UNIFORM = Polish({"search": "tabu", "tenure": 20, "parts": 1}, share=0.25, rounds=ROUNDS)
 # The relaxation only gets the coarse layout of a structured instance right.
-STRUCTURED = Polish({"search": "anneal", "window": 56, "rarity": 30, "parts": 1}, share=1.0)
+STRUCTURED = Polish(
+    {"search": "anneal", "window": 56, "rarity": 30, "parts": 1}, share=1.0, rounds=ROUNDS
+)
+# On a large layout it has that after a few rounds, and a descent mends more than an anneal does.
+LARGE_LAYOUT = Polish(UNIFORM.parameters | {"stall": 30}, share=2.0, rounds=12)
 
 
 @dataclass(frozen=True)
@@ -38,7 +44,7 @@ class DenseBuilds:
 
     def __call__(self, number: int, random: Random) -> Population:
         operators, parameters = self.context.operators, self.context.parameters
-        p, rounds = self.relaxation.solve(number, ROUNDS, random.branch(0))
+        p, rounds = self.relaxation.solve(number, self.polish.rounds, random.branch(0))
         start = self.context.note(
             operators.evaluate(operators.backend.upload(self.as_row(p)[None]))
         )
@@ -48,6 +54,5 @@ class DenseBuilds:
         cool = parameters.updated(self.polish.parameters)
         search = LocalSearch(replace(self.context, parameters=cool), cool.search)
         copies = operators.take(start, np.zeros(min(parameters.breadth, 2), np.int64))
-        return search.search(
-            copies, int(self.polish.share * rounds * self.round_work), random.branch(1)
-        )
+        whole = parameters.build_effort or self.polish.share * self.polish.rounds * self.round_work
+        return search.search(copies, int(whole * rounds / self.polish.rounds), random.branch(1))

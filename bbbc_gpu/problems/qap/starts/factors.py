@@ -63,11 +63,14 @@ def in_blocks(values: Array) -> dict[str, Array]:
     )
     used = np.bitwise_or.reduce(words, axis=1) != 0
     used[0, 0] = True  # an empty array has no address on a device
-    rows, pairs = np.nonzero(used)
+    columns = np.arange(used.shape[1], dtype=np.int32)
+    blocks = words.transpose(0, 2, 1)
     return {
         "first": np.concatenate([[0], np.cumsum(used.sum(axis=1))]).astype(np.int32),
-        "pair": pairs.astype(np.int32),
-        "weights": np.ascontiguousarray(words[rows, :, pairs], np.int32),
+        "pair": np.broadcast_to(columns, used.shape)[used],
+        "weights": np.ascontiguousarray(blocks, np.int32)
+        .reshape(-1, BLOCK_ROWS)
+        .compress(used.ravel(), axis=0),
     }
 
 

@@ -26,6 +26,7 @@ from ..sparse.spaces import Metric, Space
 from .coarsening import Level, coarsened
 from .dealing import central, deal_onto_points, deal_onto_tree
 
+MOST_COPIES = 8  # of a level that are annealed side by side; more gain next to nothing
 COARSEST = 24  # nodes
 ALWAYS_ANNEALED = 1000  # nodes; such levels take no time to speak of
 LINE_RESERVE, RESERVE = 1.5, 4.0  # what the way back takes, as multiples of the coarsening's time
@@ -179,14 +180,21 @@ class Multilevel:
             return p
         teams = main.parameters.breadth
         parts = max(min(teams, instance.facilities // LEAST_PART), 1)
-        search = searchable.searches[-1]
-        operators = Operators(searchable, main.operators.backend)
+        search, backend = searchable.searches[-1], main.operators.backend
+        copies = min(teams // parts, MOST_COPIES)
+        if "shift" in main.parameters.searches and "shift" in searchable.searches:
+            # A card's plan. The coarsest levels need the slide's long runs, which suit the host.
+            if parts > 1:
+                search = "shift"
+            else:
+                backend, copies = backend.host or backend, min(copies, 2)
+        operators = Operators(searchable, backend)
         watch = SideWatch(main.watch, allowed.deadline)
         context = Context(operators, replace(main.parameters, parts=parts), watch)
         cost = operators.evaluate(operators.backend.upload(with_heats(p, [0]))).costs[0]
         edge_cost = 2 * cost / max(len(instance.flows.other), 1)
         hot = MELTING if instance.facilities <= 4 * COARSEST else SOFTENING
-        rows = with_heats(p, [heat_of(hot * edge_cost)] * (teams // parts))
+        rows = with_heats(p, [heat_of(hot * edge_cost)] * copies)
         found = LocalSearch(context, search).search(
             operators.evaluate(operators.backend.upload(rows)), allowed.effort, random
         )

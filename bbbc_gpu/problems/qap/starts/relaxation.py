@@ -95,7 +95,8 @@ class Relaxation:
             self._linear = padded[self._facilities][:, self._locations]
         self._launch = Launcher(self._backend, PROGRAM, {"side": self._side, "free": self._free})
         self._launch.between_launches = context.check
-        self._tasks = min(self._backend.teams, self._free)
+        # Each task sends a row of totals to the host, so it should have several rows to add up.
+        self._tasks = min(self._backend.teams, -(-self._free // PANEL))
 
     def solve(self, number: int, rounds: int, random: Random) -> tuple[Array, int]:
         """A location for each facility, and the rounds that it took."""

@@ -44,7 +44,8 @@ BBBC_FN int merit_of(const GrowArgs& args, int i, int location, i64 support, i64
 
 BBBC_FN void grow(const Team& team, const SparseQap& qap, const GrowArgs& args, i64 task) {
   Arena arena = team.scratch;
-  const Tally tally(qap.locations, false, arena);
+  Tally tally(qap.locations, false, arena);
+  tally.take_list(qap.locations, arena);
   Pick* offers = arena.take<Pick>(qap.locations + 1);
   tally.start(team, qap.locations, false);
   for (i64 at = task; at < args.count; at += args.stride) {

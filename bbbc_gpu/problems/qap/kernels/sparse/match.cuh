@@ -22,7 +22,7 @@ struct Match {
   const SparseQap& qap;
   const SearchJob job;
   const Stretch stretch;
-  const Tally by_location, by_facility;
+  Tally by_location, by_facility;
   i32 *p, *kept, *occupant;
   i64* cost_here;  // by facility: that of its edges
 
@@ -35,7 +35,10 @@ struct Match {
         p(arena.take<i32>(qap.locations)),
         kept(arena.take<i32>(qap.locations)),
         occupant(arena.take<i32>(qap.locations)),
-        cost_here(arena.take<i64>(qap.locations)) {}
+        cost_here(arena.take<i64>(qap.locations)) {
+    by_location.take_list(qap.locations, arena);
+    by_facility.take_list(qap.locations, arena);
+  }
 
   BBBC_FN void start(const Team& team) {
     for (int i : team.share(int(qap.locations))) {

@@ -17,19 +17,25 @@ BBBC_FN void list_occupants(const Team& team, const SparseQap& qap, const Prepar
 
 // The cuts between the parts move with each search, so that no two neighbours stay apart for good.
 struct Stretch {
+  static constexpr int FEW_PARTS = 4;
   int begin, size;
 
   BBBC_FN Stretch(const SparseQap& qap, const SearchJob& job) {
-    const int play = int(qap.movables / job.parts / 4);
+    // Few parts keep about the same size. Many all slide together, which only the outer two feel.
+    const bool many = job.parts > FEW_PARTS;
+    const int play = int(qap.movables / job.parts / (many ? 1 : 4));
     const auto cut = [&](int part) {
       const int even = int(qap.movables * part / job.parts);
-      return part % job.parts ? even + job.member_random.below(part, play + 1) - play / 2 : even;
+      return part % job.parts ? even + job.member_random.below(many ? 0 : part, play + 1) - play / 2
+                              : even;
     };
     begin = cut(job.part);
     size = cut(job.part + 1) - begin;
   }
   static BBBC_FN i64 most(const SparseQap& qap, i64 parts) {
-    return parts == 1 ? qap.movables : qap.movables / parts * 5 / 4 + 2;
+    return parts == 1
+               ? qap.movables
+               : lesser(qap.movables, qap.movables / parts * (parts > FEW_PARTS ? 6 : 5) / 4 + 3);
   }
   // A location's place in the stretch, or -1.
   BBBC_FN int place_of(const SparseQap& qap, int location) const {

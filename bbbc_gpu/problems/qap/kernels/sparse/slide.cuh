@@ -16,7 +16,6 @@ using SlideArgs = SearchArgs;
 struct Slide {
   static constexpr int PROPOSALS = 256;                       // in a step
   static constexpr int WINDOW = 4096, PROPOSALS_A_PLACE = 4;  // as in Swap
-  static constexpr int LONGEST_SCALE = 10;                    // runs of up to twice 2 to this power
   // Nanoseconds, fitted to runs on meshes and trees.
   static constexpr int PROPOSAL_WORK = 110, EDGE_WORK = 8, SHIFT_WORK = 5;
 
@@ -42,13 +41,21 @@ struct Slide {
     bool passes;
   };
 
+  // The threads that make one move.
+  struct Crew {
+    int rank, size;
+
+    BBBC_FN Share share(int first, int stop) const { return {first + rank, stop, size}; }
+  };
+
   using Progress = AnnealProgress;
   Progress progress;
   const SparseQap& qap;
   const SearchJob job;
   const Patch patch;
   const int size, origin;
-  i64* pull;      // by node: its flows to the right, less those to the left
+  int longest_scale = 10;  // runs are up to twice 2 to this power long
+  i64* pull;               // by node: its flows to the right, less those to the left
   i64* crossing;  // by gap: the flow across it, less that across the first. Gap k is before place k
   i32* lifted;
   Verdict* passed;  // from the thread that judged it, for the others
@@ -148,7 +155,7 @@ struct Slide {
   // likely, so all lengths get the same share of the work.
   BBBC_FN int scale_of(i64 number) const {
     const u32 bits = u32(job.random.bits(3 * number + 1) >> 32);
-    return lesser(leading_zeros(bits | 1) - 2, LONGEST_SCALE);
+    return lesser(leading_zeros(bits | 1) - 2, longest_scale);
   }
 
   template <class Judges>
@@ -208,15 +215,28 @@ struct Slide {
   }
 
   BBBC_FN void make(const Team& team, const Move& move) const {
-    const int low = move.low(), high = move.high();
+    const Crew crew{team.rank, team.size};
     team.sync();
-    for (int from : team.share(low, high)) {
+    lift(crew, move);
+    team.sync();
+    mend_pulls(crew, move), put_down(crew, move);
+    team.sync();
+    mend_crossings(team, move.low(), move.high());
+  }
+
+  // The stages of making a move.
+
+  BBBC_FN void lift(Crew crew, const Move& move) const {
+    for (int from : crew.share(move.low(), move.high())) {
       const int node = patch.node_at[from], to = move.after(from);
       lifted[to] = node;
       patch.code[node] = origin + to;
     }
-    team.sync();
-    for (int to : team.share(move.target, move.target + move.length)) {
+  }
+
+  BBBC_FN void mend_pulls(Crew crew, const Move& move) const {
+    const int low = move.low(), high = move.high();
+    for (int to : crew.share(move.target, move.target + move.length)) {
       const int node = lifted[to];
       pull[node] = pull_of(node);
       for (int e = patch.first[node]; e < patch.first[node + 1]; ++e) {
@@ -225,11 +245,14 @@ struct Slide {
         shared_add(pull + patch.other[e], end < to ? 2 * patch.out[e] : -2 * patch.out[e]);
       }
     }
-    team.sync();
-    for (int to : team.share(low, high)) {
-      patch.node_at[to] = lifted[to];
-      crossing[to + 1] = pull[lifted[to]];
-    }
+  }
+
+  BBBC_FN void put_down(Crew crew, const Move& move) const {
+    for (int to : crew.share(move.low(), move.high())) patch.node_at[to] = lifted[to];
+  }
+
+  BBBC_FN void mend_crossings(const Team& team, int low, int high) const {
+    for (int to : team.share(low, high)) crossing[to + 1] = pull[patch.node_at[to]];
     running_sums(team, crossing + low, high - low + 1);
   }
 };

@@ -8,16 +8,18 @@ struct Tally {
   // neighbour of a hub would cost as much as the hub.
   static constexpr int LONGEST_LIST = 1024;
 
+  i32* counter;
   i32* hits;
   i64* sums;  // only kept up where the amounts differ
-  i32* touched;
-  i32* counter;
+  i32* touched = nullptr;
 
+  // These are added to atomically, and so have the first claim to shared memory.
   BBBC_FN Tally(i64 size, bool weighted, Arena& arena)
-      : hits(arena.take<i32>(size)),
-        sums(arena.take<i64>(weighted ? size : 0)),
-        touched(arena.take<i32>(size + 1)),
-        counter(arena.take<i32>(1)) {}
+      : counter(arena.take<i32>(1)),
+        hits(arena.take<i32>(size)),
+        sums(arena.take<i64>(weighted ? size : 0)) {}
+
+  BBBC_FN void take_list(i64 size, Arena& arena) { touched = arena.take<i32>(size + 1); }
 
   BBBC_FN void start(const Team& team, i64 size, bool weighted) const {
     team.fill(hits, size, 0);
