@@ -10,6 +10,7 @@ from bbbc_gpu.diagnostics.protocol import Journal
 from . import large_graphs, occupancy, random_graphs, speed
 from .graphs import Graphs
 from .quality import Quality, Row
+from .race import Race
 
 ROOT = Path(__file__).parents[1]
 
@@ -33,7 +34,7 @@ def publish(name: str, table: str) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
-    parser.add_argument("tables", nargs="*", help="default: all")
+    parser.add_argument("tables", nargs="*", help="default: all that need no GPU")
     parser.add_argument("--data", type=Path, default=Path("data"), help="the public instances")
     parser.add_argument(
         "--journal",
@@ -45,6 +46,7 @@ def main() -> None:
     args.journal.parent.mkdir(parents=True, exist_ok=True)
     recall = Journal(args.journal).recall
     quality, graphs = Quality(args.data, recall), Graphs(args.data, recall)
+    race = Race(args.data, args.journal.parent, recall)
     tables: dict[str, Callable[[], list[Row]]] = {
         "suites": quality.suites,
         "instances": quality.instances,
@@ -61,10 +63,14 @@ def main() -> None:
         "meshes": large_graphs.meshes,
         "islands": speed.islands,
         "kernels": occupancy.kernels,
+        "virtual-a100": race.virtual_a100,
+        "virtual-t4": race.virtual_t4,
     }
+    everywhere = list(tables)
+    tables["real-card"] = race.real_card
     if unknown := set(args.tables) - set(tables):
         parser.error(f"no table named {', '.join(unknown)}; there are {', '.join(tables)}")
-    for name in args.tables or tables:
+    for name in args.tables or everywhere:
         table = markdown(tables[name]())
         print(table, flush=True)
         publish(name, table)

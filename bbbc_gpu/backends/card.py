@@ -9,7 +9,7 @@ from .base import Backend, Demand, Program
 BLOCKS_PER_PROCESSOR = 2  # of kernels whose scratch is in global memory, and grows with the grid
 REDUCTION_BYTES = 512  # as in include/team.cuh
 # A block's speed as a share of a core's, at the slow end of what simulation gives.
-BLOCK_SPEED, ONE_THREAD_SPEED = 0.15, 0.02
+BLOCK_SPEED, ONE_THREAD_SPEED = 0.15, 0.015
 TRIP_WORK, BYTES_A_NANOSECOND = 2_000_000, 3  # of taking a launch's arrays to the host and back
 LONGEST_TASK = 500_000_000  # nanoseconds; a display's watchdog allows about four times as long
 

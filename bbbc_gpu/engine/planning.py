@@ -97,7 +97,9 @@ def _preset(model: Model[Any], backend: Backend, request: Request, pace: Pace) -
         return WITHOUT_KERNELS
     budget = Budget(request.planned_seconds * 1e9 * pace.speed, pace.teams)
     if isinstance(backend, Card):
-        cores = backend.host.teams if backend.host else backend.teams * ONE_THREAD_SPEED
+        cores = backend.teams * ONE_THREAD_SPEED
+        if backend.host:
+            cores = unmeasured_pace(model, backend.host, request).teams
         # What is a moment in a CPU's run can be half of a card's.
         left = max(1 - request.spent / request.seconds, 0.25) if request.timed else 1
         budget = replace(

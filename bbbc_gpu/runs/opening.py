@@ -63,7 +63,7 @@ def open_planned(
 
 
 def _worth(model: Model[Any], parameters: Parameters, pace: Pace) -> float:
-    """In cores. Parts nearly add up, while searches side by side gain far less than their number."""
+    """In cores. More teams gain less than their number, by how they are put to work."""
     parts = min(parameters.parts, pace.teams)
     abreast = min(parameters.population * parameters.tasks_a_member, pace.teams) / parts
     search = parameters.searches[-1]

@@ -9,7 +9,8 @@ from pathlib import Path
 from bbbc_gpu.backends.card import Shape
 
 MARGIN = 1.2  # on every simulated cycle, as the simulator times PTX and not the final machine code
-OTHER_CARDS = 1.5  # on an A100's cycles, where a kernel was simulated on that alone
+OTHER_CARDS = 2.0  # on an A100's cycles, for a card on which a kernel was not simulated
+ALIKE = math.log(1.1)  # sizes of shared memory that tell no two cases apart
 TASK_CYCLES = 30_000  # of any task, on top of its work
 STAGING_CYCLES = 600  # for each thread to bring a word of a search's state on chip, and back
 
@@ -28,7 +29,7 @@ def table() -> dict[str, list[Rate]]:
     rates: dict[str, list[Rate]] = {}
     with Path(__file__).with_suffix(".csv").open() as file:
         for row in csv.DictReader(file):
-            unsimulated = OTHER_CARDS * float(row["a100"])
+            unsimulated = max(OTHER_CARDS * float(row["a100"]), float(row["t4"] or 0))
             cycles = {card: float(row[card] or unsimulated) for card in ("a100", "rtx4090", "t4")}
             rate = Rate(int(row["threads"]), int(row["shared_kib"]), int(row["registers"]), cycles)
             rates.setdefault(row["kernel"], []).append(rate)
@@ -46,11 +47,14 @@ def registers(kernel: str) -> int:
 
 
 def cycles_a_unit(kernel: str, card: str, on_a100: Shape) -> float:
-    """From the simulated case whose blocks are most like these, in threads and then in memory."""
-    kib = on_a100.shared_bytes / 1024
-
-    def unlikeness(rate: Rate) -> tuple[float, float]:
-        threads = math.log(rate.threads / on_a100.threads)
-        return abs(threads), abs(math.log((rate.shared_kib + 1) / (kib + 1)))
-
-    return MARGIN * min(rates_of(kernel), key=unlikeness).cycles[card]
+    """The worst of the simulated cases whose blocks are most like these."""
+    rates = rates_of(kernel)
+    threads = min(
+        (rate.threads for rate in rates), key=lambda t: abs(math.log(t / on_a100.threads))
+    )
+    rates = [rate for rate in rates if rate.threads == threads]
+    gaps = [
+        abs(math.log((rate.shared_kib + 1) / (on_a100.shared_bytes / 1024 + 1))) for rate in rates
+    ]
+    alike = [rate for rate, gap in zip(rates, gaps, strict=True) if gap <= min(gaps) + ALIKE]
+    return MARGIN * max(rate.cycles[card] for rate in alike)

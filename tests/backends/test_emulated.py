@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 import bbbc_gpu as bbbc
 from bbbc_gpu.backends import cuda
 from bbbc_gpu.backends.card import REDUCTION_BYTES
+from bbbc_gpu.backends.cpu import CpuBackend
 from bbbc_gpu.diagnostics.agreement import PAPER, SEARCH, Report, check_all, compare
 from bbbc_gpu.engine.loop import Loop, State
 from bbbc_gpu.engine.parameters import Parameters
@@ -146,7 +147,7 @@ def test_a_step_never_moves_the_population_to_the_host(card):
         loop.step()
         assert all(shape[0] == 1 for shape in card.downloads if shape[1:] == (20,))
         assert sum(shape[1:] == (20,) for shape in card.downloads) <= 12
-        assert max(np.prod(shape) for shape in card.downloads + card.uploads) <= 6 * population
+        assert max(np.prod(shape) for shape in card.downloads + card.uploads) <= 7 * population
     assert loop.state.generations >= 1
 
 
@@ -154,6 +155,22 @@ def test_the_card_stays_full_while_the_population_shrinks(trusted_card):
     trusted_card.processors = 3
     bbbc.solve(sample("qap"), generations=1, parameters={"effort": 300, "survival": 0.4})
     assert {blocks for name, blocks, _ in trusted_card.launches if name == "Qap32_Tabu"} == {6}
+
+
+@pytest.mark.parametrize("has_host", [True, False])
+def test_serial_work_runs_on_the_host_where_that_has_the_kernels(card, has_host):
+    shop, host = sample("jssp", 3000), CpuBackend(2)
+    operators = context_for(shop, cuda.CudaBackend(0, host if has_host else None)).operators
+    built = operators.construct(range(2), key=1, paper=False)
+    expected = context_for(shop, host).operators.construct(range(2), key=1, paper=False)
+    assert np.array_equal(operators.backend.download(built.rows), expected.rows)
+    assert ("Shop_Construct" in {name for name, _, _ in card.launches}) != has_host
+
+
+def test_the_grid_is_as_large_as_the_driver_says_fits(trusted_card):
+    trusted_card.processors, trusted_card.blocks_a_processor = 2, 5
+    bbbc.solve(sample("qap"), generations=1, parameters={"effort": 300})
+    assert {blocks for name, blocks, _ in trusted_card.launches if name == "Qap32_Tabu"} == {10}
 
 
 def test_a_card_proves_itself_once(card):

@@ -78,7 +78,7 @@ def test_irregular_instances_are_searched_on_a_card_as_on_the_cpu(card, instance
 @pytest.mark.parametrize("kind", ["line", "grid", "graph"])
 def test_thousands_of_threads_work_on_one_member(trusted_card, monkeypatch, kind):
     monkeypatch.setattr(cuda.CudaBackend, "forced_threads", None)
-    trusted_card.processors = 4
+    trusted_card.processors = 8
     places = {"line": L.line(), "grid": L.grid(40, 50), "graph": network(2000, seed=2)}[kind]
     problem = bbbc.QAP(network(2000), places, maximize=kind == "graph")
     changes = {"builds": 0, "population": 1, "parts": 8, "effort": 30_000}

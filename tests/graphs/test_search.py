@@ -229,7 +229,7 @@ def test_a_plan_fits_its_budget(kind, seconds, teams):
     plan = Parameters().updated(PROBLEMS[kind]()._model().defaults(Budget(seconds * 1e9, teams)))
     work = plan.builds * 1.5 * plan.build_effort + plan.horizon * plan.effort
     assert 0.5 < work / (seconds * 1e9) < 1.001
-    assert teams / 2 < plan.population * plan.parts <= teams
+    assert teams / 2 < plan.population * plan.tasks_a_member <= teams
 
 
 @pytest.mark.parametrize("onto", ["line", "grid", "tree", "points", "graph"])

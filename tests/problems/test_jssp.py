@@ -17,11 +17,11 @@ def test_small_shops_match_brute_force(jobs):
     assert makespan(jobs, result.solution.start_times) == result.cost
 
 
-@given(shops(jobs=8, length=7), st.sampled_from([0, 5, 11]), st.integers(1, 4))
+@given(shops(jobs=8, length=7), st.sampled_from([0, 5, 11]), st.integers(1, 9))
 def test_windows_and_parts_keep_a_member_feasible_and_never_worsen_it(jobs, window, parts):
     assume(any(jobs))
     shop = bbbc.JobShop(jobs)
-    context = context_for(shop, search="tabu", window=window, parts=parts, tenure=4)
+    context = context_for(shop, search="tabu", window=window, parts=parts, attempts=2, tenure=4)
     before = context.operators.construct(range(4), 1, True)
     after = LocalSearch(context, "tabu").search(before, 100_000, Random(2))
     assert (after.costs <= before.costs).all()

@@ -45,7 +45,7 @@ def sample(size: int, seed: int) -> JobShop:
 
 def self_checks() -> Iterator[SelfCheck]:
     whole = {"search": "tabu", "tenure": 3, "effort": 20_000}
-    windows = whole | {"parts": 2, "window": 12}
+    windows = whole | {"parts": 3, "attempts": 2, "window": 12}
     shop = sample(48, 1)
     yield shop, [whole, windows]
     yield JobShop([[((j + k) % 4, 3 + k % 2) for k in range(4)] for j in range(4)]), [whole]

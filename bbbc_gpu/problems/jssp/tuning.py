@@ -25,12 +25,13 @@ def defaults(model: "ShopModel", budget: Budget) -> dict[str, Any]:
         )
     # A window needs several operations on each machine to have anything to reorder.
     window = min(max(LEAST_WINDOW, 12 * model.machines), 30_000, n)
-    # Each cut pins the operations next to it, so past two parts, each needs twice that many.
-    parts = min(
-        budget.teams, max(n // max(LEAST_WINDOW, 24 * model.machines), min(n // window, 2), 1)
-    )
+    # A cut pins the operations next to it, so where there are many parts, each needs twice that.
+    roomy_parts = n // max(LEAST_WINDOW, 24 * model.machines)
+    parts = min(budget.teams, max(roomy_parts, min(n // window, 2)))
     starts = int(min(max(DISPATCH_SHARE * budget.serial_work / model.construction_work, 7), 200))
     effort = min(budget.team_work / (8 if parts <= 2 else 12), 4e9)
+    # Each part first walks the whole list, to find when it has the jobs and machines.
+    effort = max(effort, 4 * model.evaluation_work)
     return (
         common
         | single(budget, parts, effort)

@@ -43,6 +43,8 @@ def defaults(model: "QapModel", budget: Budget) -> dict[str, Any]:
         relaxes = relaxing + polishing <= share * budget.team_work
     if not relaxes:
         return _searching(model, budget)
+    if budget.is_card:  # where one team's polish would hold up hundreds
+        polishing = min(polishing, budget.team_work / 4)
     left = max(budget.team_work - relaxing - polishing, budget.team_work / 2)
     starts = {"builds": 1, "relaxed": side, "build_effort": int(polishing)}
     return _searching(model, replace(budget, team_work=left), is_relaxed=True) | starts

@@ -36,7 +36,8 @@ struct HandOver {
     const int count = greater(lesser(length - progress.walked, int(AT_ONCE)), 0);
     if (!progress.walked) team.fill<i64>(clocks, shop.resources(), 0);
     walk(team, shop, job.prepared, back ? last - progress.walked : progress.walked, count,
-         back ? -1 : 1, [&](int, int op, int j, int m) { occupy(clocks, j, m, shop.duration[op]); });
+         back ? -1 : 1,
+         [&](int, int op, int j, int m) { occupy(clocks, j, m, shop.duration[op]); });
     progress.walked += count;
     if (progress.walked >= length) {
       settle(team, shop, job, leg, cut);

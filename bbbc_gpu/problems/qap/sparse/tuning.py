@@ -13,7 +13,7 @@ from .instance import Instance
 from .reference import LONGEST_LIST
 from .search import LEAST_PART, SparseSearchable
 
-MOST_BUILDS, MOST_ELITES, MOST_MEMBERS = 24, 8, 16
+MOST_BUILDS, MOST_ELITES = 24, 8
 RELAXING_SHARE = 0.04  # of the budget, for one relaxed start
 LARGEST_CORE, SMALLEST_CORE, PLAIN_CORE = 3000, 200, 600  # locations; the last is for NumPy
 LONGEST_ANNEAL = 2e10
@@ -50,9 +50,9 @@ def defaults(model: SparseSearchable, budget: Budget) -> dict[str, Any]:
     # Parts of a matching would see too few of each other's locations.
     if annealing / sweep < PARTED_UNDER and not is_matching:
         parts = max(min(budget.teams, instance.facilities // LEAST_PART), 1)
-    population = min(
-        budget.teams // parts, MOST_MEMBERS if parts == 1 else len(builds.PLACING_HEATS)
-    )
+    population = budget.teams // parts
+    if parts > 1:  # past one member for each heat, teams do more good as further attempts
+        population = min(population, len(builds.PLACING_HEATS))
     starts = _starts(instance, replace(budget, teams=population * parts), recipe, sweep)
     depth = annealing * parts / sweep / recipe.annealing_sweeps
     fewest = 1 if is_matching and parts == 1 else 2  # the second tries other heats and borders
@@ -63,6 +63,7 @@ def defaults(model: SparseSearchable, budget: Budget) -> dict[str, Any]:
         "effort": int(annealing / generations) + 1,
         "population": population,
         "parts": parts,
+        "attempts": budget.teams // (population * parts),
         "breadth": population * parts,
         "survival": 0.0,
         "recombine": True,

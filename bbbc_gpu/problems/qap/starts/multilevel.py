@@ -190,7 +190,7 @@ class Multilevel:
                 backend, copies = backend.host or backend, min(copies, 2)
         operators = Operators(searchable, backend)
         watch = SideWatch(main.watch, allowed.deadline)
-        context = Context(operators, replace(main.parameters, parts=parts), watch)
+        context = Context(operators, replace(main.parameters, parts=parts, attempts=1), watch)
         cost = operators.evaluate(operators.backend.upload(with_heats(p, [0]))).costs[0]
         edge_cost = 2 * cost / max(len(instance.flows.other), 1)
         hot = MELTING if instance.facilities <= 4 * COARSEST else SOFTENING

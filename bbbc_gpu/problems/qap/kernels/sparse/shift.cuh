@@ -11,7 +11,7 @@
 using ShiftArgs = SearchArgs;
 
 struct Shift : Slide {
-  static constexpr int MOST_MOVES = 64;  // that pass in a step; any more are dropped
+  static constexpr int MOST_MOVES = 64;             // that pass in a step; any more are dropped
   static constexpr int GROUP = Team::solo ? 1 : 8;  // threads that make one move
   static constexpr int STEP_WORK = 2;               // for each place that a step may stir
 

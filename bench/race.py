@@ -1,0 +1,141 @@
+"""A card with a tenth of the time against the host's cores, through the commands that users run."""
+
+import json
+import statistics
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bbbc_gpu.problems import family
+
+from .quality import Recall, Row
+
+BBBC = [sys.executable, "-m", "bbbc_gpu"]
+SMALL_SEEDS = 3
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    seconds: int
+    """For the cores."""
+    source: str = ""
+    """The command's arguments, with {data} for the folder of public instances."""
+    generator: str = ""
+    """Or else those of `bbbc generate`."""
+
+    @property
+    def seeds(self) -> range:
+        return range(1, 1 + (SMALL_SEEDS if self.seconds <= 10 else 1))
+
+
+DENSE = Case("dense QAP of 5,000", 60)
+CASES = (
+    Case("tai100a", 10, "tai100a"),
+    Case("tai729e01", 10, "{data}/qap/tai729e01.dat"),
+    DENSE,
+    Case(
+        "astro",
+        60,
+        "{data}/graphs/astro-thinned.mtx.gz --onto {data}/graphs/astro.mtx.gz --maximize",
+    ),
+    Case("whitaker3 on a line", 60, "{data}/graphs/whitaker3.mtx.gz --onto line"),
+    Case("ta41", 10, "ta41"),
+    Case("shop of 100 x 100", 60, generator="jssp --jobs 100 --machines 100"),
+    Case("shop of 316 x 316", 60, generator="jssp --jobs 316 --machines 316"),
+    Case("shop of 1000 x 1000", 60, generator="jssp --jobs 1000 --machines 1000"),
+    Case(
+        "1,000,000 items",
+        60,
+        generator="bpp --items 1000000 --capacity 10000 --smallest 2000 --largest 5000",
+    ),
+)
+
+
+class Race:
+    def __init__(self, data: Path, work: Path, recall: Recall) -> None:
+        self._data, self._work, self._recall = data, work, recall
+
+    def virtual_a100(self) -> list[Row]:
+        return self._against_ten_times_as_long("a100", CASES)
+
+    def real_card(self) -> list[Row]:
+        at_hand = [case for case in CASES if "{data}" not in case.source or self._data.is_dir()]
+        return self._against_ten_times_as_long("card", at_hand)
+
+    def virtual_t4(self) -> list[Row]:
+        rows: list[Row] = [["Instance", "Limit, s", "`auto` takes", "Behind two cores, %"]]
+        for case in CASES:
+            seconds = case.seconds // 10
+            cores, card = (self._runs(case, where, seconds) for where in ("cpu", "t4"))
+            rows.append([case.name, seconds, _taken(card), _behind(card, cores)])
+        return rows
+
+    def _against_ten_times_as_long(self, card: str, cases: Any) -> list[Row]:
+        rows: list[Row] = [
+            [
+                "Instance",
+                "Cores' limit, s",
+                "Their cost",
+                "In a tenth, `auto` takes",
+                "and is behind by, %",
+                "`--backend cuda`, %",
+                "The cores in a tenth, %",
+            ]
+        ]
+        for case in cases:
+            tenth, long = case.seconds // 10, self._runs(case, "cpu", case.seconds)
+            chosen = forced = self._runs(case, card, tenth)
+            if _taken(chosen) != "cuda":
+                forced = self._runs(case, card, tenth, "cuda")
+            runs = chosen, forced, self._runs(case, "cpu", tenth)
+            behind = [_behind(short, long) for short in runs]
+            rows.append([case.name, case.seconds, round(_mean(long)), _taken(chosen), *behind])
+        return rows
+
+    def _runs(self, case: Case, where: str, seconds: int, backend: str = "auto") -> list[Any]:
+        def run(seed: int) -> dict[str, Any]:
+            command = [sys.executable, "-m", "bench.card", "--card", where]
+            if where in ("cpu", "card"):
+                command = [*BBBC, "solve", "--json"]
+            flags = f"--time-limit {seconds} --seed {seed} --backend"
+            command += [*self._source(case), *flags.split(), "cpu" if where == "cpu" else backend]
+            result = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+            return {name: value for name, value in result.items() if name != "solution"}
+
+        return [
+            self._recall({"race": [case.name, where, backend, seconds, seed]}, lambda: run(seed))  # noqa: B023
+            for seed in case.seeds
+        ]
+
+    def _source(self, case: Case) -> list[str]:
+        if case.source:
+            return [word.format(data=self._data) for word in case.source.split()]
+        # As text, the dense instance would take about five seconds to read.
+        path = self._work / (case.name.replace(" ", "-") + (".npz" if case is DENSE else ".txt"))
+        if path.exists():
+            return [str(path)]
+        if case is DENSE:
+            problem: Any = family("qap").generator.sample(5000, 1)
+            np.savez(path, a=problem.a, b=problem.b)
+        else:
+            command = [*BBBC, "generate", *case.generator.split(), "--seed", "1"]
+            path.write_bytes(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+        return [str(path)]
+
+
+def _mean(runs: list[Any]) -> float:
+    return statistics.fmean(run["cost"] for run in runs)
+
+
+def _behind(runs: list[Any], others: list[Any]) -> float:
+    sign = -1 if runs[0].get("maximize") else 1
+    return sign * 100 * (_mean(runs) / _mean(others) - 1)
+
+
+def _taken(runs: list[Any]) -> str:
+    return " or ".join(sorted({run["backend"] for run in runs}))
