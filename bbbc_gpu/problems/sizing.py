@@ -7,6 +7,7 @@ from .base import Budget
 
 MOST_ELITES = 64
 FEWEST_GENERATIONS = 12
+HOST_STEP_WORK = 12_000_000  # nanoseconds in which a card waits for the crunch of its population
 HORIZON_SHARE = 0.85  # of the expected generations; the rest polish what the pool has converged on
 LEAST_STEP_WORK = 20_000_000  # a team's; the host's share of a shorter step would show
 
@@ -31,7 +32,8 @@ def pooled(
         effort = max(min(effort, work / population / FEWEST_GENERATIONS), effort / 4)
         generations = work / population / effort
         pool_size = min(pool_size, max(2 * round(generations / 3), 2))
-    horizon = max(round(HORIZON_SHARE * work / (effort * population)), 1)
+    step = effort * population + budget.is_card * HOST_STEP_WORK * budget.host_cost * budget.teams
+    horizon = max(round(HORIZON_SHARE * work / step), 1)
     return {
         "population": population,
         "breadth": budget.teams,

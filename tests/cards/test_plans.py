@@ -83,6 +83,6 @@ def test_the_best_attempt_at_each_part_is_kept():
             family("bpp").generator.sample(6000, 1), parts=20, attempts=attempts, tenure=2
         )
         start = context.operators.construct(range(1), key=1, paper=True)
-        return LocalSearch(context, "exchange").search(start, 200_000, Random(1)).costs[0]
+        return LocalSearch(context, "exchange").search(start, 1_000_000, Random(1)).costs[0]
 
     assert bins(8) < bins(2) < bins(1)

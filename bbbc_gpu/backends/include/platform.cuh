@@ -16,6 +16,13 @@
 #define BBBC_UNROLL _Pragma("GCC unroll 4")
 #endif
 
+// For a hot function with several callers, which GCC would then leave out of line.
+#if BBBC_BLOCKS
+#define BBBC_HOT_FN BBBC_FN
+#else
+#define BBBC_HOT_FN __attribute__((always_inline)) inline
+#endif
+
 #define BBBC_EXPORT extern "C" __attribute__((visibility("default")))
 
 // The emulator defines this, so that tests check each predicted cost against the real one.

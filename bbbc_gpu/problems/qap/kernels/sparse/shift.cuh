@@ -78,7 +78,7 @@ struct Shift : Slide {
       team.sync();
     };
     for_each_move([&](Move move) { lift(crew, move); });
-    for_each_move([&](Move move) { mend_pulls(crew, move), put_down(crew, move); });
-    mend_crossings(team, low, high);
+    for_each_move([&](Move move) { mend_pulls(crew, move); });
+    put_down(team, low, high);
   }
 };

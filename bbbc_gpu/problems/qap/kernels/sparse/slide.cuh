@@ -73,7 +73,10 @@ struct Slide {
 
   BBBC_FN void start(const Team& team) {
     patch.copy_graph(team, qap, job.row);
-    for (int node : team.share(size)) crossing[node + 1] = pull[node] = pull_of(node);
+    for (int node : team.share(size)) {
+      crossing[node + 1] = pull[node] = pull_of(node);
+      lifted[node] = node;
+    }
     if (team.leads()) crossing[0] = 0;
     running_sums(team, crossing, size + 1);
     progress.cost = job.cost;
@@ -131,8 +134,8 @@ struct Slide {
 
   // The judges are a team or one thread. Each adds the edges that it has read to `edges`.
   template <class Judges>
-  BBBC_FN Verdict judge(const Judges& judges, Heat heat, int window_start, int number,
-                        i64& edges) const {
+  BBBC_HOT_FN Verdict judge(const Judges& judges, Heat heat, int window_start, int number,
+                            i64& edges) const {
     const i64 draw = progress.draws + number;
     const Move move = propose(judges, window_start, draw);
     const i64 change = change_of(judges, move, edges);
@@ -159,7 +162,7 @@ struct Slide {
   }
 
   template <class Judges>
-  BBBC_FN Move propose(const Judges& judges, int window_start, i64 number) const {
+  BBBC_HOT_FN Move propose(const Judges& judges, int window_start, i64 number) const {
     const u64 drawn = job.random.bits(3 * number);
     u32 choices = u32(drawn >> 32), whereabouts = u32(drawn);
     int begin = window_start + draw_below(choices, lesser(size, WINDOW));
@@ -192,7 +195,7 @@ struct Slide {
   }
 
   template <class Judges>
-  BBBC_FN i64 change_of(const Judges& judges, const Move& move, i64& edges) const {
+  BBBC_HOT_FN i64 change_of(const Judges& judges, const Move& move, i64& edges) const {
     const bool rightwards = move.target > move.begin;
     const int low = rightwards ? move.begin + move.length : move.target;
     const int high = rightwards ? move.high() : move.begin;
@@ -219,14 +222,14 @@ struct Slide {
     team.sync();
     lift(crew, move);
     team.sync();
-    mend_pulls(crew, move), put_down(crew, move);
+    mend_pulls(crew, move);
     team.sync();
-    mend_crossings(team, move.low(), move.high());
+    put_down(team, move.low(), move.high());
   }
 
   // The stages of making a move.
 
-  BBBC_FN void lift(Crew crew, const Move& move) const {
+  BBBC_HOT_FN void lift(Crew crew, const Move& move) const {
     for (int from : crew.share(move.low(), move.high())) {
       const int node = patch.node_at[from], to = move.after(from);
       lifted[to] = node;
@@ -234,7 +237,7 @@ struct Slide {
     }
   }
 
-  BBBC_FN void mend_pulls(Crew crew, const Move& move) const {
+  BBBC_HOT_FN void mend_pulls(Crew crew, const Move& move) const {
     const int low = move.low(), high = move.high();
     for (int to : crew.share(move.target, move.target + move.length)) {
       const int node = lifted[to];
@@ -247,12 +250,12 @@ struct Slide {
     }
   }
 
-  BBBC_FN void put_down(Crew crew, const Move& move) const {
-    for (int to : crew.share(move.low(), move.high())) patch.node_at[to] = lifted[to];
-  }
-
-  BBBC_FN void mend_crossings(const Team& team, int low, int high) const {
-    for (int to : team.share(low, high)) crossing[to + 1] = pull[patch.node_at[to]];
+  // Where nothing was lifted, `lifted` is the same as the places' nodes.
+  BBBC_HOT_FN void put_down(const Team& team, int low, int high) const {
+    for (int to : team.share(low, high)) {
+      patch.node_at[to] = lifted[to];
+      crossing[to + 1] = pull[lifted[to]];
+    }
     running_sums(team, crossing + low, high - low + 1);
   }
 };
