@@ -95,7 +95,8 @@ def _preset(model: Model[Any], backend: Backend, request: Request, pace: Pace) -
         return {}
     if not model.width:
         return WITHOUT_KERNELS
-    budget = Budget(request.planned_seconds * 1e9 * pace.speed, pace.teams)
+    # A slow CPU is slow at everything, but a search's being fast says little of the other work.
+    budget = Budget(request.planned_seconds * 1e9 * pace.speed, pace.teams, max(pace.speed, 1))
     if isinstance(backend, Card):
         cores = backend.teams * ONE_THREAD_SPEED
         if backend.host:

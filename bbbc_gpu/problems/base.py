@@ -38,7 +38,7 @@ class Budget:
     """What one team can do in the whole run, in the kernels' units of work."""
     teams: int
     host_cost: float = 1.0
-    """What a team does while the host does a nanosecond's work. On a CPU the two are alike."""
+    """What a team does while the host does a nanosecond's work outside the searches."""
     serial_cores: float | None = None
     """What a card and its host are worth at serial work. None: the teams are cores."""
 

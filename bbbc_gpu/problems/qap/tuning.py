@@ -21,7 +21,7 @@ SHORTEST_STEP = 6e6
 DESCENTS = 8
 LONGEST_ANNEAL = 6e10
 LEAST_RELAXED = 30  # facilities; the tabu search needs no help with fewer
-FEWEST_ROUNDS = 16  # of a relaxation that is to beat an anneal of the same time
+FEWEST_ROUNDS = 24  # of a relaxation that is to beat an anneal of the same time
 POLISHING_TEAMS = 2  # a polish lasts as long as if so many teams had done the relaxation
 RELAXING_SHARE, MATCHING_SHARE = 0.2, 8.0  # the most of the budget that all its rounds may take
 
@@ -64,7 +64,7 @@ def round_work(model: "QapModel") -> float:
 def _round_time(model: "QapModel", budget: Budget) -> float:
     """Of the relaxation, as what a team could do meanwhile."""
     if not budget.is_card:
-        return round_work(model) / budget.teams
+        return round_work(model) / budget.teams * budget.host_cost
     on_card = (round_work(model) - relaxation.ROUND_WORK) / budget.teams
     return on_card + relaxation.ROUND_WORK * budget.host_cost
 
