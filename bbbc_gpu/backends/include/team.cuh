@@ -39,6 +39,7 @@ struct Turn {
 
 constexpr int WARP = 32;
 constexpr int REDUCTION_BYTES = 512;  // one Pick a warp, at the start of shared memory
+static_assert(sizeof(Pick) * MOST_THREADS / WARP <= REDUCTION_BYTES, "the picks must fit");
 
 struct Threads {
   static constexpr bool solo = false;
