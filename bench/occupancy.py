@@ -6,6 +6,7 @@ from bbbc_gpu.engine.parameters import Parameters
 from bbbc_gpu.engine.slices import demand_of
 from bbbc_gpu.problems import KINDS, family
 from bbbc_gpu.problems.base import Budget
+from bbbc_gpu.problems.qap.tuning import WINDOW
 
 from .card.models import MODELS
 from .quality import Row
@@ -26,7 +27,7 @@ def kernels() -> list[Row]:
             cases += [(family(kind).stand_in(search)._model(), search) for search in GRAPH_SEARCHES]
         for model, search in cases:
             plan = Parameters().updated(model.defaults(Budget(1e9, 2 * CARD.processors)))
-            plan = plan.updated({"window": 56} if search == "anneal" else {})
+            plan = plan.updated({"window": WINDOW} if search == "anneal" else {})
             shape = shape_within(CARD.shared_limit, demand_of(model, search, plan))
             kernel = model.program.kernel(search.capitalize())
             registers = used[kernel].registers

@@ -13,8 +13,8 @@ import numpy as np
 from bbbc_gpu.problems import family
 
 from .quality import Recall, Row
+from .speed import BBBC
 
-BBBC = [sys.executable, "-m", "bbbc_gpu"]
 SMALL_SEEDS = 3
 
 

@@ -10,7 +10,7 @@ from ..backends.card import ONE_THREAD_SPEED, Card
 from ..errors import InputError, NotEnoughMemory
 from ..problems.base import Budget, Model
 from .parameters import WITH_KERNELS, WITHOUT_KERNELS, Parameters
-from .slices import demand_of, state_bytes
+from .slices import state_bytes, teams_of
 
 DEFAULT_SECONDS = 10.0
 LONGEST_PLAN = 20_000.0  # seconds; a longer run starts its pool anew now and then
@@ -54,9 +54,7 @@ def unmeasured_pace(model: Model[Any], backend: Backend, request: Request) -> Pa
     first = plan(model, backend, request, pace)
     if not first.searches:
         return pace
-    search = first.searches[-1]
-    teams = backend.teams_for(model.program, search.capitalize(), demand_of(model, search, first))
-    return replace(pace, teams=teams)
+    return replace(pace, teams=teams_of(model, backend, first.searches[-1], first))
 
 
 def plan(model: Model[Any], backend: Backend, request: Request, pace: Pace) -> Parameters:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import DeviceArray
-from ..backends.base import Demand
+from ..backends.base import Backend, Demand
 from ..backends.launch import whole_lines
 from ..backends.random import Random
 from ..backends.signatures import struct
@@ -27,6 +27,12 @@ def demand_of(model: Searchable, search: str, parameters: Parameters) -> Demand:
     footprint = model.footprint(search, parameters)
     staged = accumulate(map(whole_lines, footprint.busy_bytes), initial=PROGRESS_BYTES)
     return Demand(staged_bytes=tuple(staged), threads=footprint.threads)
+
+
+def teams_of(model: Searchable, backend: Backend, search: str, parameters: Parameters) -> int:
+    """How many of the search's tasks run at once."""
+    demand = demand_of(model, search, parameters)
+    return backend.teams_for(model.program, search.capitalize(), demand)
 
 
 class Slices:

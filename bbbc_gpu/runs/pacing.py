@@ -15,7 +15,7 @@ from ..backends.random import Random
 from ..engine.operators import Operators
 from ..engine.parameters import Parameters
 from ..engine.planning import Pace, Request, plan, unmeasured_pace
-from ..engine.slices import Slices, demand_of
+from ..engine.slices import Slices, state_bytes, teams_of
 from ..engine.watch import UNREACHABLE
 from ..problems import family
 from ..problems.base import Model
@@ -32,13 +32,13 @@ def measured_pace(model: Model[Any], backend: Backend, request: Request) -> Pace
     pace = unmeasured_pace(model, backend, request)
     if request.resumed or not (request.timed and backend.compiled):
         return pace
+    if request.seconds < SHORTEST_LIMIT and not isinstance(backend, Card):
+        return pace
     parameters = plan(model, backend, request, pace)
     if not parameters.searches:
         return pace
     if isinstance(backend, Card):
         return replace(pace, speed=_remembered_speed(model, backend, parameters))
-    if request.seconds < SHORTEST_LIMIT:
-        return pace
     seconds = float(np.clip(TIMED_SHARE * request.seconds, *TIMED_SECONDS))
     speed = _timed_speed(model, backend, parameters, seconds)
     return pace if USUAL_SPEEDS[0] <= speed <= USUAL_SPEEDS[1] else replace(pace, speed=speed)
@@ -47,9 +47,9 @@ def measured_pace(model: Model[Any], backend: Backend, request: Request) -> Pace
 def _remembered_speed(model: Model[Any], card: Card, parameters: Parameters) -> float:
     """A card is its user's alone, so one timing serves all searches of about the same size."""
     search = parameters.searches[-1]
-    footprint = model.footprint(search, parameters)
-    size = round(2 * math.log2(sum(footprint.busy_bytes) + footprint.other_bytes))
-    note = Note("speed", card, model.program, search, footprint.threads, size)
+    threads = model.footprint(search, parameters).threads
+    size = round(2 * math.log2(state_bytes(model, search, parameters)))
+    note = Note("speed", card, model.program, search, threads, size)
     with suppress(ValueError):
         if 0 < (speed := float(note.read() or "")) < math.inf:
             return speed
@@ -71,9 +71,7 @@ def _timed_speed(
     operators, random = Operators(model, backend), Random(0)
     parameters = replace(parameters, attempts=1, stall=Parameters.stall)
     start = operators.construct(range(1), random.kernel_key(0), paper=False)
-    teams = backend.teams_for(
-        model.program, search.capitalize(), demand_of(model, search, parameters)
-    )
+    teams = teams_of(model, backend, search, parameters)
     parameters = replace(parameters, parts=min(parameters.parts, teams))
     starts = operators.take(start, [0] * (teams // parameters.parts))
     slices = Slices(operators, parameters, search, starts, random)

@@ -37,7 +37,7 @@ def table() -> dict[str, list[Rate]]:
 
 
 def rates_of(kernel: str) -> list[Rate]:
-    """Kernels that are the same for all problems are listed once, and so are most 64-bit ones."""
+    """Kernels that all problems share are listed once. A 64-bit one takes its 32-bit twin's."""
     names = kernel, kernel.replace("64", "32"), kernel.partition("_")[2]
     return next(table()[name] for name in names if name in table())
 

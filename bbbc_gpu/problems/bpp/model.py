@@ -1,5 +1,6 @@
 """Brings a bin packing instance into the form of kernels/bins.cuh."""
 
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -73,11 +74,15 @@ class BinsModel(Model["Packing"]):
     def defaults(self, budget: Budget) -> dict[str, Any]:
         return tuning.defaults(self, budget)
 
+    @cached_property
+    def _mean_size(self) -> int:
+        return int(self.size.mean())
+
     def footprint(self, search: str, parameters: Parameters) -> Footprint:
         if search == "exchange":
             n = self.width // parameters.parts + 1
             busy = arena_bytes(32, 40, 125 * 32, 24 * n, 16 * n, 4 * n)
-            threads = team_for(n * int(self.size.mean()) // self.capacity // 2)  # for the bins
+            threads = team_for(n * self._mean_size // self.capacity // 2)  # for the bins
             return Footprint((busy,), arena_bytes(4 * n, 4 * n), threads, 100 * n)
         kinds, table = self.kinds, (self.pieces + 1) * (self.capacity + 1)
         if parameters.parts > 1 or table >= 2**31:
