@@ -11,6 +11,7 @@ import numpy as np
 from ..errors import BackendUnavailable
 from .base import Call
 from .host import HostBackend, processor_name, usable_cores
+from .numpy_backend import NumpyBackend
 from .signatures import struct
 
 SIMD_LEVELS = ("baseline", "avx2", "avx512")
@@ -79,3 +80,11 @@ class CpuBackend(HostBackend):
 
     def close(self) -> None:
         self._helpers.shutdown(wait=False)  # they are idle, and a collector may call this on one
+
+
+def one_core() -> HostBackend:
+    """For a serial kernel outside a run: the compiled one where there is one, or else its twin."""
+    try:
+        return CpuBackend(threads=1)
+    except BackendUnavailable:
+        return NumpyBackend()

@@ -48,9 +48,11 @@ def rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def find_header(text: str, columns: Columns, required: Sequence[str]) -> Header | None:
-    found = []
+    found, top = [], text[:20_000]
+    if not any(map(str.isalpha, set(top))):
+        return None
     for delimiter in DELIMITERS:
-        for line, cells in islice(rows(text[:20_000], delimiter), HEADER_WITHIN):
+        for line, cells in islice(rows(top, delimiter), HEADER_WITHIN):
             # "Duration (min)" and "job_id" are "duration" and "job id".
             words = [
                 re.sub(r"[\W_]+", " ", re.sub(r"[(\[].*", "", c.casefold())).strip() for c in cells

@@ -127,3 +127,12 @@ def test_bad_shops_are_refused_by_cause(jobs, cause):
 def test_the_checker_names_the_fault(starts, fault):
     with pytest.raises(bbbc.InvalidSolution, match=fault):
         bbbc.JobShop([[(0, 4), (1, 1)], [(0, 0)]]).cost(bbbc.Schedule(starts))
+
+
+@pytest.mark.parametrize("scale", [1, 2**57], ids=["one sort key", "times too large for one"])
+def test_the_checker_finds_an_overlap_on_any_of_many_machines(scale):
+    shop = bbbc.JobShop([[(m // 2, m % 2 * 2)] for m in range(80)] + [[(39, 3)]])
+    starts = [[4 * scale]] * 80
+    assert shop.cost(bbbc.Schedule([*starts, [4 * scale + 2]])) == 4 * scale + 5
+    with pytest.raises(bbbc.InvalidSolution, match="overlap on machine 39"):
+        shop.cost(bbbc.Schedule([*starts, [4 * scale + 1]]))

@@ -40,6 +40,8 @@ BBBC_FN void run_tasks(const Launch& launch, Body body) {
               [&](const Team& team, i64 task) { __VA_ARGS__(team, problem, args, task); }); \
   }
 
+#define BBBC_HOST_KERNEL(...)
+
 #else
 
 // Each calling thread takes tasks off a common counter until none is left.
@@ -60,5 +62,8 @@ BBBC_FN void run_tasks(const Launch& launch, i64* taken, i64 thread, Body body) 
     run_tasks(*launch, taken, thread,                                                           \
               [&](const Team& team, i64 task) { __VA_ARGS__(team, *problem, *args, task); });   \
   }
+
+// For serial work on a row that is on the host already. A card does not compile these.
+#define BBBC_HOST_KERNEL BBBC_KERNEL
 
 #endif

@@ -1,17 +1,19 @@
 """Brings a job shop into the form of kernels/shop.cuh."""
 
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...arrays import Array
-from ...backends.base import Program
-from ...backends.launch import arena_bytes, team_for
+from ...backends.base import Demand, Program
+from ...backends.cpu import one_core
+from ...backends.launch import Launcher, arena_bytes, team_for
 from ...engine.parameters import Parameters
 from ..base import Budget, Footprint, Model
 from . import bound, tuning
-from .reference import WEIGHTS, ShopReference, earliest_starts
+from .reference import WEIGHTS, ShopReference
 
 if TYPE_CHECKING:
     from .problem import JobShop, Schedule
@@ -49,7 +51,7 @@ class ShopModel(Model["Schedule"]):
         self.evaluation_work = 6 * n + 100
         self.construction_work = 300 * n + 100
         self.preparation_work = 120 * n + 2000
-        self.finishing_seconds = 2.5e-6 * n
+        self.finishing_seconds = 0.8e-6 * n
 
     def fields(self) -> dict[str, Any]:
         served = np.bincount(self._shop._machine)
@@ -109,9 +111,13 @@ class ShopModel(Model["Schedule"]):
     def decode(self, row: Array) -> "Schedule":
         from .problem import Schedule
 
-        order = row[None, : self.operations]
         starts = np.empty(self.operations, np.int64)
-        starts[order] = earliest_starts(self.job[order], self.machine[order], self.duration[order])
+        if self.operations:
+            with closing(one_core()) as host:
+                arguments = {"row": row, "starts": starts}
+                Launcher(host, self.program, self.fields())(
+                    "Timetable", 1, arguments, task_work=1, demand=Demand(self.scratch_bytes)
+                )
         return Schedule(self._shop._by_job(self._shop._in_user_unit(starts)))
 
     def encode(self, solution: "Schedule") -> Array:

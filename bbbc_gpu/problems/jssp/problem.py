@@ -85,6 +85,10 @@ class JobShop(Problem[Schedule]):
                 f"{self._label(op)} is on machine {given[op]}; machines are whole numbers from 0"
             ),
         )
+        if given.max(initial=0) < len(given):  # counting is far quicker than sorting
+            given = given.astype(np.int64, copy=False)
+            is_used = np.bincount(given) > 0
+            return np.flatnonzero(is_used).tolist(), (np.cumsum(is_used) - 1)[given]
         names, inverse = np.unique(given, return_inverse=True)
         return [int(name) for name in names], inverse
 
@@ -126,7 +130,7 @@ class JobShop(Problem[Schedule]):
                 f"{self._label(op + 1)} starts before the one before it ends"
             ),
         )
-        turns = np.lexsort((end, start, self._machine))
+        turns = _in_turns(self._machine, start, duration)
         earlier, later = turns[:-1], turns[1:]
         first_where(
             (self._machine[earlier] == self._machine[later]) & (start[later] < end[earlier]),
@@ -178,3 +182,11 @@ class JobShop(Problem[Schedule]):
 
     def _model(self, form: str | None = None) -> ShopModel:
         return ShopModel(self)
+
+
+def _in_turns(machine: Array, start: Array, duration: Array) -> Array:
+    """The operations by machine and then by start. One that takes no time goes first."""
+    moments = 2 * int(start.max(initial=0)) + 2
+    if moments * (int(machine.max(initial=0)) + 1) >= 2**63:
+        return np.lexsort((duration, start, machine))
+    return np.argsort(machine * moments + 2 * start + (duration > 0))  # one key sorts far quicker

@@ -45,6 +45,11 @@ class ShopReference(Reference):
         ]
         return np.array(rows, np.int32)
 
+    def timetable(self, tasks: Array, row: Array, starts: Array) -> None:
+        order = row[None, :-WEIGHTS]
+        columns = (self.instance[name][order] for name in ("job", "machine", "duration"))
+        starts[order] = earliest_starts(*columns)
+
     def scored(self, rows: Array) -> Array:
         job, machine, duration = (
             self.instance[x][rows[:, :-WEIGHTS]] for x in ("job", "machine", "duration")

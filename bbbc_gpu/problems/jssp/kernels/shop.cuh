@@ -108,6 +108,16 @@ BBBC_FN Score score(const Team& team, const Shop& shop, const i32* list, Arena a
   return {team.max(makespan), 0};
 }
 
+struct TimetableArgs {
+  const i32* row;
+  i64* starts;  // by operation
+};
+
+BBBC_FN void timetable(const Team& team, const Shop& shop, const TimetableArgs& args, i64) {
+  for_each_start(team, shop, args.row, team.scratch,
+                 [&](int, int op, i64 start) { args.starts[op] = start; });
+}
+
 BBBC_FN void embed(const Team& team, const Shop& shop, const i32* list, i32* features,
                    Arena arena) {
   team.fill(features + shop.operations(), WEIGHTS, 0);
