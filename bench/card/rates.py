@@ -10,6 +10,9 @@ from bbbc_gpu.backends.card import Shape
 
 MARGIN = 1.2  # on every simulated cycle, as the simulator times PTX and not the final machine code
 OTHER_CARDS = 2.0  # on an A100's cycles, for a card on which a kernel was not simulated
+# The largest window of a shop that was simulated. A larger one may not fit a processor's share of
+# the cache, and is charged twice.
+LARGEST_WINDOW, LARGER_WINDOWS = 12_000, 2.0
 ALIKE = math.log(1.1)  # sizes of shared memory that tell no two cases apart
 TASK_CYCLES = 30_000  # of any task, on top of its work
 STAGING_CYCLES = 600  # for each thread to bring a word of a search's state on chip, and back

@@ -90,6 +90,8 @@ class VirtualCard(Card, HostBackend):
             shape = self.shape(call.demand)
             on_a100 = shape_within(MODELS["a100"].shared_limit, call.demand)
             rate = rates.cycles_a_unit(call.kernel, self._model.name, on_a100)
+            if call.kernel == "Shop_Tabu" and call.arguments["window"] > rates.LARGEST_WINDOW:
+                rate *= rates.LARGER_WINDOWS
             cycles = rates.TASK_CYCLES + work * rate
             if call.demand.staged_bytes:
                 cycles += rates.STAGING_CYCLES * shape.scratch_bytes / 8 / shape.threads
