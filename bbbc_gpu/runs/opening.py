@@ -16,6 +16,7 @@ from .pacing import measured_pace
 # Powers of the number of teams, from runs on the virtual card: where they work on parts of one
 # member, where a pool breeds from all that they find, and where only the best of them counts.
 PARTS_POWER, BRED_POWER, BEST_OF_POWER = 0.7, 0.45, 0.1
+CLEAR_LEAD = 1.25  # both timings are rough, so a close call goes to the cores
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ def open_planned(
             host_pace = measured_pace(model, host, request)
             on_host = plan(model, host, request, host_pace)
             share = _worth(model, parameters, pace) / _worth(model, on_host, host_pace)
-            if share < 1:
+            if share < CLEAR_LEAD:
                 why = (
                     f"the card would reach about {share:.0%} of its speed on this instance;"
                     " the backend cuda takes the card all the same"
