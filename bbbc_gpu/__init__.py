@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from .errors import BackendUnavailable, InputError, InvalidSolution, NotEnoughMemory
+from .version import __version__ as __version__
 
 if TYPE_CHECKING:
     from .files.reading import read
@@ -14,7 +15,6 @@ if TYPE_CHECKING:
     from .result import Progress, Result
     from .solver import solve
 
-__version__ = "0.1.0"
 __all__ = [
     "QAP",
     "Assignment",

@@ -10,14 +10,14 @@ import numpy as np
 from .arrays import Array
 from .backends.random import Random
 from .errors import InputError
-from .options import Options
 from .problems.base import Model
 from .problems.numbers import numeric_array
 from .problems.qap.forms import model_of
 from .problems.qap.problem import QAP, Assignment
 from .problems.qap.starts.pairing import completed_greedily
 from .problems.qap.tuning import LEAST_RELAXED
-from .solver import solve_since
+from .runs.options import Options
+from .runs.solving import solve_since
 
 __all__ = ["quadratic_assignment"]
 

@@ -1,33 +1,17 @@
 """`solve`: from a problem to a checked result."""
 
-import secrets
 import time
-import warnings
-from collections.abc import Callable, Mapping
-from contextlib import closing
-from dataclasses import asdict, replace
+from collections.abc import Mapping
 from os import PathLike
 from typing import Any, TypeVar
 
-import numpy as np
-
 from .arrays import Number
-from .backends.base import DeviceFault
-from .engine.population import Member
-from .engine.watch import Sample, Stop, Watch
-from .errors import InputError, InvalidSolution
-from .interrupts import deferred_interrupts
-from .options import Options
-from .problems import family
-from .problems.base import Model, Problem
-from .result import Progress, Result, StopReason
-from .runs.base import Run
-from .runs.checkpoint import Checkpointer
-from .runs.single import SingleRun
-from .selection import host_backend_name
+from .problems.base import Problem
+from .result import Result
+from .runs.options import Options
+from .runs.solving import ProgressCallback, solve_since
 
 SolutionT = TypeVar("SolutionT")
-ProgressCallback = Callable[[Progress], object]
 
 
 def solve(
@@ -76,150 +60,3 @@ def solve(
         client=client,
     )
     return solve_since(time.monotonic(), problem, options, initial, progress)
-
-
-def solve_since(
-    started: float,
-    problem: Problem[SolutionT],
-    options: Options,
-    initial: SolutionT | None = None,
-    progress: ProgressCallback | None = None,
-) -> Result[SolutionT]:
-    """`solve`, with a time limit that counts from an earlier moment."""
-    if not isinstance(problem, Problem):
-        raise InputError(
-            f"solve needs a QAP, JobShop or BinPacking, not {type(problem).__name__}; `read` makes"
-            " one from a file"
-        )
-    solution_type = None if initial is None else family(problem.kind).solution_type
-    if solution_type and not isinstance(initial, solution_type):
-        raise InputError(
-            f"initial must be a bbbc_gpu.{solution_type.__name__}, such as result.solution, not"
-            f" {type(initial).__name__}"
-        )
-    try:
-        return _solved(started, problem, options, initial, progress)
-    except DeviceFault as fault:  # a later one ends the run with the best so far
-        if options.backend != "auto" or options.device is not None:
-            raise
-        warnings.warn(f"using the CPU, as the device failed ({fault})", RuntimeWarning, 3)
-    on_host = replace(options, backend=host_backend_name())
-    return _solved(time.monotonic(), problem, on_host, initial, progress)
-
-
-def _solved(
-    started: float,
-    problem: Problem[SolutionT],
-    options: Options,
-    initial: SolutionT | None,
-    progress: ProgressCallback | None,
-) -> Result[SolutionT]:
-    initial_cost = None if initial is None else problem.cost(initial)
-    with deferred_interrupts() as interrupted:
-        checkpointer = Checkpointer(options, problem)
-        model = checkpointer.model
-        seed = next(
-            s for s in (options.seed, checkpointer.seed, secrets.randbits(31)) if s is not None
-        )
-        spent = time.monotonic() - started + model.finishing_seconds
-        with closing(_open_run(problem, model, options, checkpointer, spent)) as run:
-            # Compiling for a card happens once and is cached, so it is not charged to the run.
-            deadline = started + run.uncharged_seconds + options.seconds
-            deadline -= min(model.finishing_seconds, options.seconds / 2)
-            bound = model.lower_bound(options.request.planned_seconds) if model.width else 0
-            goal = bound if options.target is None else model.cost_to_reach(options.target)
-            watch = Watch(bound, min(max(goal, bound), 2**62), deadline, started, interrupted)
-            row = None if initial is None else model.encode(initial)
-            reason = _search(run, watch, seed, row, progress)
-
-    assert watch.best is not None
-    solution, cost = _checked(problem, model, watch.best)
-    if initial is not None and initial_cost is not None and model.sign * (initial_cost - cost) < 0:
-        solution, cost = initial, initial_cost  # rounded floats ranked the two the other way
-    bound = watch.bound
-    optimal = watch.best.cost <= bound and not model.rounding
-    user_bound = (
-        cost if optimal else (max if problem.maximize else min)(model.user_bound(bound), cost)
-    )
-    return Result(
-        problem=problem.kind,
-        instance=problem.name,
-        cost=cost,
-        lower_bound=None if problem.maximize else user_bound,
-        upper_bound=user_bound if problem.maximize else None,
-        maximize=problem.maximize,
-        optimal=optimal,
-        solution=solution,
-        backend=run.backend_name,
-        seed=seed,
-        parameters=asdict(run.parameters),
-        generations=watch.generations,
-        evaluations=watch.evaluations,
-        seconds=time.monotonic() - started,
-        stop_reason=reason,
-        history=[_as_progress(model, bound, sample) for sample in watch.history],
-    )
-
-
-def _open_run(
-    problem: Problem[Any],
-    model: Model[Any],
-    options: Options,
-    checkpointer: Checkpointer,
-    spent: float,
-) -> Run:
-    if options.on_cluster and model.width:
-        from .runs.islands import IslandRun
-
-        return IslandRun(problem, model, options, checkpointer, spent)
-    return SingleRun(model, options, checkpointer, spent)
-
-
-def _search(
-    run: Run, watch: Watch, seed: int, row: Any, progress: ProgressCallback | None
-) -> StopReason:
-    def report() -> None:
-        run.checkpointer.save_if_due(run.saved)
-        if progress:
-            progress(_as_progress(run.model, watch.bound, watch.sample()))
-
-    if not run.model.width:
-        watch.offer(Member(np.zeros(0, np.int32), (0, 0)))
-        return "optimal"
-    watch.on_report = report
-    reason: StopReason = "generations"
-    try:
-        run.search(watch, seed, row)
-    except Stop as stop:
-        reason = stop.reason
-    except DeviceFault as fault:
-        if watch.best is None:
-            raise
-        warnings.warn(f"the device failed ({fault}); this is the best so far", RuntimeWarning, 5)
-        return "interrupted"
-    watch.record()
-    run.checkpointer.save(run.saved)
-    return reason
-
-
-def _checked(
-    problem: Problem[SolutionT], model: Model[SolutionT], best: Member
-) -> tuple[SolutionT, Number]:
-    solution = model.decode(best.row)
-    try:
-        cost = problem.cost(solution)
-    except InvalidSolution as fault:
-        raise RuntimeError(f"the search gave a solution that does not hold: {fault}") from fault
-    claimed = model.user_cost(best.cost)
-    if abs(cost - claimed) > model.cost_tolerance:
-        raise RuntimeError(f"the search claimed a cost of {claimed}, but it is {cost}")
-    return solution, cost
-
-
-def _as_progress(model: Model[Any], bound: int, sample: Sample) -> Progress:
-    seconds, generations, evaluations, cost, diversity = sample
-    limit = model.user_bound(bound)
-    lower, upper = (limit, None) if model.sign > 0 else (None, limit)
-    return Progress(
-        seconds, generations, evaluations, model.user_cost(cost), lower, diversity, upper
-    )

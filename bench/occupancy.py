@@ -4,8 +4,8 @@ from bbbc_gpu.backends.card import shape_within
 from bbbc_gpu.diagnostics.offline import resources
 from bbbc_gpu.engine.parameters import Parameters
 from bbbc_gpu.engine.slices import demand_of
-from bbbc_gpu.problems import KINDS, family
 from bbbc_gpu.problems.base import Budget
+from bbbc_gpu.problems.families import KINDS, family
 from bbbc_gpu.problems.qap.tuning import WINDOW
 
 from .card.models import MODELS

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from bbbc_gpu.problems import family
+from bbbc_gpu.problems.families import family
 
 from .quality import Recall, Row
 from .speed import BBBC

@@ -15,8 +15,8 @@ from pathlib import Path
 import bbbc_gpu as bbbc
 from bbbc_gpu.backends.cpu import CpuBackend, simd_levels
 from bbbc_gpu.diagnostics import throughput
-from bbbc_gpu.options import Options
 from bbbc_gpu.runs.cluster import connect
+from bbbc_gpu.runs.options import Options
 from bbbc_gpu.runs.saved import decode
 
 from .quality import Row

@@ -14,7 +14,7 @@ from bbbc_gpu.engine.context import Context
 from bbbc_gpu.engine.operators import Operators
 from bbbc_gpu.engine.parameters import Parameters
 from bbbc_gpu.engine.watch import UNREACHABLE, Watch
-from bbbc_gpu.problems import family
+from bbbc_gpu.problems.families import family
 
 ROOT = Path(__file__).parents[1]
 SIZES = {"qap": 18, "jssp": 70, "bpp": 90}

@@ -10,7 +10,7 @@ import pytest
 
 import bbbc_gpu as bbbc
 from bbbc_gpu.engine import watch
-from bbbc_gpu.problems import KINDS
+from bbbc_gpu.problems.families import KINDS
 from bbbc_gpu.problems.qap.model import QapModel
 
 from .support import answer, sample

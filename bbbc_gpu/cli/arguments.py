@@ -9,8 +9,8 @@ from ..arrays import Number
 from ..backends import BACKEND_NAMES
 from ..engine.parameters import PRESETS
 from ..files.reading import read
-from ..problems import KINDS
 from ..problems.base import Problem
+from ..problems.families import KINDS
 
 READING = (
     "problem",

@@ -9,10 +9,10 @@ from typing import Any
 
 from ..backends import BACKEND_NAMES
 from ..diagnostics import protocol, throughput
-from ..files.atomic import check_writable, write_atomically
-from ..files.table import to_csv
-from ..options import Options
-from ..problems import KINDS
+from ..problems.families import KINDS
+from ..runs.options import Options
+from ..text.atomic import check_writable, write_atomically
+from ..text.table import to_csv
 from .arguments import add_reading, add_search, read_source, search_options, whole_number
 from .terminal import aligned, show_status
 

@@ -7,14 +7,14 @@ from importlib.util import find_spec
 
 import numpy as np
 
-from .. import __version__
 from ..backends.base import Backend, DeviceFault
 from ..backends.cpu import CpuBackend, simd_levels
 from ..backends.cuda import CudaBackend
 from ..backends.driver import driver_version
-from ..diagnostics.agreement import check_every_way
 from ..errors import BackendUnavailable
-from ..problems import KINDS
+from ..problems.families import KINDS
+from ..runs.agreement import check_every_way
+from ..version import __version__
 from .arguments import whole_number
 
 

@@ -4,8 +4,8 @@ import argparse
 import sys
 from pathlib import Path
 
-from ..files.atomic import check_writable, write_atomically
-from ..problems import KINDS, family
+from ..problems.families import KINDS, family
+from ..text.atomic import check_writable, write_atomically
 from .arguments import whole_number
 
 

@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
 
-from .. import __version__
 from ..errors import BackendUnavailable, InputError, InvalidSolution, NotEnoughMemory
+from ..version import __version__
 from .terminal import say
 
 COMMANDS = {

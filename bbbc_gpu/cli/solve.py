@@ -12,11 +12,11 @@ from ..arrays import Number
 from ..errors import InputError, InvalidSolution
 from ..files.plot import check_plot, write_plot
 from ..files.solutions import check_output, read_solution, to_json, write_result
-from ..options import Options
-from ..problems import family
 from ..problems.base import Problem
+from ..problems.families import family
 from ..result import Progress, Result
-from ..solver import solve_since
+from ..runs.options import Options
+from ..runs.solving import solve_since
 from .arguments import add_reading, add_search, number, read_source, search_options
 from .terminal import printable, show_status
 

@@ -4,7 +4,7 @@ import argparse
 
 from ..errors import InvalidSolution
 from ..files.solutions import read_solution, verify
-from ..problems import family
+from ..problems.families import family
 from .arguments import add_reading, read_source
 from .terminal import printable
 

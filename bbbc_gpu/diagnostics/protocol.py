@@ -11,14 +11,14 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from .. import __version__
 from ..errors import InputError
-from ..files.atomic import check_writable
-from ..options import Options
 from ..problems.base import Problem
 from ..runs.checkpoint import fingerprint
-from ..selection import open_backend
-from ..solver import solve_since
+from ..runs.options import Options
+from ..runs.selection import open_backend
+from ..runs.solving import solve_since
+from ..text.atomic import check_writable
+from ..version import __version__
 
 JOURNAL_FORMAT = 1
 PRINT_DIGITS = 12

@@ -18,9 +18,9 @@ from ..engine.planning import DEFAULT_SECONDS, Request, plan, unmeasured_pace
 from ..engine.population import Population
 from ..engine.watch import UNREACHABLE, Watch
 from ..errors import BackendUnavailable
-from ..problems import family
 from ..problems.base import Problem
-from ..selection import open_backend
+from ..problems.families import family
+from ..runs.selection import open_backend
 
 NEIGHBOURS = 8
 

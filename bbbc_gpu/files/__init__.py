@@ -1,1 +1,1 @@
-"""Reading instances and solutions, and writing results."""
+"""Finds the layout of a user's file, and writes results and plots."""

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..problems import family
 from ..problems.base import Problem
+from ..problems.families import family
 from ..result import Result
-from .atomic import check_writable, write_atomically
+from ..text.atomic import check_writable, write_atomically
 
 SUFFIXES = (".png", ".svg", ".pdf")
 

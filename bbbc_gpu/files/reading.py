@@ -9,15 +9,15 @@ from typing import Any, TypeVar
 
 from ..arrays import Array, Number
 from ..errors import InputError
-from ..problems import KINDS, family
 from ..problems.base import Problem
+from ..problems.families import KINDS, family
 from ..problems.qap.locations import Locations
 from ..problems.qap.problem import QAP
 from ..problems.qap.reading import sides
 from ..problems.spec import UNLIKE, Layout
-from . import unpack
-from .document import NPY_MAGIC, Document, Hints, parse_npy
-from .text import quoted
+from ..text import unpack
+from ..text.decoding import quoted
+from ..text.document import NPY_MAGIC, Document, Hints, parse_npy
 
 T = TypeVar("T")
 Onto = str | os.PathLike[str] | Locations

@@ -8,14 +8,14 @@ from typing import Any
 
 from ..arrays import Number
 from ..errors import InputError, InvalidSolution
-from ..problems import family
 from ..problems.base import Problem
+from ..problems.families import family
 from ..problems.spec import Stated
 from ..result import RESULT_FORMAT, Result
-from .atomic import check_writable, write_atomically
-from .document import Document, Hints
+from ..text.atomic import check_writable, write_atomically
+from ..text.document import Document, Hints
+from ..text.table import to_csv
 from .reading import naming, open_document
-from .table import to_csv
 
 
 def read_solution(source: str, problem: Problem[Any]) -> Stated:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..arrays import Number
-from ..files.document import Document
+from ..text.document import Document
 from .base import Problem
 
 Instances = Mapping[str, Callable[[], Problem[Any]]]

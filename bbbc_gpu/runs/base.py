@@ -10,10 +10,10 @@ from ..engine.context import Context
 from ..engine.loop import State
 from ..engine.parameters import Parameters
 from ..engine.watch import Watch
-from ..options import Options
 from ..problems.base import Model
 from .checkpoint import Checkpointer
 from .opening import Plan
+from .options import Options
 from .saved import Saved
 
 

@@ -13,9 +13,9 @@ import numpy as np
 
 from ..engine.planning import Request
 from ..errors import InputError
-from ..files.atomic import check_writable, write_atomically
-from ..options import Options
 from ..problems.base import Model, Problem
+from ..text.atomic import check_writable, write_atomically
+from .options import Options
 from .saved import Saved, decode, encode
 
 SAVE_SECONDS = 1.0

@@ -10,7 +10,7 @@ from ..backends.cuda import device_count
 from ..backends.driver import driver_version
 from ..backends.host import usable_cores
 from ..errors import BackendUnavailable, InputError
-from ..options import Options
+from .options import Options
 
 CONNECT_SECONDS = 5
 WORKER_SECONDS = 600  # a batch system may take that long to start the first

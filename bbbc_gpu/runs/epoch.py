@@ -19,9 +19,9 @@ from ..engine.snapshot import to_device, to_host
 from ..engine.watch import Sample, Stop, Watch
 from ..problems.base import Problem
 from ..result import StopReason
-from ..selection import open_backend
 from .base import with_initial
 from .opening import Plan, open_planned
+from .selection import open_backend
 
 POLL_SECONDS = 0.25
 

@@ -11,12 +11,12 @@ from ..backends.base import DeviceFault
 from ..engine.loop import State
 from ..engine.watch import Stop, Watch
 from ..errors import InputError
-from ..options import Options
 from ..problems.base import Model, Problem
 from .base import Run
 from .checkpoint import Checkpointer
 from .cluster import WORKER_SECONDS, connect
 from .epoch import Orders, Outcome, Site, epoch, plan_on_worker
+from .options import Options
 
 EPOCH_WORK = 3e9  # about three seconds of one core
 GRACE_SECONDS = 5  # for tasks to hand in their best once the run is over

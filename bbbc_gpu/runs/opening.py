@@ -10,8 +10,8 @@ from ..backends.base import Backend
 from ..engine.parameters import Parameters
 from ..engine.planning import Pace, Request, plan
 from ..problems.base import Model
-from ..selection import open_backend
 from .pacing import measured_pace
+from .selection import open_backend
 
 # Powers of the number of teams, from runs on the virtual card: where they work on parts of one
 # member, where a pool breeds from all that they find, and where only the best of them counts.

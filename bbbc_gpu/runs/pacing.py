@@ -17,8 +17,8 @@ from ..engine.parameters import Parameters
 from ..engine.planning import Pace, Request, plan, unmeasured_pace
 from ..engine.slices import Slices, state_bytes, teams_of
 from ..engine.watch import UNREACHABLE
-from ..problems import family
 from ..problems.base import Model
+from ..problems.families import family
 
 SHORTEST_LIMIT = 1.0  # seconds; a shorter run on a CPU has no time to spare
 TIMED_SHARE, TIMED_SECONDS = 0.002, (0.008, 0.1)  # of the limit, and the least and the most

@@ -8,11 +8,11 @@ from ..engine.loop import Loop, State
 from ..engine.operators import Operators
 from ..engine.snapshot import to_device, to_host
 from ..engine.watch import Watch
-from ..options import Options
 from ..problems.base import Model
 from .base import Run, with_initial
 from .checkpoint import Checkpointer
 from .opening import open_planned
+from .options import Options
 
 
 class SingleRun(Run):

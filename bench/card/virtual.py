@@ -8,13 +8,13 @@ from dataclasses import replace
 from tempfile import TemporaryDirectory
 from unittest import mock
 
-from bbbc_gpu import selection
 from bbbc_gpu.arrays import Array
 from bbbc_gpu.backends.base import Call, Program
 from bbbc_gpu.backends.card import Card, Shape, shape_within
 from bbbc_gpu.backends.cpu import CpuBackend
 from bbbc_gpu.backends.host import HostBackend, free_host_bytes
 from bbbc_gpu.backends.signatures import struct
+from bbbc_gpu.runs import selection
 
 from . import rates
 from .models import MODELS, CardModel

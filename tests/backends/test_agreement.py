@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 import bbbc_gpu as bbbc
 from bbbc_gpu.backends import launch
 from bbbc_gpu.backends.cpu import CpuBackend, simd_levels
-from bbbc_gpu.diagnostics.agreement import PAPER, Report, check_all, compare
 from bbbc_gpu.engine import improve
 from bbbc_gpu.engine.parameters import Parameters
-from bbbc_gpu.problems import KINDS
+from bbbc_gpu.problems.families import KINDS
+from bbbc_gpu.runs.agreement import PAPER, Report, check_all, compare
 
 from ..support import answer, item_lists, qaps, sample, shops
 

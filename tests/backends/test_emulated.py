@@ -16,10 +16,10 @@ import bbbc_gpu as bbbc
 from bbbc_gpu.backends import cuda
 from bbbc_gpu.backends.card import REDUCTION_BYTES
 from bbbc_gpu.backends.cpu import CpuBackend
-from bbbc_gpu.diagnostics.agreement import PAPER, SEARCH, Report, check_all, compare
 from bbbc_gpu.engine.loop import Loop, State
 from bbbc_gpu.engine.parameters import Parameters
-from bbbc_gpu.problems import KINDS
+from bbbc_gpu.problems.families import KINDS
+from bbbc_gpu.runs.agreement import PAPER, SEARCH, Report, check_all, compare
 
 from ..emulation import fake_cupy
 from ..support import ROOT, answer, context_for, sample

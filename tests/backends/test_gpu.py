@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 import bbbc_gpu as bbbc
 from bbbc_gpu.backends import cuda
-from bbbc_gpu.diagnostics.agreement import PAPER, Report, check_all, compare
 from bbbc_gpu.engine.parameters import Parameters
-from bbbc_gpu.problems import KINDS
+from bbbc_gpu.problems.families import KINDS
+from bbbc_gpu.runs.agreement import PAPER, Report, check_all, compare
 
 from ..graphs.test_search import PROBLEMS as GRAPHS
 from ..support import answer, sample

@@ -8,8 +8,8 @@ import bbbc_gpu as bbbc
 from bbbc_gpu.backends.random import Random
 from bbbc_gpu.engine.improve import LocalSearch
 from bbbc_gpu.engine.parameters import WITH_KERNELS, Parameters
-from bbbc_gpu.problems import family
 from bbbc_gpu.problems.base import Budget
+from bbbc_gpu.problems.families import family
 
 from ..graphs.support import network
 from ..support import context_for, sample

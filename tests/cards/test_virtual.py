@@ -11,7 +11,7 @@ import bbbc_gpu as bbbc
 from bbbc_gpu.backends.card import LONGEST_TASK, Shape
 from bbbc_gpu.backends.signatures import kernel_names
 from bbbc_gpu.diagnostics.offline import entry_of
-from bbbc_gpu.problems import KINDS
+from bbbc_gpu.problems.families import KINDS
 from bench.card import rates
 from bench.card.models import MODELS
 from bench.card.virtual import installed

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from bbbc_gpu.files import atomic
+from bbbc_gpu.text import atomic
 
 from ..files.samples import SAMPLES, STANDARD
 from ..support import ROOT

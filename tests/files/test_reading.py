@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bbbc_gpu as bbbc
-from bbbc_gpu.files import numbers, unpack
+from bbbc_gpu.text import numbers, unpack
 
 from .samples import JOBS, ORLIB_BINS, ORLIB_SHOPS, SAMPLES, STANDARD, A, B, content
 

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import bbbc_gpu as bbbc
 from bbbc_gpu.backends import cuda
-from bbbc_gpu.diagnostics.agreement import PAPER, SEARCH, Report, compare
 from bbbc_gpu.engine.parameters import Parameters
+from bbbc_gpu.runs.agreement import PAPER, SEARCH, Report, compare
 from bbbc_gpu.runs.saved import decode
 
 from ..support import ROOT, answer

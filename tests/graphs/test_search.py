@@ -10,12 +10,12 @@ import bbbc_gpu as bbbc
 from bbbc_gpu.backends import launch
 from bbbc_gpu.backends.cpu import CpuBackend, simd_levels
 from bbbc_gpu.backends.random import Random
-from bbbc_gpu.diagnostics.agreement import PAPER, Report, compare
 from bbbc_gpu.engine import improve, watch
 from bbbc_gpu.engine.parameters import Parameters
 from bbbc_gpu.problems.base import Budget
 from bbbc_gpu.problems.qap.sparse.instance import heat_of
 from bbbc_gpu.problems.qap.starts import builds
+from bbbc_gpu.runs.agreement import PAPER, Report, compare
 
 from ..support import answer, context_for
 from .support import L, lattice_table, mesh, network, shuffled, thinned, undirected

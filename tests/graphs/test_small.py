@@ -8,8 +8,8 @@ from scipy import sparse
 
 import bbbc_gpu as bbbc
 from bbbc_gpu.backends.cpu import CpuBackend
-from bbbc_gpu.diagnostics.agreement import PAPER, Report, compare
 from bbbc_gpu.engine.parameters import Parameters
+from bbbc_gpu.runs.agreement import PAPER, Report, compare
 
 from ..support import context_for, qap_cost, qap_costs
 from .support import L, lattice_table, mesh, network, sparse_qaps, tree_table

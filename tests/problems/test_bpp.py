@@ -7,7 +7,7 @@ import bbbc_gpu as bbbc
 from bbbc_gpu.backends.random import Random
 from bbbc_gpu.engine.improve import LocalSearch
 from bbbc_gpu.engine.population import Population
-from bbbc_gpu.problems import family
+from bbbc_gpu.problems.families import family
 
 from ..support import context_for, fewest_bins, item_lists, triplets
 

@@ -11,10 +11,10 @@ import pytest
 
 import bbbc_gpu as bbbc
 from bbbc_gpu.engine import watch
-from bbbc_gpu.files import atomic
-from bbbc_gpu.problems import KINDS
+from bbbc_gpu.problems.families import KINDS
 from bbbc_gpu.runs import checkpoint
 from bbbc_gpu.runs.saved import decode
+from bbbc_gpu.text import atomic
 
 from ..support import ROOT, answer, sample
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import InputError
-from ...files.document import Document
-from ...files.numbers import Numbers, parse_numbers
-from ...files.table import Header, Table, find_header
+from ...text.document import Document
+from ...text.numbers import Numbers, parse_numbers
+from ...text.table import Header, Table, find_header
 from ..spec import CERTAIN, LIKELY, POSSIBLE, UNLIKE, Instances, Layout, only
 from .problem import MOST_ITEMS, BinPacking
 

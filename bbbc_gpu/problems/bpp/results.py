@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...files.document import Document
-from ...files.table import Table, find_header
+from ...text.document import Document
+from ...text.table import Table, find_header
 from ..spec import Stated
 from .problem import MOST_ITEMS, BinPacking, Packing
 

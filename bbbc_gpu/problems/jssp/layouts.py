@@ -7,8 +7,8 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import InputError
-from ...files.document import Document
-from ...files.numbers import Numbers, parse_numbers
+from ...text.document import Document
+from ...text.numbers import Numbers, parse_numbers
 from ..spec import CERTAIN, LIKELY, POSSIBLE, UNLIKE, Instances, Layout, only
 from .instances import BUILT_IN, RECIPES
 from .problem import MOST_OPERATIONS, JobShop

@@ -7,8 +7,8 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import InputError
-from ...files.document import Document
-from ...files.table import Header, Table, find_header
+from ...text.document import Document
+from ...text.table import Header, Table, find_header
 from ..spec import CERTAIN, UNLIKE, Instances, Layout, only
 from .problem import MOST_OPERATIONS, JobShop
 

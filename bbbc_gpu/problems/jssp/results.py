@@ -8,8 +8,8 @@ import numpy as np
 
 from ...arrays import Array, Number
 from ...errors import InputError, InvalidSolution
-from ...files.document import Document
-from ...files.table import Table, as_cell, find_header
+from ...text.document import Document
+from ...text.table import Table, as_cell, find_header
 from ..spec import Stated
 from .problem import MOST_OPERATIONS, JobShop, Schedule
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import InputError
-from ...files.document import Document
+from ...text.document import Document
 from ..spec import CERTAIN, LIKELY, POSSIBLE, UNLIKE, Instances, Layout, only
 from .problem import MOST_FACILITIES, QAP
 from .reading.dense import grid_of, label_delimiter

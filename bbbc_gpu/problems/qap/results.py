@@ -6,8 +6,8 @@ import numpy as np
 
 from ...arrays import Number
 from ...errors import InvalidSolution
-from ...files.document import Document
-from ...files.table import Table, find_header
+from ...text.document import Document
+from ...text.table import Table, find_header
 from ..spec import Stated
 from .locations import Lattice
 from .matrix import MOST_NODES

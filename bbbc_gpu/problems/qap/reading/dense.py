@@ -6,9 +6,9 @@ import numpy as np
 
 from ....arrays import Array
 from ....errors import InputError
-from ....files.document import Document
-from ....files.numbers import NUMBER, parse_numbers
-from ....files.table import rows
+from ....text.document import Document
+from ....text.numbers import NUMBER, parse_numbers
+from ....text.table import rows
 
 
 def label_delimiter(document: Document) -> str | None:

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from itertools import islice
 
 from ....errors import InputError
-from ....files.numbers import NUMBER
-from ....files.table import Header, find_header, rows
+from ....text.numbers import NUMBER
+from ....text.table import Header, find_header, rows
 from ..inputs import EDGE_COLUMNS, weight_among
 
 SAMPLED_LINES = 200

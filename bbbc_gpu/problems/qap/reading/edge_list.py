@@ -10,9 +10,9 @@ import numpy as np
 
 from ....arrays import Array
 from ....errors import InputError
-from ....files.document import Document
-from ....files.numbers import parse_numbers
-from ....files.table import Table
+from ....text.document import Document
+from ....text.numbers import parse_numbers
+from ....text.table import Table
 from ..inputs import numbered
 from ..matrix import MOST_ENTRIES, SparseMatrix, run_starts
 from .edge_header import EdgeText, edge_text

@@ -7,8 +7,8 @@ import numpy as np
 
 from ....arrays import Array
 from ....errors import InputError
-from ....files.document import Document
-from ....files.numbers import Numbers, parse_numbers
+from ....text.document import Document
+from ....text.numbers import Numbers, parse_numbers
 from ..matrix import MOST_ENTRIES, MOST_NODES, SparseMatrix
 from ..problem import MOST_FACILITIES
 

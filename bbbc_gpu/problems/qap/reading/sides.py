@@ -9,10 +9,10 @@ import numpy as np
 
 from ....arrays import Array
 from ....errors import InputError
-from ....files.document import Document
-from ....files.numbers import parse_number
-from ....files.table import Table, find_header
-from ....files.text import quoted
+from ....text.decoding import quoted
+from ....text.document import Document
+from ....text.numbers import parse_number
+from ....text.table import Table, find_header
 from ..locations import Locations
 from ..matrix import MOST_NODES, SparseMatrix
 from .dense import grid_of, label_delimiter

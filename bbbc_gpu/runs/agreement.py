@@ -17,8 +17,8 @@ from ..engine.operators import Operators
 from ..engine.parameters import WITH_KERNELS, Parameters
 from ..engine.watch import UNREACHABLE, Stop, Watch
 from ..errors import BackendUnavailable
-from ..problems import family
 from ..problems.base import Model
+from ..problems.families import family
 
 PAPER = {
     "population": 3,

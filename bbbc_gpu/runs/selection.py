@@ -4,13 +4,14 @@ import warnings
 from contextlib import suppress
 from importlib.util import find_spec
 
-from .backends.base import Backend, DeviceFault, Program
-from .backends.card import Card
-from .backends.cpu import CpuBackend
-from .backends.cuda import CudaBackend
-from .backends.driver import driver_version, install_hint
-from .backends.numpy_backend import NumpyBackend
-from .errors import BackendUnavailable
+from ..backends.base import Backend, DeviceFault, Program
+from ..backends.card import Card
+from ..backends.cpu import CpuBackend
+from ..backends.cuda import CudaBackend
+from ..backends.driver import driver_version, install_hint
+from ..backends.numpy_backend import NumpyBackend
+from ..errors import BackendUnavailable
+from .first_use import prove_once
 
 
 def open_backend(name: str, program: Program, threads: int | None, device: int | None) -> Backend:
@@ -50,8 +51,6 @@ def _has_driver_and_cupy() -> bool:
 
 
 def _proven_card(program: Program, threads: int | None, device: int) -> Card:
-    from .diagnostics.first_use import prove_once
-
     host = None
     with suppress(BackendUnavailable):
         host = CpuBackend(threads)

@@ -13,8 +13,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
+from .decoding import quoted
 from .numbers import parse_number
-from .text import quoted
 
 DELIMITERS = ",;\t| "
 HEADER_WITHIN = 30  # rows

@@ -12,8 +12,8 @@ import numpy as np
 
 from ..arrays import Array, Number
 from ..errors import InputError
+from .decoding import decode
 from .numbers import Numbers, parse_numbers
-from .text import decode
 
 NPY_MAGIC = b"\x93NUMPY"
 

@@ -7,11 +7,11 @@ from numbers import Integral, Real
 from os import PathLike
 from typing import Any
 
-from .arrays import Number
-from .backends import BACKEND_NAMES
-from .engine.parameters import PRESETS, Parameters
-from .engine.planning import DEFAULT_SECONDS, Request
-from .errors import InputError
+from ..arrays import Number
+from ..backends import BACKEND_NAMES
+from ..engine.parameters import PRESETS, Parameters
+from ..engine.planning import DEFAULT_SECONDS, Request
+from ..errors import InputError
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
-from .text import quoted
+from .decoding import quoted
 
 NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _FIRST_NUMERIC_LINE = re.compile(r'^[ \t";,]*[-+]?\.?[0-9][-+0-9.,eE]*(?=[\s";]|$)', re.MULTILINE)

@@ -1,0 +1,1 @@
+"""From bytes to numbers and tables, and back. It knows no problem."""
