@@ -10,9 +10,8 @@ import numpy as np
 from .arrays import Array
 from .backends.random import Random
 from .errors import InputError
-from .problems.base import Model
 from .problems.numbers import numeric_array
-from .problems.qap.forms import model_of
+from .problems.qap.forms import GuessedQap
 from .problems.qap.problem import QAP, Assignment
 from .problems.qap.starts.pairing import completed_greedily
 from .problems.qap.tuning import LEAST_RELAXED
@@ -58,7 +57,7 @@ def quadratic_assignment(
     if a.shape != b.shape:
         raise InputError("A and B must be of equal size")
     fixed = _pairs(options.get("partial_match"))
-    problem = _GuessedQap(a, b, fixed=fixed, maximize=options.get("maximize", False))
+    problem = GuessedQap(a, b, fixed=fixed, maximize=options.get("maximize", False))
     seed = _seed(options.get("rng"))
     problem.guess = _shares(options.get("P0"), problem.shape[0] - len(problem.fixed))
 
@@ -71,14 +70,6 @@ def quadratic_assignment(
     result = solve_since(started, problem, Options(seed=seed, **settings), initial)
     col_ind = np.array(result.solution.permutation, np.intp)
     return result_type(col_ind=col_ind, fun=np.array(result.cost)[()], nit=result.generations)
-
-
-class _GuessedQap(QAP):
-    guess: Array | None = None
-    """P0: the shares of the free facilities in the free locations."""
-
-    def _model(self, form: str | None = None) -> Model[Assignment]:
-        return model_of(self, form, self.guess)
 
 
 def _default_work(size: int) -> dict[str, Any]:
@@ -106,7 +97,7 @@ def _shares(start: Any, size: int) -> Array | None:
     return shares
 
 
-def _rounded(problem: _GuessedQap, seed: int) -> Assignment | None:
+def _rounded(problem: GuessedQap, seed: int) -> Assignment | None:
     """The assignment that P0 leans to, so that the result is never worse than a whole one."""
     if problem.guess is None:
         return None

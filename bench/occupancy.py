@@ -2,10 +2,10 @@
 
 from bbbc_gpu.backends.card import shape_within
 from bbbc_gpu.diagnostics.offline import resources
+from bbbc_gpu.engine.budget import Budget
 from bbbc_gpu.engine.parameters import Parameters
 from bbbc_gpu.engine.slices import demand_of
-from bbbc_gpu.problems.base import Budget
-from bbbc_gpu.problems.families import KINDS, family
+from bbbc_gpu.problems.families import KINDS, family, model_of
 from bbbc_gpu.problems.qap.tuning import WINDOW
 
 from .card.models import MODELS
@@ -21,10 +21,12 @@ def kernels() -> list[Row]:
     ]
     for kind in KINDS:
         generator, used = family(kind).generator, resources(kind, ARCHITECTURE)
-        usual = generator.sample(generator.benchmark_sizes[0], 1)._model()
+        usual = model_of(generator.sample(generator.benchmark_sizes[0], 1))
         cases = [(usual, search) for search in usual.searches]
         if kind == "qap":
-            cases += [(family(kind).stand_in(search)._model(), search) for search in GRAPH_SEARCHES]
+            cases += [
+                (model_of(family(kind).stand_in(search)), search) for search in GRAPH_SEARCHES
+            ]
         for model, search in cases:
             plan = Parameters().updated(model.defaults(Budget(1e9, 2 * CARD.processors)))
             plan = plan.updated({"window": WINDOW} if search == "anneal" else {})

@@ -14,7 +14,7 @@ from bbbc_gpu.engine.context import Context
 from bbbc_gpu.engine.operators import Operators
 from bbbc_gpu.engine.parameters import Parameters
 from bbbc_gpu.engine.watch import UNREACHABLE, Watch
-from bbbc_gpu.problems.families import family
+from bbbc_gpu.problems.families import family, model_of
 
 ROOT = Path(__file__).parents[1]
 SIZES = {"qap": 18, "jssp": 70, "bpp": 90}
@@ -37,7 +37,7 @@ def triplets(items, seed=1, capacity=100_000):
 
 
 def context_for(problem, backend=None, form=None, **parameters):
-    operators = Operators(problem._model(form), backend or CpuBackend(1))
+    operators = Operators(model_of(problem, form), backend or CpuBackend(1))
     return Context(operators, Parameters().updated(parameters), Watch(UNREACHABLE, UNREACHABLE))
 
 

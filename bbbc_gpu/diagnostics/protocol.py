@@ -13,6 +13,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..problems.base import Problem
+from ..problems.families import model_of
 from ..runs.checkpoint import fingerprint
 from ..runs.options import Options
 from ..runs.selection import open_backend
@@ -32,7 +33,7 @@ def _best_known_table() -> dict[str, int]:
 
 def best_known(problem: Problem[Any]) -> int | None:
     """Looked up by content, so that a file's name cannot lend it another instance's record."""
-    return _best_known_table().get(fingerprint(problem._model())[:PRINT_DIGITS])
+    return _best_known_table().get(fingerprint(model_of(problem))[:PRINT_DIGITS])
 
 
 class Journal:
@@ -71,7 +72,7 @@ def measure(
     journal: Journal,
     show: Callable[[str], None],
 ) -> dict[str, Any]:
-    model, known = problem._model(), best_known(problem)
+    model, known = model_of(problem), best_known(problem)
     with closing(
         open_backend(options.backend, model.program, options.threads, options.device)
     ) as backend:

@@ -19,7 +19,7 @@ from ..engine.population import Population
 from ..engine.watch import UNREACHABLE, Watch
 from ..errors import BackendUnavailable
 from ..problems.base import Problem
-from ..problems.families import family
+from ..problems.families import family, model_of
 from ..runs.selection import open_backend
 
 NEIGHBOURS = 8
@@ -48,7 +48,7 @@ def cases(
             problem = generator.sample(size, 1)
             for name in backends or BACKEND_NAMES[1:]:
                 try:
-                    backend = open_backend(name, problem._model().program, threads, device)
+                    backend = open_backend(name, model_of(problem).program, threads, device)
                 except BackendUnavailable:
                     if backends:
                         raise
@@ -90,7 +90,7 @@ def search_rate(case: Case, seconds: float) -> float:
 
 class _Bench:
     def __init__(self, case: Case, seconds: float) -> None:
-        self._case, self._seconds, self._model = case, seconds, case.problem._model()
+        self._case, self._seconds, self._model = case, seconds, model_of(case.problem)
         request = Request("default", {"population": case.population}, DEFAULT_SECONDS, timed=False)
         pace = unmeasured_pace(self._model, case.backend, request)
         parameters = plan(self._model, case.backend, request, pace)

@@ -7,6 +7,7 @@ from ..backends.random import Random, below
 from .context import Context
 from .pool import Pool
 from .population import Member, Population
+from .starts import HasStarts
 
 
 def construct(context: Context, random: Random, given: Member | None = None) -> Population:
@@ -28,7 +29,8 @@ def construct(context: Context, random: Random, given: Member | None = None) -> 
         made = numbers.stop
     if given is not None:
         kept = _fittest(context, operators.upload([given]), kept)
-    if parameters.builds and (build := operators.model.builder(context)):
+    model = operators.model
+    if parameters.builds and isinstance(model, HasStarts) and (build := model.builder(context)):
         for number in range(parameters.builds):
             if (built := build(number, random.branch(1 + number))) is None:
                 break

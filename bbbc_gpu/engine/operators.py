@@ -9,8 +9,8 @@ from ..arrays import Array, DeviceArray
 from ..backends.base import Backend, Demand
 from ..backends.launch import LAUNCH_WORK, Launcher, arena_bytes
 from ..backends.reference import FEATURES_PER_TASK, TILE_ROWS
-from ..problems.base import Searchable
 from .population import Member, Population
+from .searchable import Searchable
 
 Indices = Sequence[int] | Array
 DISTANCE_SCRATCH = arena_bytes(2 * TILE_ROWS * 65 * 4, TILE_ROWS**2 * 8)

@@ -8,7 +8,8 @@ from typing import Any
 from ..backends.base import Backend
 from ..backends.card import ONE_THREAD_SPEED, Card
 from ..errors import InputError, NotEnoughMemory
-from ..problems.base import Budget, Model
+from .budget import Budget
+from .model import Model
 from .parameters import WITH_KERNELS, WITHOUT_KERNELS, Parameters
 from .slices import state_bytes, teams_of
 

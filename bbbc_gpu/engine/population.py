@@ -1,12 +1,10 @@
 """Members: many on the device, or one on the host."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Array, DeviceArray
-from ..backends.random import Random
 
 Score = tuple[int, int]
 """The cost, then a tie-break. Lower is better."""
@@ -43,7 +41,3 @@ class Population:
     def ranking(self) -> Array:
         """Indices, best first."""
         return np.lexsort((self.scores[:, 1], self.costs))
-
-
-Builder = Callable[[int, Random], Population | None]
-"""Makes the strong start of that number, as one member or several; None where time is short."""

@@ -10,10 +10,10 @@ from ..backends.base import Backend, Demand
 from ..backends.launch import whole_lines
 from ..backends.random import Random
 from ..backends.signatures import struct
-from ..problems.base import Searchable
 from .operators import Operators
 from .parameters import Parameters
 from .population import Population
+from .searchable import Searchable
 
 PROGRESS_BYTES = 256  # as in include/search.cuh
 

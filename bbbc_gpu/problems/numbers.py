@@ -14,6 +14,7 @@ from ..errors import InputError, InvalidSolution
 
 MOST_DECIMALS = 15
 LARGEST_TOTAL = 2**61  # leaves room to add and subtract totals in 64 bits
+LARGEST_SUM = LARGEST_TOTAL // 4  # of all sizes or durations; a search adds up a few such sums
 
 
 def numeric_array(values: Any, what: str) -> Array:
@@ -68,7 +69,7 @@ def exact_units(values: Array, what: str, decimal_total: int) -> tuple[Array, Fr
     kept than leave the sum under `decimal_total` units.
     """
     total = float(values.sum(dtype=np.float64))
-    if total >= LARGEST_TOTAL // 4:
+    if total >= LARGEST_SUM:
         raise InputError(f"{what} add up to more than 64 bits hold; use a coarser unit")
     if values.dtype.kind != "f" or not (values % 1).any():
         return values.astype(np.int64), Fraction(1)

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from .base import Budget
+from ..engine.budget import Budget
 
 MOST_ELITES = 64
 FEWEST_GENERATIONS = 12

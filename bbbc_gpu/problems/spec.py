@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..arrays import Number
+from ..engine.model import Model
 from ..text.document import Document
 from .base import Problem
 
@@ -54,6 +55,8 @@ class Generator:
 class Family:
     cost_name: str
     solution_type: Any
+    model: Callable[[Any, str | None], Model[Any]]
+    """Of a problem. Where it has several, the name of a form or of a search picks one."""
     layouts: Sequence[Layout]
     generator: Generator
     solution_table: Callable[[Any, Any], Iterable[Sequence[object]]]

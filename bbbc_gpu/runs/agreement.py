@@ -13,13 +13,14 @@ from ..backends.numpy_backend import NumpyBackend
 from ..backends.signatures import kernel_names, struct
 from ..engine.context import Context
 from ..engine.loop import Loop, State
+from ..engine.model import Model
 from ..engine.operators import Operators
 from ..engine.parameters import WITH_KERNELS, Parameters
 from ..engine.watch import UNREACHABLE, Stop, Watch
 from ..errors import BackendUnavailable
-from ..problems.base import Model
-from ..problems.families import family
+from ..problems.families import family, model_of
 
+GENERATIONS = 2  # the second bangs from the pool
 PAPER = {
     "population": 3,
     "pool_size": 2,
@@ -104,15 +105,12 @@ class Comparison:
         }
 
 
-def exercise(
-    backend: Backend, model: Model[Any], parameters: Parameters, generations: int = 2, seed: int = 1
-) -> State:
+def exercise(backend: Backend, model: Model[Any], parameters: Parameters) -> None:
     """A short run, which only a search that proves its answer optimal can end early."""
     watch = Watch(UNREACHABLE, UNREACHABLE)
-    loop = Loop(Context(Operators(model, backend), parameters, watch), State(seed))
-    while loop.state.generations < generations:
+    loop = Loop(Context(Operators(model, backend), parameters, watch), State(key=1))
+    while loop.state.generations < GENERATIONS:
         loop.step()
-    return loop.state
 
 
 def compare(backend: Backend, model: Model[Any], parameters: Parameters, report: Report) -> None:
@@ -128,7 +126,7 @@ def check_all(backend: Backend, kind: str, variant: str | None = None) -> Report
     """Every kernel of a problem, or only those of one variant."""
     report, programs = Report(), set[Program]()
     for problem, searches in family(kind).self_checks():
-        model = problem._model(searches[0]["search"])
+        model = model_of(problem, searches[0]["search"])
         if variant in (None, model.program.variant):
             programs.add(model.program)
             own = SEARCH | {"recombine": model.recombines}

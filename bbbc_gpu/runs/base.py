@@ -8,9 +8,9 @@ from ..arrays import Array
 from ..backends.random import Random
 from ..engine.context import Context
 from ..engine.loop import State
+from ..engine.model import Model
 from ..engine.parameters import Parameters
 from ..engine.watch import Watch
-from ..problems.base import Model
 from .checkpoint import Checkpointer
 from .opening import Plan
 from .options import Options

@@ -11,9 +11,11 @@ from typing import Any
 
 import numpy as np
 
+from ..engine.model import Model
 from ..engine.planning import Request
 from ..errors import InputError
-from ..problems.base import Model, Problem
+from ..problems.base import Problem
+from ..problems.families import model_of
 from ..text.atomic import check_writable, write_atomically
 from .options import Options
 from .saved import Saved, decode, encode
@@ -48,11 +50,11 @@ class Checkpointer:
         if self._path is not None:
             check_writable(self._path)
         if self._path is None or not self._path.exists():
-            self.model = problem._model(options.first_search)
+            self.model = model_of(problem, options.first_search)
             return
         try:
             saved = decode(self._path.read_bytes())
-            self.model = problem._model(saved.form)
+            self.model = model_of(problem, saved.form)
             self.saved = self._matching(saved)
         except (InputError, OSError) as cause:
             raise InputError(f"cannot resume from {self._path}: {cause}") from None

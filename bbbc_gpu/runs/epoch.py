@@ -18,6 +18,7 @@ from ..engine.population import Member
 from ..engine.snapshot import to_device, to_host
 from ..engine.watch import Sample, Stop, Watch
 from ..problems.base import Problem
+from ..problems.families import model_of
 from ..result import StopReason
 from .base import with_initial
 from .opening import Plan, open_planned
@@ -50,7 +51,7 @@ class Site:
     def operators(self, leaves_card: bool) -> Operators:
         thread = threading.get_ident()  # a worker may run several islands at once
         if thread not in self._ready:
-            model = self.problem._model(self.form)
+            model = model_of(self.problem, self.form)
             name = "cpu" if leaves_card else self.backend
             backend = open_backend(name, model.program, self.threads, self.device)
             self._ready[thread] = Operators(model, backend)
@@ -82,7 +83,7 @@ class Outcome:
 
 
 def plan_on_worker(site: Site, request: Request) -> Plan:
-    model = site.problem._model(site.form)
+    model = model_of(site.problem, site.form)
     backend, plan = open_planned(model, request, site.backend, site.threads, site.device)
     backend.close()
     return plan

@@ -9,9 +9,10 @@ from typing import Any
 from ..arrays import Array
 from ..backends.base import DeviceFault
 from ..engine.loop import State
+from ..engine.model import Model
 from ..engine.watch import Stop, Watch
 from ..errors import InputError
-from ..problems.base import Model, Problem
+from ..problems.base import Problem
 from .base import Run
 from .checkpoint import Checkpointer
 from .cluster import WORKER_SECONDS, connect

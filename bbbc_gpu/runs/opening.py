@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..backends.base import Backend
+from ..engine.model import Model
 from ..engine.parameters import Parameters
 from ..engine.planning import Pace, Request, plan
-from ..problems.base import Model
 from .pacing import measured_pace
 from .selection import open_backend
 

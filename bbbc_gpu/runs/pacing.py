@@ -12,13 +12,13 @@ from ..backends.base import Backend
 from ..backends.card import Card
 from ..backends.notes import Note
 from ..backends.random import Random
+from ..engine.model import Model
 from ..engine.operators import Operators
 from ..engine.parameters import Parameters
 from ..engine.planning import Pace, Request, plan, unmeasured_pace
 from ..engine.slices import Slices, state_bytes, teams_of
 from ..engine.watch import UNREACHABLE
-from ..problems.base import Model
-from ..problems.families import family
+from ..problems.families import family, model_of
 
 SHORTEST_LIMIT = 1.0  # seconds; a shorter run on a CPU has no time to spare
 TIMED_SHARE, TIMED_SECONDS = 0.002, (0.008, 0.1)  # of the limit, and the least and the most
@@ -65,7 +65,7 @@ def _timed_speed(
 ) -> float:
     search = parameters.searches[-1]
     if model.construction_work + model.preparation_work > LARGEST_SET_UP:
-        smaller = family(model.program.kind).stand_in(search)._model(search)
+        smaller = model_of(family(model.program.kind).stand_in(search), search)
         parts = max(parameters.parts * smaller.width // model.width, 1)
         model, parameters = smaller, replace(parameters, parts=parts)
     operators, random = Operators(model, backend), Random(0)

@@ -5,10 +5,10 @@ from typing import Any
 from ..arrays import Array
 from ..engine.context import Context
 from ..engine.loop import Loop, State
+from ..engine.model import Model
 from ..engine.operators import Operators
 from ..engine.snapshot import to_device, to_host
 from ..engine.watch import Watch
-from ..problems.base import Model
 from .base import Run, with_initial
 from .checkpoint import Checkpointer
 from .opening import open_planned

@@ -12,10 +12,11 @@ import numpy as np
 
 from ..arrays import Number
 from ..backends.base import DeviceFault
+from ..engine.model import Model
 from ..engine.population import Member
 from ..engine.watch import Sample, Stop, Watch
 from ..errors import InputError, InvalidSolution
-from ..problems.base import Model, Problem
+from ..problems.base import Problem
 from ..problems.families import family
 from ..result import Progress, Result, StopReason
 from .base import Run
@@ -42,8 +43,8 @@ def solve_since(
             f"solve needs a QAP, JobShop or BinPacking, not {type(problem).__name__}; `read` makes"
             " one from a file"
         )
-    solution_type = None if initial is None else family(problem.kind).solution_type
-    if solution_type and not isinstance(initial, solution_type):
+    solution_type = family(problem.kind).solution_type
+    if initial is not None and not isinstance(initial, solution_type):
         raise InputError(
             f"initial must be a bbbc_gpu.{solution_type.__name__}, such as result.solution, not"
             f" {type(initial).__name__}"

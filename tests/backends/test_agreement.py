@@ -9,7 +9,7 @@ from bbbc_gpu.backends import launch
 from bbbc_gpu.backends.cpu import CpuBackend, simd_levels
 from bbbc_gpu.engine import improve
 from bbbc_gpu.engine.parameters import Parameters
-from bbbc_gpu.problems.families import KINDS
+from bbbc_gpu.problems.families import KINDS, model_of
 from bbbc_gpu.runs.agreement import PAPER, Report, check_all, compare
 
 from ..support import answer, item_lists, qaps, sample, shops
@@ -25,7 +25,7 @@ QUICK = {"effort": 400_000, "population": 4, "pool_size": 4}
 @pytest.mark.parametrize("kind", KINDS)
 @given(data=st.data(), construction=st.sampled_from(["paper", "best"]), greedy=st.booleans())
 def test_each_launch_of_the_papers_operators_equals_its_twin(kind, data, construction, greedy):
-    model, report = data.draw(PROBLEMS[kind])._model(), Report()
+    model, report = model_of(data.draw(PROBLEMS[kind])), Report()
     assume(model.width)
     changes = PAPER | {
         "construction": construction,
@@ -86,7 +86,7 @@ def test_the_solution_that_meets_a_target_does_not_depend_on_slices(monkeypatch)
 
 
 def test_distances_are_right_across_tiles_and_stretches():
-    model, report = sample("bpp", 9000)._model(), Report()
+    model, report = model_of(sample("bpp", 9000)), Report()
     changes = PAPER | {"population": 18, "neighbours": 0, "patience": 0}
     compare(CpuBackend(2), model, Parameters().updated(changes), report)
     assert ("Bins_Distances" in report.checked, report.mismatched) == (True, set())

@@ -18,7 +18,7 @@ from bbbc_gpu.backends.card import REDUCTION_BYTES
 from bbbc_gpu.backends.cpu import CpuBackend
 from bbbc_gpu.engine.loop import Loop, State
 from bbbc_gpu.engine.parameters import Parameters
-from bbbc_gpu.problems.families import KINDS
+from bbbc_gpu.problems.families import KINDS, model_of
 from bbbc_gpu.runs.agreement import PAPER, SEARCH, Report, check_all, compare
 
 from ..emulation import fake_cupy
@@ -64,7 +64,7 @@ def test_every_kernel_is_clean_under_address_and_undefined_behaviour_sanitizers(
 @settings(max_examples=15, phases=[Phase.generate])  # shrinking would take minutes
 @given(data=st.data())
 def test_irregular_instances_are_searched_as_on_the_cpu(card, kind, searches, data):
-    model, report = data.draw(PROBLEMS[kind])._model(), Report()
+    model, report = model_of(data.draw(PROBLEMS[kind])), Report()
     search = data.draw(st.sampled_from(searches))
     assume(model.width and (search != "dive" or model.capacity < 200))
     parts = (

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import bbbc_gpu as bbbc
 from bbbc_gpu.backends import cuda
 from bbbc_gpu.engine.parameters import Parameters
-from bbbc_gpu.problems.families import KINDS
+from bbbc_gpu.problems.families import KINDS, model_of
 from bbbc_gpu.runs.agreement import PAPER, Report, check_all, compare
 
 from ..graphs.test_search import PROBLEMS as GRAPHS
@@ -31,7 +31,7 @@ def test_every_kernel_equals_the_reference(monkeypatch, kind, threads, shared):
 @pytest.mark.parametrize("kind", KINDS)
 @given(data=st.data())
 def test_irregular_instances_equal_the_twins(kind, data):
-    model, report = data.draw(PROBLEMS[kind])._model(), Report()
+    model, report = model_of(data.draw(PROBLEMS[kind])), Report()
     assume(model.width)
     compare(cuda.CudaBackend(), model, Parameters().updated(PAPER), report)
     assert not report.mismatched

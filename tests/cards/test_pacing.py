@@ -9,6 +9,7 @@ import pytest
 import bbbc_gpu as bbbc
 from bbbc_gpu.backends.cpu import CpuBackend
 from bbbc_gpu.engine.planning import Request, plan
+from bbbc_gpu.problems.families import model_of
 from bbbc_gpu.runs import pacing
 from bench.card.models import MODELS
 from bench.card.virtual import VirtualCard, installed
@@ -35,7 +36,7 @@ def pace_at(monkeypatch, speed, model, request=REQUEST):
 
 
 def test_a_cpu_of_half_the_speed_gets_the_plan_for_half_the_time(monkeypatch):
-    model, backend = sample("jssp", 600)._model(), CpuBackend(2)
+    model, backend = model_of(sample("jssp", 600)), CpuBackend(2)
     slow, usual = (pace_at(monkeypatch, speed, model) for speed in (0.5, 0.9))
     assert (slow.speed, usual.speed) == (pytest.approx(0.5, rel=0.01), 1)
     halved = plan(model, backend, replace(REQUEST, seconds=5), usual)
@@ -44,18 +45,18 @@ def test_a_cpu_of_half_the_speed_gets_the_plan_for_half_the_time(monkeypatch):
 
 def test_a_run_that_counts_generations_is_not_timed(monkeypatch):
     request = replace(REQUEST, timed=False)
-    assert pace_at(monkeypatch, 0.1, sample("qap")._model(), request).speed == 1
+    assert pace_at(monkeypatch, 0.1, model_of(sample("qap")), request).speed == 1
 
 
 @pytest.mark.parametrize("name", LARGE)
 def test_a_small_instance_is_timed_in_place_of_a_large_one(monkeypatch, name):
-    model = LARGE[name]()._model()
+    model = model_of(LARGE[name]())
     monkeypatch.setattr(model, "fields", None)  # so it cannot be put on a device
     assert pace_at(monkeypatch, 0.25, model).speed == pytest.approx(0.25, rel=0.1)
 
 
 def test_a_card_is_timed_once_and_that_is_not_charged():
-    model, small = sample("qap")._model(), replace(MODELS["a100"], processors=2)
+    model, small = model_of(sample("qap")), replace(MODELS["a100"], processors=2)
     with installed(small) as clock:
         first, second = VirtualCard(small, clock), VirtualCard(small, clock)
         pace = pacing.measured_pace(model, first, REQUEST)

@@ -6,10 +6,10 @@ import pytest
 
 import bbbc_gpu as bbbc
 from bbbc_gpu.backends.random import Random
+from bbbc_gpu.engine.budget import Budget
 from bbbc_gpu.engine.improve import LocalSearch
 from bbbc_gpu.engine.parameters import WITH_KERNELS, Parameters
-from bbbc_gpu.problems.base import Budget
-from bbbc_gpu.problems.families import family
+from bbbc_gpu.problems.families import family, model_of
 
 from ..graphs.support import network
 from ..support import context_for, sample
@@ -34,7 +34,7 @@ LARGE = ("dense 3400", "line", "grid", "shop 10000", "shop 100000", "items 30000
 @cache
 def instance(name):
     problem = PROBLEMS[name]()
-    return problem, problem._model()
+    return problem, model_of(problem)
 
 
 def planned(name, teams, seconds):

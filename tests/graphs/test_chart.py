@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import bbbc_gpu as bbbc
+from bbbc_gpu.problems.families import model_of
 from bbbc_gpu.problems.qap.starts.chart import chart_of
 
 from .support import L, mesh, network, shuffled, thinned
@@ -19,7 +20,7 @@ def matrix(graph):
 
 
 def chart(graph):
-    return chart_of(bbbc.QAP(graph, L.line())._model("swap").instance.flows)
+    return chart_of(model_of(bbbc.QAP(graph, L.line()), "swap").instance.flows)
 
 
 def solve(graph, places):

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 import bbbc_gpu as bbbc
 from bbbc_gpu.backends import cuda
 from bbbc_gpu.engine.parameters import Parameters
+from bbbc_gpu.problems.families import model_of
 from bbbc_gpu.runs.agreement import PAPER, SEARCH, Report, compare
 from bbbc_gpu.runs.saved import decode
 
@@ -53,7 +54,7 @@ def test_a_stored_run_goes_on_in_its_own_form(version, form, tmp_path):
     problem = bbbc.QAP(ladder, lattice_table([14, 14]), fixed={0: 5})
     with open(path, "rb") as file:
         saved = decode(file.read())
-    model = problem._model(saved.form)
+    model = model_of(problem, saved.form)
     for member in (saved.best, *saved.states[0].pool):
         assert problem.cost(model.decode(member.row)) == model.user_cost(member.cost)
     resumed = bbbc.solve(problem, generations=2, checkpoint=path)
@@ -66,7 +67,7 @@ def test_a_stored_run_goes_on_in_its_own_form(version, form, tmp_path):
 @given(sparse_qaps(largest=24), st.integers(1, 3))
 def test_irregular_instances_are_searched_on_a_card_as_on_the_cpu(card, instance, parts):
     arguments, _, search = instance
-    model, report = bbbc.QAP(**arguments)._model(search), Report()
+    model, report = model_of(bbbc.QAP(**arguments), search), Report()
     assume(model.width)
     changes = {"search": search, "parts": parts, "effort": 25_000, "builds": 1, "recombine": True}
     for settings_ in (SEARCH | changes, PAPER):

@@ -11,8 +11,9 @@ from bbbc_gpu.backends import launch
 from bbbc_gpu.backends.cpu import CpuBackend, simd_levels
 from bbbc_gpu.backends.random import Random
 from bbbc_gpu.engine import improve, watch
+from bbbc_gpu.engine.budget import Budget
 from bbbc_gpu.engine.parameters import Parameters
-from bbbc_gpu.problems.base import Budget
+from bbbc_gpu.problems.families import model_of
 from bbbc_gpu.problems.qap.sparse.instance import heat_of
 from bbbc_gpu.problems.qap.starts import builds
 from bbbc_gpu.runs.agreement import PAPER, Report, compare
@@ -129,7 +130,7 @@ def test_hubs_with_more_links_than_a_walk_takes():
     stars = undirected(3000, leaves, leaves % 2)
     problem, report = bbbc.QAP(stars, shuffled(stars)[0], maximize=True), Report()
     changes = PAPER | {"builds": 1, "population": 1, "neighbours": 0, "patience": 0}
-    compare(CpuBackend(2), problem._model(), Parameters().updated(changes), report)
+    compare(CpuBackend(2), model_of(problem), Parameters().updated(changes), report)
     assert ("SparseQap_Grow" in report.checked, report.mismatched) == (True, set())
     assert solve(problem, effort=10**9).optimal
 
@@ -226,7 +227,7 @@ def test_slow_starts_leave_the_anneals_their_share(monkeypatch, seconds_each, ex
 @pytest.mark.parametrize("seconds", [0.01, 10, 20_000])
 @pytest.mark.parametrize("kind", PROBLEMS)
 def test_a_plan_fits_its_budget(kind, seconds, teams):
-    plan = Parameters().updated(PROBLEMS[kind]()._model().defaults(Budget(seconds * 1e9, teams)))
+    plan = Parameters().updated(model_of(PROBLEMS[kind]()).defaults(Budget(seconds * 1e9, teams)))
     work = plan.builds * 1.5 * plan.build_effort + plan.horizon * plan.effort
     assert 0.5 < work / (seconds * 1e9) < 1.001
     assert teams / 2 < plan.population * plan.tasks_a_member <= teams

@@ -9,6 +9,7 @@ from scipy import sparse
 import bbbc_gpu as bbbc
 from bbbc_gpu.backends.cpu import CpuBackend
 from bbbc_gpu.engine.parameters import Parameters
+from bbbc_gpu.problems.families import model_of
 from bbbc_gpu.runs.agreement import PAPER, Report, compare
 
 from ..support import context_for, qap_cost, qap_costs
@@ -27,7 +28,7 @@ def solve(problem, search, **arguments):
 def test_small_instances_match_brute_force(instance):
     arguments, dense, search = instance
     problem = bbbc.QAP(**arguments)
-    assert problem._model(search).form != "dense"
+    assert model_of(problem, search).form != "dense"
     costs = qap_costs(dense["a"], dense["b"], dense["linear"], dense["fixed"])
     result = solve(problem, search)
     p = result.solution.permutation
@@ -43,7 +44,7 @@ def test_small_instances_match_brute_force(instance):
 @given(sparse_qaps())
 def test_the_bound_is_true(instance):
     arguments, dense, search = instance
-    model = bbbc.QAP(**arguments)._model(search)
+    model = model_of(bbbc.QAP(**arguments), search)
     assume(model.width)
     costs = model.sign * np.array(
         qap_costs(dense["a"], dense["b"], dense["linear"], dense["fixed"])
@@ -55,7 +56,7 @@ def test_the_bound_is_true(instance):
 def test_every_form_and_the_checker_give_one_cost(instance, key):
     arguments, dense, search = instance
     for problem, form in ((bbbc.QAP(**arguments), search), (bbbc.QAP(**dense), "dense")):
-        assume(problem._model(form).width)
+        assume(model_of(problem, form).width)
         operators = context_for(problem, form=form).operators
         members, model = operators.construct(range(3), key, paper=True), operators.model
         for row, cost in zip(members.rows, members.costs, strict=True):
@@ -68,7 +69,7 @@ def test_every_form_and_the_checker_give_one_cost(instance, key):
 @given(sparse_qaps(largest=30), st.sampled_from(["paper", "best"]))
 def test_each_launch_of_the_operators_and_starts_equals_its_twin(instance, construction):
     arguments, _, search = instance
-    model, report = bbbc.QAP(**arguments)._model(search), Report()
+    model, report = model_of(bbbc.QAP(**arguments), search), Report()
     assume(model.width)
     changes = PAPER | {"construction": construction, "builds": 4, "relaxed": 20}
     compare(CpuBackend(2), model, Parameters().updated(changes), report)
@@ -109,7 +110,7 @@ def test_a_graph_without_edges_costs_nothing(onto, nodes, backend):
 def test_a_dense_matrix_of_mostly_zeros_takes_the_sparse_path():
     graph, table = mesh(15, 15).toarray(), lattice_table([15, 15])
     pairs = [(graph, table), (table, graph), (graph, graph), (table, table), (graph[:99, :99],) * 2]
-    forms = [bbbc.QAP(a, b)._model().form for a, b in pairs]
+    forms = [model_of(bbbc.QAP(a, b)).form for a, b in pairs]
     assert forms == ["placing", "turned", "matching", "dense", "dense"]
     for a, b in pairs[:2]:
         result = bbbc.solve(bbbc.QAP(a, b), generations=1, seed=1, target=1.2 * graph.sum())
@@ -132,7 +133,7 @@ def test_a_table_that_spells_out_a_shape_is_searched_as_that_shape(table, shape)
     nearly[-1, 5] += 1
     for distances, expected in ((table, shape), (nearly, "None")):
         problem = bbbc.QAP(graph, distances)
-        assert repr(problem._model().instance.space.shape) == expected
+        assert repr(model_of(problem).instance.space.shape) == expected
         result = bbbc.solve(problem, generations=1, seed=1, parameters=QUICK)
         assert result.lower_bound < result.cost
         assert result.cost == qap_cost(graph, distances, result.solution.permutation)
@@ -145,7 +146,7 @@ def test_a_turned_problem_keeps_its_linear_term_and_fixed_pairs():
     problem = bbbc.QAP(a, b, linear=linear, fixed={3: 7, 7: 9}, maximize=True)
     result = bbbc.solve(problem, generations=1, seed=1, parameters=QUICK)
     p = result.solution.permutation
-    assert (problem._model().form, p[3], p[7]) == ("turned", 7, 9)
+    assert (model_of(problem).form, p[3], p[7]) == ("turned", 7, 9)
     assert result.cost == qap_cost(a, b, p, linear)
 
 
@@ -160,4 +161,4 @@ def test_weights_too_large_for_the_sparse_kernels_go_the_dense_way():
     path = sparse.eye_array(200, k=1, dtype=np.int64) * 2**45
     problem = bbbc.QAP(path, L.line())
     result = bbbc.solve(problem, generations=1, parameters={"effort": 10**6})
-    assert (problem._model().form, result.cost % 2**45) == ("dense", 0)
+    assert (model_of(problem).form, result.cost % 2**45) == ("dense", 0)

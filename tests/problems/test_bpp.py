@@ -7,7 +7,7 @@ import bbbc_gpu as bbbc
 from bbbc_gpu.backends.random import Random
 from bbbc_gpu.engine.improve import LocalSearch
 from bbbc_gpu.engine.population import Population
-from bbbc_gpu.problems.families import family
+from bbbc_gpu.problems.families import family, model_of
 
 from ..support import context_for, fewest_bins, item_lists, triplets
 
@@ -25,7 +25,7 @@ def test_small_lists_match_brute_force(instance):
 @settings(max_examples=400)
 @given(item_lists())
 def test_no_bound_exceeds_the_optimum(instance):
-    model = bbbc.BinPacking(*instance)._model()
+    model = model_of(bbbc.BinPacking(*instance))
     assume(model.width)
     assert model.lower_bound(1) <= fewest_bins(*instance)
 
@@ -68,7 +68,7 @@ def test_exchanges_and_moves_keep_every_bin_within_its_capacity(instance, parts)
 )
 def test_bounds_see_past_the_total_size(sizes, capacity, bound):
     assert (
-        bbbc.BinPacking(sizes, capacity)._model().lower_bound(1)
+        model_of(bbbc.BinPacking(sizes, capacity)).lower_bound(1)
         == bound
         == fewest_bins(sizes, capacity)
     )
@@ -80,7 +80,7 @@ def test_the_relaxation_proves_what_the_quick_bounds_cannot():
         problem = bbbc.BinPacking(np.random.default_rng(seed).integers(20, 70, 40), 100)
         result = bbbc.solve(problem, generations=4, seed=1)
         assert result.optimal
-        proofs += result.lower_bound > problem._model().lower_bound(1)
+        proofs += result.lower_bound > model_of(problem).lower_bound(1)
     assert proofs > 0
 
 

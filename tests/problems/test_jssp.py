@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 import bbbc_gpu as bbbc
 from bbbc_gpu.backends.random import Random
 from bbbc_gpu.engine.improve import LocalSearch
+from bbbc_gpu.problems.families import model_of
 
 from ..support import context_for, least_makespan, makespan, sample, shops
 
@@ -65,9 +66,9 @@ def test_a_shop_without_slack_starts_with_every_job_at_an_even_pace():
     # In each of 12 rounds, the 30 jobs take the 30 machines in a random order.
     routes = np.random.default_rng(1).random((12, 30)).argsort(axis=1).T
     shop = bbbc.JobShop([[(machine, 5) for machine in route] for route in routes])
-    assert shop._model().fields()["tight"]
+    assert model_of(shop).fields()["tight"]
     assert bbbc.solve(shop, generations=1).history[0].cost == 60
-    assert not sample("jssp", 900)._model().fields()["tight"]
+    assert not model_of(sample("jssp", 900)).fields()["tight"]
 
 
 def test_ta01_is_the_published_instance():

@@ -8,6 +8,7 @@ from hypothesis.extra.numpy import arrays
 from scipy.optimize import linear_sum_assignment
 
 import bbbc_gpu as bbbc
+from bbbc_gpu.problems.families import model_of
 from bbbc_gpu.problems.qap import bound
 
 from ..support import context_for, qap_cost, qap_costs, qaps, sample
@@ -24,7 +25,7 @@ def test_small_instances_match_brute_force(arguments):
 
 @given(qaps())
 def test_the_cheap_bound_is_true_too(arguments):
-    model = bbbc.QAP(**arguments)._model()
+    model = model_of(bbbc.QAP(**arguments))
     n, fields = model.width, model.fields()
     doubling = 2 if model.terms == 1 else 1
     total = bound._sorted_product(fields["flow"][0, :, :n], fields["distance"][0, :, :n])
@@ -38,7 +39,7 @@ def test_the_assignment_solver_matches_scipy(costs):
 
 
 def test_tai100a_has_its_published_gilmore_lawler_bound():
-    assert bbbc.read("tai100a")._model().lower_bound(10) == 15824355
+    assert model_of(bbbc.read("tai100a")).lower_bound(10) == 15824355
 
 
 @pytest.mark.parametrize(
@@ -76,7 +77,9 @@ def test_narrow_input_types_do_not_overflow():
 
 def test_the_32_bit_kernels_are_right_up_to_their_limit():
     a, b = np.random.default_rng(5).integers(0, 2, (2, 7, 7))
-    factor = max(k for k in 2 ** np.arange(31) if bbbc.QAP(a * k, b * 3)._model().value == np.int32)
+    factor = max(
+        k for k in 2 ** np.arange(31) if model_of(bbbc.QAP(a * k, b * 3)).value == np.int32
+    )
     assert bbbc.solve(bbbc.QAP(a * factor, b * 3), generations=3, seed=1).cost == min(
         qap_costs(a * factor, b * 3)
     )

@@ -11,7 +11,7 @@ import pytest
 
 import bbbc_gpu as bbbc
 from bbbc_gpu.engine import watch
-from bbbc_gpu.problems.families import KINDS
+from bbbc_gpu.problems.families import KINDS, model_of
 from bbbc_gpu.runs import checkpoint
 from bbbc_gpu.runs.saved import decode
 from bbbc_gpu.text import atomic
@@ -135,7 +135,7 @@ def test_a_full_disk_gives_one_warning_and_keeps_the_last_checkpoint(path, monke
 def test_a_format_1_checkpoint_opens_whole(kind, source, path):
     shutil.copy(ROOT / f"tests/data/checkpoint-format-1-{kind}.bbbc", path)
     saved, problem = decode(path.read_bytes()), bbbc.read(source)
-    state, model = saved.states[0], problem._model()
+    state, model = saved.states[0], model_of(problem)
     members = [*state.pool, *zip(state.population.rows, state.population.scores, strict=True)]
     for row, score in (vars(m).values() if hasattr(m, "row") else m for m in members):
         assert problem.cost(model.decode(row)) == score[0]

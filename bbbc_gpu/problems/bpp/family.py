@@ -2,11 +2,13 @@
 
 from ..spec import Family, Generator
 from . import instances, layouts, results
+from .model import BinsModel
 from .problem import Packing
 
 FAMILY = Family(
     cost_name="bins",
     solution_type=Packing,
+    model=lambda problem, _: BinsModel(problem),
     layouts=layouts.LAYOUTS,
     generator=Generator(
         {

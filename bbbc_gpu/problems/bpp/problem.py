@@ -11,14 +11,13 @@ from ...arrays import Number
 from ...errors import InputError, InvalidSolution
 from ..base import Problem
 from ..numbers import (
-    LARGEST_TOTAL,
+    LARGEST_SUM,
     exact_units,
     first_where,
     in_unit,
     index_array,
     numeric_array,
 )
-from .model import BinsModel
 
 MOST_ITEMS = 10_000_000
 
@@ -53,23 +52,23 @@ class BinPacking(Problem[Packing]):
             raise InputError(f"{n:,} items are over the limit of {MOST_ITEMS:,}")
         if item_names is not None and len(item_names) != n:
             raise InputError(f"there are {len(item_names)} item names for {n} items")
-        self._item_names = None if item_names is None else list(map(str, item_names))
+        self.item_names = None if item_names is None else list(map(str, item_names))
         if self.capacity <= 0:
             raise InputError(f"the capacity must be positive, not {self.capacity}")
         first_where(self.sizes < 0, lambda i: InputError(f"{self._label(i)} has a negative size"))
 
         both = np.append(self.sizes, limit) if n else limit.reshape(1)
-        units, self._unit = exact_units(both, "the sizes and the capacity", LARGEST_TOTAL // 4)
-        self._size, self._capacity = units[:-1], int(units[-1])
+        units, self.unit = exact_units(both, "the sizes and the capacity", LARGEST_SUM)
+        self.whole_sizes, self.whole_capacity = units[:-1], int(units[-1])
         first_where(
-            self._size > self._capacity,
+            self.whole_sizes > self.whole_capacity,
             lambda i: InputError(
                 f"{self._label(i)} has size {self.sizes[i]}, more than the capacity {self.capacity}"
             ),
         )
 
     def _label(self, item: int) -> str:
-        return f"item {item}" + ("" if self._item_names is None else f" ({self._item_names[item]})")
+        return f"item {item}" + ("" if self.item_names is None else f" ({self.item_names[item]})")
 
     def __repr__(self) -> str:
         return f"<BinPacking of {len(self.sizes)} items, capacity {self.capacity}>"
@@ -82,7 +81,7 @@ class BinPacking(Problem[Packing]):
         first_where(counts == 0, lambda b: InvalidSolution(f"bin {b} is empty"))
         items, n = (
             index_array(list(chain.from_iterable(solution.bins)), "each bin"),
-            len(self._size),
+            len(self.whole_sizes),
         )
         first_where(
             (items < 0) | (items >= n),
@@ -93,15 +92,12 @@ class BinPacking(Problem[Packing]):
             times > 1, lambda i: InvalidSolution(f"{self._label(i)} is packed more than once")
         )
         first_where(times == 0, lambda i: InvalidSolution(f"{self._label(i)} is in no bin"))
-        loads = np.diff(np.cumsum(self._size[items])[np.cumsum(counts) - 1], prepend=0)
+        loads = np.diff(np.cumsum(self.whole_sizes[items])[np.cumsum(counts) - 1], prepend=0)
         first_where(
-            loads > self._capacity,
+            loads > self.whole_capacity,
             lambda b: InvalidSolution(
-                f"bin {b} holds {in_unit(int(loads[b]), self._unit)}, more than the capacity"
+                f"bin {b} holds {in_unit(int(loads[b]), self.unit)}, more than the capacity"
                 f" {self.capacity}"
             ),
         )
         return len(counts)
-
-    def _model(self, form: str | None = None) -> BinsModel:
-        return BinsModel(self)

@@ -17,7 +17,7 @@ MOST_BARS, MOST_STEPS = 1500, 4000
 
 
 def solution_table(problem: BinPacking, solution: Packing) -> Iterator[Sequence[object]]:
-    names, sizes = problem._item_names, problem.sizes.tolist()
+    names, sizes = problem.item_names, problem.sizes.tolist()
     yield "bin", "item", *(["name"] if names else []), "size"
     for number, items in enumerate(solution.bins):
         for item in items:

@@ -1,37 +1,60 @@
-"""The default parameters for bin packing."""
+"""The default parameters for bin packing.
 
-from typing import TYPE_CHECKING, Any
+A short list gets a few members, each of which is searched whole, and dives where those are
+affordable. A long one gets one member, whose bins are searched in many small sets. The numbers were
+fitted on BPPLIB's classes and on generated lists.
+"""
 
-from ..base import Budget
+from typing import Any
+
+from ...engine.budget import Budget
 from ..sizing import single
-
-if TYPE_CHECKING:
-    from .model import BinsModel
+from .instance import BinsInstance
 
 MOST_WHOLE = 1500  # items that one exchange search takes on
-PART_ITEMS, PART_BINS = 300, 12
+TENURE = 2
+
+# Solving the dive's relaxation takes some 50 pivots and 6 knapsacks for each kind of item.
+PIVOTS_WORK = 30  # of those pivots, for each pair of kinds
+KNAPSACKS_WORK = 3  # of those knapsacks, for each cell of their table
+LARGEST_TABLE = 2**24  # cells
+FEWEST_RELAXATIONS = 4  # that a team must have time for, if it is to dive at all
+RELAXATIONS_A_DIVE = 8
+LEAST_EFFORT = 1.5e9
+STALL_BEFORE_A_DIVE, STALL_ALONE = 3000, 50_000  # iterations of the exchange search
+
+PART_ITEMS, PART_BINS = 300, 12  # the fewest of each in a part
+STEPS, SHORTEST_STEP, LONGEST_STEP = 20, 3e5, 2e7  # the bins are dealt out anew in each
+PART_STALL = 2000
 
 
-def defaults(model: "BinsModel", budget: Budget) -> dict[str, Any]:
-    n, kinds = model.width, model.kinds
-    # A relaxation takes some 50 pivots and 6 knapsacks for each kind of item.
-    relaxation = kinds * (30 * kinds**2 + 3 * model.pieces * model.capacity)
-    can_dive = relaxation < budget.team_work / 4 and model.pieces * model.capacity < 2**24
-    bins = -(-int(model.size.sum()) // model.capacity)
-    parts = min(n // PART_ITEMS, bins // PART_BINS)
-    if n > MOST_WHOLE and parts > 1 and not can_dive:
-        effort = min(max(budget.work / 20 / parts, 3e5), 2e7)
-        return single(budget, parts, effort) | {"search": "exchange", "tenure": 2, "stall": 2000}
+def defaults(bins: BinsInstance, budget: Budget) -> dict[str, Any]:
+    table = bins.pieces * bins.capacity
+    relaxation = bins.kinds * (PIVOTS_WORK * bins.kinds**2 + KNAPSACKS_WORK * table)
+    can_dive = relaxation < budget.team_work / FEWEST_RELAXATIONS and table < LARGEST_TABLE
+    parts = min(bins.width // PART_ITEMS, -(-bins.total // bins.capacity) // PART_BINS)
+    if bins.width > MOST_WHOLE and parts > 1 and not can_dive:
+        return _in_parts(budget, parts)
+    return _whole(bins, budget, RELAXATIONS_A_DIVE * relaxation if can_dive else None)
 
-    searches = ["exchange", "dive"] if n <= MOST_WHOLE else ["dive", "exchange"]
-    teams = budget.teams if n <= MOST_WHOLE else min(budget.teams, 2)
+
+def _in_parts(budget: Budget, parts: int) -> dict[str, Any]:
+    effort = min(max(budget.work / STEPS / parts, SHORTEST_STEP), LONGEST_STEP)
+    search = {"search": "exchange", "tenure": TENURE, "stall": PART_STALL}
+    return single(budget, parts, effort) | search
+
+
+def _whole(bins: BinsInstance, budget: Budget, dive_work: int | None) -> dict[str, Any]:
+    is_short = bins.width <= MOST_WHOLE
+    both = "exchange+dive" if is_short else "dive+exchange"
+    teams = budget.teams if is_short else min(budget.teams, 2)
     return {
-        "search": "+".join(searches) if can_dive else "exchange",
+        "search": "exchange" if dive_work is None else both,
         "population": teams,
         "breadth": teams,
-        "effort": int(min(max(8 * relaxation * can_dive, 1.5e9), budget.team_work / 2)) + 1,
-        "tenure": 2,
-        "stall": 3000 if can_dive else 50_000,
+        "effort": int(min(max(dive_work or 0, LEAST_EFFORT), budget.team_work / 2)) + 1,
+        "tenure": TENURE,
+        "stall": STALL_ALONE if dive_work is None else STALL_BEFORE_A_DIVE,
         "survival": 0.0,
         "pool_size": 4,
         "entrants": 4,

@@ -2,11 +2,13 @@
 
 from ..spec import Family, Generator
 from . import instances, layouts, records, results
+from .model import ShopModel
 from .problem import Schedule
 
 FAMILY = Family(
     cost_name="makespan",
     solution_type=Schedule,
+    model=lambda shop, _: ShopModel(shop),
     layouts=layouts.LAYOUTS + records.LAYOUTS,
     built_in=instances.BUILT_IN,
     generator=Generator(

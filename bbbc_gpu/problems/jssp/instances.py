@@ -11,7 +11,8 @@ from ...backends.random import Random, below, bits
 from ...errors import InputError
 from ..spec import SelfCheck
 from ..taillard import taillard_draws
-from .problem import MOST_OPERATIONS, JobShop
+from .operations import MOST_OPERATIONS, Operations
+from .problem import JobShop
 from .taillard_seeds import SEEDS
 
 
@@ -40,7 +41,7 @@ def sample(size: int, seed: int) -> JobShop:
     """About `size` operations."""
     machines = max(2, math.isqrt(size * 2 // 3))
     routes, durations = _uniform(seed, max(2, size // machines), machines)
-    return JobShop._from_columns(np.full(len(routes), machines), routes.ravel(), durations.ravel())
+    return JobShop(Operations(np.full(len(routes), machines), routes.ravel(), durations.ravel()))
 
 
 def self_checks() -> Iterator[SelfCheck]:

@@ -11,7 +11,8 @@ from ...text.document import Document
 from ...text.numbers import Numbers, parse_numbers
 from ..spec import CERTAIN, LIKELY, POSSIBLE, UNLIKE, Instances, Layout, only
 from .instances import BUILT_IN, RECIPES
-from .problem import MOST_OPERATIONS, JobShop
+from .operations import MOST_OPERATIONS, Operations
+from .problem import JobShop
 
 _ORLIB_TITLE = re.compile(
     r"^[ \t]*instance[ \t]+(\S+)\s+\+{5,}[ \t]*\n", re.MULTILINE | re.IGNORECASE
@@ -61,8 +62,8 @@ def _standard(numbers: Numbers) -> JobShop:
     outside = real & ((machine < 0) | (machine >= machines) | (machine % 1 != 0))
     numbers.refuse(outside, first, f"machine {{}} is not one of 0 to {machines - 1}", 2)
     numbers.refuse(real & (duration < 0), first + 1, "the duration {} is negative", 2)
-    return JobShop._from_columns(
-        np.bincount(job[real], minlength=jobs), machine[real], duration[real]
+    return JobShop(
+        Operations(np.bincount(job[real], minlength=jobs), machine[real], duration[real])
     )
 
 
@@ -103,7 +104,7 @@ def _taillard(numbers: Numbers) -> JobShop:
     numbers.refuse(duration < 0, first, "the duration {} is negative")
     outside = (machine < 1) | (machine > machines) | (machine % 1 != 0)
     numbers.refuse(outside, first + count, f"machine {{}} is not one of 1 to {machines}")
-    return JobShop._from_columns(np.full(jobs, machines), machine - 1, duration)
+    return JobShop(Operations(np.full(jobs, machines), machine - 1, duration))
 
 
 def _section(document: Document, start: int, stop: int, words: str = "") -> Numbers:

@@ -10,7 +10,8 @@ from ...errors import InputError
 from ...text.document import Document
 from ...text.table import Header, Table, find_header
 from ..spec import CERTAIN, UNLIKE, Instances, Layout, only
-from .problem import MOST_OPERATIONS, JobShop
+from .operations import MOST_OPERATIONS, Operations
+from .problem import JobShop
 
 COLUMNS = {
     "job": ["job", "job id", "job name", "jobid", "order"],
@@ -30,8 +31,8 @@ def _grouped(
 ) -> JobShop:
     order = np.lexsort((step, job))
     lengths = np.bincount(job, minlength=jobs)
-    return JobShop._from_columns(
-        lengths, [machines[k] for k in order.tolist()], durations[order], names
+    return JobShop(
+        Operations(lengths, [machines[k] for k in order.tolist()], durations[order], names)
     )
 
 

@@ -7,8 +7,8 @@ from ...backends.random import Random, below
 from ...backends.reference import Reference
 from ...backends.sequence import rearrangements
 from .dispatch import dispatched
+from .instance import WEIGHTS
 
-WEIGHTS = 3
 FEWEST_IN_A_BATCH = 16  # fewer lists are quicker one at a time
 
 

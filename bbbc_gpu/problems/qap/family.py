@@ -1,12 +1,13 @@
 """QAP, for the files and the command line."""
 
 from ..spec import Family, Generator
-from . import instances, layouts, pictures, results
+from . import forms, instances, layouts, pictures, results
 from .problem import Assignment
 
 FAMILY = Family(
     cost_name="cost",
     solution_type=Assignment,
+    model=forms.model_of,
     layouts=layouts.LAYOUTS,
     built_in=instances.BUILT_IN,
     generator=Generator(

@@ -1,8 +1,8 @@
 """Chooses the form in which a QAP is searched: dense, or as a graph that is placed or matched."""
 
 from ...arrays import Array
+from ...engine.model import Model
 from ...errors import InputError
-from ..base import Model
 from .locations import Locations
 from .model import QapModel
 from .problem import MOST_FACILITIES, QAP, Assignment, values_of
@@ -12,11 +12,14 @@ from .tuning import MOST_POOLED
 from .whole import SCALED_CEILING, magnitude, total_magnitude
 
 
-def model_of(problem: QAP, name: str | None, guess: Array | None = None) -> Model[Assignment]:
-    """`name` is that of a form, or of a search that only one form has; None takes the best.
+class GuessedQap(QAP):
+    guess: Array | None = None
+    """Shares of the free facilities in the free locations, for the first relaxed start."""
 
-    `guess` holds shares of the free facilities in the free locations, for the first relaxed start.
-    """
+
+def model_of(problem: QAP, name: str | None) -> Model[Assignment]:
+    """`name` is that of a form, or of a search that only one form has; None takes the best."""
+    guess = problem.guess if isinstance(problem, GuessedQap) else None
     form = _sparse_form(problem, name)
     if form is not None and _may_overflow(problem, form):
         if problem.shape[1] > MOST_FACILITIES:

@@ -8,11 +8,13 @@ import numpy as np
 from ...arrays import Array
 from ...backends.base import Program, aligned_empty
 from ...backends.launch import arena_bytes, team_for
+from ...engine.budget import Budget
 from ...engine.context import Context
+from ...engine.model import Model
 from ...engine.parameters import Parameters
-from ...engine.population import Builder
+from ...engine.searchable import Footprint
+from ...engine.starts import Builder, HasStarts
 from ...errors import InputError
-from ..base import Budget, Footprint, Model
 from . import bound, tuning
 from .identity import identity
 from .problem import QAP, Assignment
@@ -25,7 +27,7 @@ from .whole import as_whole, cost_ceiling, magnitude, negated, row_totals
 BLOCK = 256  # rows and columns of a transposed piece that stays in cache
 
 
-class QapModel(Model[Assignment]):
+class QapModel(Model[Assignment], HasStarts):
     """Fixed facilities become a linear term, and spare locations get facilities without flows."""
 
     searches = ("tabu", "anneal")

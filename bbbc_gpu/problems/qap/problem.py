@@ -10,7 +10,7 @@ import numpy as np
 
 from ...arrays import Array, Number
 from ...errors import InputError, InvalidSolution
-from ..base import Model, Problem
+from ..base import Problem
 from ..numbers import LARGEST_TOTAL, first_where, index_array, numeric_array
 from .inputs import Names, matrix_of
 from .locations import Lattice, Locations
@@ -187,11 +187,6 @@ class QAP(Problem[Assignment]):
         facilities = _numbers([i for i, _ in pairs], self.facility_names, self.flows, "facility")
         places = _numbers([k for _, k in pairs], self.location_names, self.distances, "location")
         return list(zip(facilities, places, strict=True))
-
-    def _model(self, form: str | None = None) -> Model[Assignment]:
-        from .forms import model_of
-
-        return model_of(self, form)
 
 
 _NOT_PAIRS = "fixed must hold (facility, location) pairs of whole numbers, or of names"

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...arrays import Array
-from ..base import Budget
+from ...engine.budget import Budget
 from ..sizing import pooled, single
 from .starts import dense, relaxation
 

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 
 from ....arrays import Array
+from ....engine.budget import Budget
 from ....engine.context import Context
-from ....engine.population import Builder
-from ...base import Budget, Model
+from ....engine.model import Model
+from ....engine.starts import Builder, HasStarts
 from ..identity import identity
 from ..problem import QAP, Assignment
 from ..starts.builds import Builds
@@ -16,7 +17,7 @@ from .convert import SparseForm, convert
 from .search import SparseSearchable, with_heats
 
 
-class SparseModel(SparseSearchable, Model[Assignment]):
+class SparseModel(SparseSearchable, Model[Assignment], HasStarts):
     def __init__(self, problem: QAP, form: SparseForm, guess: Array | None = None) -> None:
         converted = convert(problem, form)
         super().__init__(converted.instance)

@@ -9,7 +9,7 @@ from ....arrays import Array
 from ....backends.base import MOST_THREADS, Program
 from ....backends.launch import arena_bytes
 from ....engine.parameters import Parameters
-from ...base import Footprint, Searchable
+from ....engine.searchable import Footprint, Searchable
 from ..programs import ENTRY
 from .instance import Instance
 from .reference import SparseReference

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...base import Budget
+from ....engine.budget import Budget
 from ..locations import Tree
 from ..starts import bisection, builds, cores, growth, multilevel
 from .instance import Instance
