@@ -11,10 +11,10 @@ from .arrays import Array
 from .backends.random import Random
 from .errors import InputError
 from .problems.numbers import numeric_array
+from .problems.qap.dense.tuning import LEAST_RELAXED
 from .problems.qap.forms import GuessedQap
+from .problems.qap.pairing import completed_greedily
 from .problems.qap.problem import QAP, Assignment
-from .problems.qap.starts.pairing import completed_greedily
-from .problems.qap.tuning import LEAST_RELAXED
 from .runs.options import Options
 from .runs.solving import solve_since
 

@@ -6,7 +6,7 @@ from bbbc_gpu.engine.budget import Budget
 from bbbc_gpu.engine.parameters import Parameters
 from bbbc_gpu.engine.slices import demand_of
 from bbbc_gpu.problems.families import KINDS, family, model_of
-from bbbc_gpu.problems.qap.tuning import WINDOW
+from bbbc_gpu.problems.qap.dense.tuning import WINDOW
 
 from .card.models import MODELS
 from .quality import Row

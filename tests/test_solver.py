@@ -11,7 +11,7 @@ import pytest
 import bbbc_gpu as bbbc
 from bbbc_gpu.engine import watch
 from bbbc_gpu.problems.families import KINDS
-from bbbc_gpu.problems.qap.model import QapModel
+from bbbc_gpu.problems.qap.dense.model import QapModel
 
 from .support import answer, sample
 

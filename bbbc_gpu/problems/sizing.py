@@ -10,6 +10,8 @@ FEWEST_GENERATIONS = 12
 HOST_STEP_WORK = 12_000_000  # nanoseconds in which a card waits for the crunch of its population
 HORIZON_SHARE = 0.85  # of the expected generations; the rest polish what the pool has converged on
 LEAST_STEP_WORK = 20_000_000  # a team's; the host's share of a shorter step would show
+FEWEST_STEPS = 20  # a very short run takes so many all the same
+GENERATIONS_TO_MIX = 3  # for a pair of elites
 
 
 def pooled(
@@ -25,13 +27,13 @@ def pooled(
     population = -(-pool_size // budget.teams) * budget.teams
     effort *= max(elites / MOST_ELITES, 1) ** 2
     least_step = LEAST_STEP_WORK * budget.host_cost * budget.teams
-    effort = max(effort, min(least_step, work / 20) / population)
+    effort = max(effort, min(least_step, work / FEWEST_STEPS) / population)
     if budget.teams > pool_size:
         # Spare teams add members, which cannot make up for generations. A pool needs several of
         # those for its elites to mix.
         effort = max(min(effort, work / population / FEWEST_GENERATIONS), effort / 4)
         generations = work / population / effort
-        pool_size = min(pool_size, max(2 * round(generations / 3), 2))
+        pool_size = min(pool_size, max(2 * round(generations / GENERATIONS_TO_MIX), 2))
     step = effort * population + budget.is_card * HOST_STEP_WORK * budget.host_cost * budget.teams
     horizon = max(round(HORIZON_SHARE * work / step), 1)
     return {

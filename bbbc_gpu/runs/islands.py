@@ -20,6 +20,7 @@ from .epoch import Orders, Outcome, Site, epoch, plan_on_worker
 from .options import Options
 
 EPOCH_WORK = 3e9  # about three seconds of one core
+HOST_STEP_WORK, NUMPY_SLOWDOWN = 3e6, 30
 GRACE_SECONDS = 5  # for tasks to hand in their best once the run is over
 
 
@@ -63,8 +64,8 @@ class IslandRun(Run):
     def _epoch_steps(self) -> int:
         p = self.parameters
         member = p.effort * p.parts + 2 * p.neighbours * self.model.evaluation_work
-        slowdown = 30 if p.search == "none" else 1  # the numpy backend may be the one at work
-        return max(1, int(EPOCH_WORK / (slowdown * p.population * member + 3e6)))
+        slowdown = NUMPY_SLOWDOWN if p.search == "none" else 1  # it may be the backend at work
+        return max(1, int(EPOCH_WORK / (slowdown * p.population * member + HOST_STEP_WORK)))
 
     def _advance(self, states: list[State], watch: Watch, initial: Array | None) -> None:
         from distributed import Event

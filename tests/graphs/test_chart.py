@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import bbbc_gpu as bbbc
 from bbbc_gpu.problems.families import model_of
-from bbbc_gpu.problems.qap.starts.chart import chart_of
+from bbbc_gpu.problems.qap.sparse.starts.chart import chart_of
 
 from .support import L, mesh, network, shuffled, thinned
 

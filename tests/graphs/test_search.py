@@ -15,7 +15,7 @@ from bbbc_gpu.engine.budget import Budget
 from bbbc_gpu.engine.parameters import Parameters
 from bbbc_gpu.problems.families import model_of
 from bbbc_gpu.problems.qap.sparse.instance import heat_of
-from bbbc_gpu.problems.qap.starts import builds
+from bbbc_gpu.problems.qap.sparse.starts import builds
 from bbbc_gpu.runs.agreement import PAPER, Report, compare
 
 from ..support import answer, context_for

@@ -9,7 +9,7 @@ from scipy.optimize import linear_sum_assignment
 
 import bbbc_gpu as bbbc
 from bbbc_gpu.problems.families import model_of
-from bbbc_gpu.problems.qap import bound
+from bbbc_gpu.problems.qap.dense import bound
 
 from ..support import context_for, qap_cost, qap_costs, qaps, sample
 

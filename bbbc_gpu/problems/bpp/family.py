@@ -1,7 +1,7 @@
 """Bin packing, for the files and the command line."""
 
 from ..spec import Family, Generator
-from . import instances, layouts, results
+from . import generated, layouts, results
 from .model import BinsModel
 from .problem import Packing
 
@@ -17,13 +17,13 @@ FAMILY = Family(
             "smallest": (20, "size"),
             "largest": (100, "size"),
         },
-        instances.lines,
-        instances.sample,
+        generated.lines,
+        generated.sample,
         benchmark_sizes=(200, 10_000),
     ),
     solution_table=results.solution_table,
     read_solution=results.read_solution,
     draw=results.draw,
-    self_checks=instances.self_checks,
-    stand_in=lambda _: instances.sample(3000, 1),
+    self_checks=generated.self_checks,
+    stand_in=lambda _: generated.sample(3000, 1),
 )

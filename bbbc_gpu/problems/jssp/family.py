@@ -1,7 +1,7 @@
 """The job shop, for the files and the command line."""
 
 from ..spec import Family, Generator
-from . import instances, layouts, records, results
+from . import generated, layouts, records, results
 from .model import ShopModel
 from .problem import Schedule
 
@@ -10,16 +10,16 @@ FAMILY = Family(
     solution_type=Schedule,
     model=lambda shop, _: ShopModel(shop),
     layouts=layouts.LAYOUTS + records.LAYOUTS,
-    built_in=instances.BUILT_IN,
+    built_in=generated.BUILT_IN,
     generator=Generator(
         {"jobs": (30, "jobs"), "machines": (20, "machines, each of which every job visits")},
-        instances.lines,
-        instances.sample,
+        generated.lines,
+        generated.sample,
         benchmark_sizes=(600, 10_000),
     ),
     solution_table=results.solution_table,
     read_solution=results.read_solution,
     draw=results.draw,
-    self_checks=instances.self_checks,
-    stand_in=lambda _: instances.sample(5000, 1),
+    self_checks=generated.self_checks,
+    stand_in=lambda _: generated.sample(5000, 1),
 )

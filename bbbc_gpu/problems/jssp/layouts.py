@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...text.document import Document
 from ...text.numbers import Numbers, parse_numbers
 from ..spec import CERTAIN, LIKELY, POSSIBLE, UNLIKE, Instances, Layout, only
-from .instances import BUILT_IN, RECIPES
+from .generated import BUILT_IN, RECIPES
 from .operations import MOST_OPERATIONS, Operations
 from .problem import JobShop
 

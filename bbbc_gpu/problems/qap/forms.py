@@ -3,12 +3,12 @@
 from ...arrays import Array
 from ...engine.model import Model
 from ...errors import InputError
+from .dense.model import DenseModel
+from .dense.tuning import MOST_POOLED
 from .locations import Locations
-from .model import QapModel
 from .problem import MOST_FACILITIES, QAP, Assignment, values_of
 from .sparse.convert import SparseForm, is_sparse
 from .sparse.model import SparseModel
-from .tuning import MOST_POOLED
 from .whole import SCALED_CEILING, magnitude, total_magnitude
 
 
@@ -25,7 +25,7 @@ def model_of(problem: QAP, name: str | None) -> Model[Assignment]:
         if problem.shape[1] > MOST_FACILITIES:
             raise InputError("a cost could overflow 64 bits; scale the matrices down")
         form = None
-    return QapModel(problem, guess) if form is None else SparseModel(problem, form, guess)
+    return DenseModel(problem, guess) if form is None else SparseModel(problem, form, guess)
 
 
 def _sparse_form(problem: QAP, name: str | None) -> SparseForm | None:
@@ -35,7 +35,7 @@ def _sparse_form(problem: QAP, name: str | None) -> SparseForm | None:
     too_large = locations > MOST_FACILITIES
     asked = name in SparseModel.all_searches
     if not (too_large or asked) and (
-        name in ("dense", *QapModel.searches) or locations <= MOST_POOLED
+        name in ("dense", *DenseModel.searches) or locations <= MOST_POOLED
     ):
         return None
     sparse_flows = too_large or asked or is_sparse(flows, locations)

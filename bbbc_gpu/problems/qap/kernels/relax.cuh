@@ -1,5 +1,5 @@
 // The steps of the relaxed QAP, in which each facility has a share of every location;
-// starts/relaxation.py runs them. All teams work on the one matrix of shares. Matrices are square,
+// relaxed/relaxation.py runs them. All teams work on the one matrix of shares. Matrices are square,
 // with a side that is a multiple of 16, and only their first `free` rows and columns can change.
 #pragma once
 #include "lanes.cuh"

@@ -11,10 +11,10 @@ from ....engine.model import Model
 from ....engine.starts import Builder, HasStarts
 from ..identity import identity
 from ..problem import QAP, Assignment
-from ..starts.builds import Builds
 from . import bound, tuning
 from .convert import SparseForm, convert
-from .search import SparseSearchable, with_heats
+from .searchable import SparseSearchable, with_heats
+from .starts.builds import Builds
 
 
 class SparseModel(SparseSearchable, Model[Assignment], HasStarts):

@@ -8,10 +8,10 @@ import numpy as np
 
 from ....engine.budget import Budget
 from ..locations import Tree
-from ..starts import bisection, builds, cores, growth, multilevel
 from .instance import Instance
 from .reference import LONGEST_LIST
-from .search import LEAST_PART, SparseSearchable
+from .searchable import LEAST_PART, SparseSearchable
+from .starts import bisection, builds, cores, growth, multilevel
 
 MOST_BUILDS, MOST_ELITES = 24, 8
 RELAXING_SHARE = 0.04  # of the budget, for one relaxed start
@@ -19,6 +19,11 @@ LARGEST_CORE, SMALLEST_CORE, PLAIN_CORE = 3000, 200, 600  # locations; the last 
 LONGEST_ANNEAL = 2e10
 # With fewer sweeps than this for a team, depth is worth more than a choice of members.
 PARTED_UNDER = 5000
+HOST_TEAMS = 4  # the most cores that a start's work on the host keeps busy
+# The work of a sweep for a node, an end of an edge, and a path of two edges. They follow from the
+# named costs in kernels/sparse/swap.cuh and match.cuh.
+PLACING_NODE_WORK, PLACING_EDGE_WORK = 100, 8
+MATCHING_NODE_WORK, MATCHING_EDGE_WORK, MATCHING_PATH_WORK = 350, 200, 8
 
 
 @dataclass(frozen=True)
@@ -84,7 +89,7 @@ def plain_defaults(model: SparseSearchable) -> dict[str, Any]:
 def _starts(instance: Instance, budget: Budget, recipe: Recipe, sweep: float) -> dict[str, Any]:
     side, building = _affordable_core(instance, budget), recipe.building_share * budget.team_work
     # What one start takes whatever its effort, as the time of one team.
-    host_teams = min(budget.serial_cores or budget.teams, 4) / budget.host_cost
+    host_teams = min(budget.serial_cores or budget.teams, HOST_TEAMS) / budget.host_cost
     if instance.space.graph is not None:
         fixed = growth.FEWEST_ROUNDS * growth.round_work(instance) / host_teams
     elif isinstance(instance.space.shape, Tree):
@@ -115,11 +120,10 @@ def _affordable_core(instance: Instance, budget: Budget) -> int:
 
 
 def _sweep_work(instance: Instance) -> float:
-    """From the costs in the searches' kernels."""
     degrees = instance.flows.degrees.astype(np.int64)
     if instance.space.graph is None:
-        return float(
-            100 * instance.facilities + 8 * instance.space.distance_work * degrees.sum() + 1
-        )
+        edge_work = PLACING_EDGE_WORK * instance.space.distance_work
+        return float(PLACING_NODE_WORK * instance.facilities + edge_work * degrees.sum() + 1)
     two_steps = degrees @ np.minimum(degrees, LONGEST_LIST)
-    return float(350 * instance.facilities + 200 * degrees.sum() + 8 * two_steps + 1)
+    one_step = MATCHING_NODE_WORK * instance.facilities + MATCHING_EDGE_WORK * degrees.sum()
+    return float(one_step + MATCHING_PATH_WORK * two_steps + 1)

@@ -1,6 +1,6 @@
-// Cuts sets of facilities in two, with as little flow across as it can; starts/bisection.py cuts a
-// graph into a tree's groups that way. It merges nodes along heavy edges until few are left, cuts
-// that small graph, and improves the cut at each finer level.
+// Cuts sets of facilities in two, with as little flow across as it can; sparse/starts/bisection.py
+// cuts a graph into a tree's groups that way. It merges nodes along heavy edges until few are left,
+// cuts that small graph, and improves the cut at each finer level.
 //
 // A task is one attempt at one set. One thread of its team does all the work.
 #pragma once

@@ -1,7 +1,8 @@
-// One round of growing a matching out from seeds; starts/growth.py runs the rounds. Each facility
-// has a few candidate locations, with shares that add up to about 1. A candidate of a neighbour
-// gives its share as support to all locations next to it. The facility's new candidates are those
-// with the most support, measured against the most that it, and the location, get from anywhere.
+// One round of growing a matching out from seeds; sparse/starts/growth.py runs the rounds. Each
+// facility has a few candidate locations, with shares that add up to about 1. A candidate of a
+// neighbour gives its share as support to all locations next to it. The facility's new candidates
+// are those with the most support, measured against the most that it, and the location, get from
+// anywhere.
 //
 // A task is every n-th of the listed facilities, which its team takes one at a time.
 #pragma once

@@ -7,15 +7,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ....arrays import Array
-from ....backends.random import Random
-from ....engine.context import Context
-from ....engine.improve import LocalSearch
-from ....engine.population import Population
-from ..locations import Tree
-from ..sparse.edges import Edges
-from ..sparse.instance import DOUBLING, HOTTEST, heat_of
-from ..sparse.search import SparseSearchable, with_heats
+from .....arrays import Array
+from .....backends.random import Random
+from .....engine.context import Context
+from .....engine.improve import LocalSearch
+from .....engine.population import Population
+from ...locations import Tree
+from ..edges import Edges
+from ..instance import DOUBLING, HOTTEST, heat_of
+from ..searchable import SparseSearchable, with_heats
 from . import bisection, cores
 from .chart import chart_of, overlays
 from .dealing import deal_chart

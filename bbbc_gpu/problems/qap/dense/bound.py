@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ...arrays import Array
+from ....arrays import Array
 
-BOUND_SHARE = 0.02  # of a run, but from 0.1 to 3 s
+BOUND_SHARE, LEAST_SECONDS, MOST_SECONDS = 0.02, 0.1, 3  # the share is of the run
+PAIR_SECONDS, TRIPLE_SECONDS = 4e-6, 1e-8  # of Gilmore and Lawler's bound, by facilities
 
 
 def lower_bound(
@@ -14,7 +15,8 @@ def lower_bound(
     # With one term the cost is over i < j: half the sum over all pairs that the bounds are for.
     doubling = 2 if terms == 1 else 1
     placing = np.zeros((1, 1), np.int64) if linear is None else doubling * linear
-    if 4e-6 * n * n + 1e-8 * n**3 <= min(max(BOUND_SHARE * seconds, 0.1), 3):
+    allowed = min(max(BOUND_SHARE * seconds, LEAST_SECONDS), MOST_SECONDS)
+    if PAIR_SECONDS * n * n + TRIPLE_SECONDS * n**3 <= allowed:
         total = _gilmore_lawler(flow, distance, placing)
     else:
         total = _sorted_product(flow, distance) + int(placing.min(axis=1).sum())

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ....arrays import Array
-from ....backends.random import Random, bits
+from ...arrays import Array
+from ...backends.random import Random, bits
 
 MOST_ROUNDS = 12
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ....arrays import Array
-from ..sparse.edges import Edges
-from .doublings import logarithm
+from .....arrays import Array
+from ...doublings import logarithm
+from ..edges import Edges
 
 ROUNDS = 4
 CELLS_AT_ONCE = 2**18

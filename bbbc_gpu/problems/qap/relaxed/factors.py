@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....arrays import Array
-from .relaxed_reference import BLOCK_ROWS
+from .reference import BLOCK_ROWS
 
 MOST_LEVELS = 127
 MOST_ROW_TOTAL = 2**13  # of magnitudes; times a 15-bit share and two terms, it leaves bits spare

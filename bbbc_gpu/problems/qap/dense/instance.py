@@ -1,73 +1,48 @@
-"""Brings a QAP into the form of kernels/qap.cuh."""
+"""A dense QAP in whole numbers, and its struct in kernels/qap.cuh."""
 
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ...arrays import Array
-from ...backends.base import Program, aligned_empty
-from ...backends.launch import arena_bytes, team_for
-from ...engine.budget import Budget
-from ...engine.context import Context
-from ...engine.model import Model
-from ...engine.parameters import Parameters
-from ...engine.searchable import Footprint
-from ...engine.starts import Builder, HasStarts
-from ...errors import InputError
-from . import bound, tuning
-from .identity import identity
-from .problem import QAP, Assignment
-from .programs import ENTRY
-from .reference import QapReference
-from .starts.dense import DenseBuilds
-from .starts.relaxation import MOST_RELAXED, Relaxation
-from .whole import as_whole, cost_ceiling, magnitude, negated, row_totals
+from ....arrays import Array
+from ....backends.base import aligned_empty
+from ..whole import WholeQap, magnitude, row_totals
 
 BLOCK = 256  # rows and columns of a transposed piece that stays in cache
+CONSTRUCTION_WORK = (
+    4  # nanoseconds of a core for an entry of the distances; an evaluation takes 1/2
+)
 
 
-class QapModel(Model[Assignment], HasStarts):
+class DenseInstance:
     """Fixed facilities become a linear term, and spare locations get facilities without flows."""
 
-    searches = ("tabu", "anneal")
-    recombines = True
-
-    def __init__(self, problem: QAP, guess: Array | None = None) -> None:
-        self.guess = guess
-        a, b, linear = problem.a, problem.b, problem.linear
-        ceiling = cost_ceiling(a, b, linear)
-        if problem.maximize:
-            self.sign, a, linear = -1, negated(a), None if linear is None else negated(linear)
-        self._whole = whole = as_whole(a, b, linear, len(a), ceiling)
-        self.unit, self.rounding = whole.unit, whole.rounding
-        self.fractional = not problem.is_whole
-        if self.fractional:
-            self.cost_tolerance = float(self.rounding) + 1e-9 * ceiling
-        self._problem, self._fixed = problem, problem.fixed
-        self._facilities = np.setdiff1d(np.arange(len(whole.a)), list(self._fixed))
-        self._locations = np.setdiff1d(np.arange(len(whole.b)), list(self._fixed.values()))
+    def __init__(self, whole: WholeQap, fixed: Mapping[int, int], maximized: bool) -> None:
+        self._fixed, self.maximized = fixed, maximized
+        self.free = np.setdiff1d(np.arange(len(whole.a)), list(fixed))
+        """The facilities that are not fixed."""
+        self.places = np.setdiff1d(np.arange(len(whole.b)), list(fixed.values()))
+        """The locations that are left for them."""
         self.locations = len(whole.b)
-        self.width = n = len(self._locations)
+        self.width = n = len(self.places)
+        self.offset = 0
+        """The cost among the fixed facilities."""
         self._reduce(whole.a, whole.b, whole.linear)
 
         self._b_symmetric = _is_symmetric(self.b)
         self._a_symmetric = _is_symmetric(self.a)
         self.terms = 1 if self._a_symmetric or self._b_symmetric else 2
-        self.pitch = _padded(n)
+        self.pitch = padded(n)
         self.value = np.dtype(np.int32 if self._largest_change() < 2**31 - 1 else np.int64)
-        self.program = Program(ENTRY, f"Qap{8 * self.value.itemsize}", QapReference)
 
-        matrices = 3 * self.terms + (self.linear is not None)
-        self.instance_bytes = matrices * n * self.pitch * self.value.itemsize
-        self.scratch_bytes = arena_bytes(16 * n, 16 * n, 4 * n, 4 * n, 8 * self.pitch)
         self.evaluation_work = self.terms * n * n // 2 + 50
-        self.construction_work = 4 * n * n + 50
-        self.finishing_seconds = 4e-9 * n * n
+        self.construction_work = CONSTRUCTION_WORK * n * n + 50
 
     def _reduce(self, a: Array, b: Array, linear: Array | None) -> None:
         """Set the square matrices of the free facilities, with the diagonals in the linear term."""
-        free, places, n = self._facilities, self._locations, self.width
+        free, places, n = self.free, self.places, self.width
         held, sites = (np.array(list(x), np.int64) for x in (self._fixed, self._fixed.values()))
         extra = []
         if linear is not None:
@@ -115,6 +90,12 @@ class QapModel(Model[Assignment], HasStarts):
         stack[:, np.arange(n), np.arange(n)] = 0
         return stack
 
+    def dimensions(self) -> dict[str, Any]:
+        return {"width": self.width, "pitch": self.pitch, "terms": self.terms}
+
+    def fields(self) -> dict[str, Any]:
+        return self._fields
+
     @cached_property
     def _fields(self) -> dict[str, Any]:
         n = self.width
@@ -127,10 +108,7 @@ class QapModel(Model[Assignment], HasStarts):
         location_class = _classes(distance[:, :, :n], None if plain else linear.T[:n])
         spread = int(distance.max(initial=0)) - int(distance.min(initial=0))
         narrow = self.value == np.int32 and max(magnitude(flow), spread) < 2**15
-        return {
-            "width": n,
-            "pitch": self.pitch,
-            "terms": self.terms,
+        return self.dimensions() | {
             "flow": flow,
             "distance": distance,
             "linear": linear,
@@ -142,63 +120,9 @@ class QapModel(Model[Assignment], HasStarts):
             "flow_pairs": _paired_rows(flow) if narrow else np.zeros(1, np.int32),
         }
 
-    def fields(self) -> dict[str, Any]:
-        return self._fields
-
-    def identity(self) -> list[Array]:
-        problem = self._problem
-        return identity(problem, problem.a, problem.b, problem.linear)
-
-    def lower_bound(self, seconds: float) -> int:
-        n, fields = self.width, self._fields
-        flow, distance = fields["flow"][0, :, :n], fields["distance"][0, :, :n]
-        return bound.lower_bound(flow, distance, self.terms, self.linear, seconds)
-
     @cached_property
     def is_uniform(self) -> bool:
-        return tuning.is_unstructured(self.a) and tuning.is_unstructured(self.b)
-
-    def defaults(self, budget: Budget) -> dict[str, Any]:
-        return tuning.defaults(self, budget)
-
-    def builder(self, context: Context) -> Builder | None:
-        if self.locations > min(context.parameters.relaxed, MOST_RELAXED):
-            return None
-        whole = self._whole
-        relaxation = Relaxation(context, whole.a, whole.b, whole.linear, self._fixed, self.guess)
-        return DenseBuilds(
-            context, relaxation, self._row, tuning.round_work(self), tuning.polish(self)
-        )
-
-    def footprint(self, search: str, parameters: Parameters) -> Footprint:
-        n, word = self.width, self.value.itemsize
-        if search == "tabu":
-            if parameters.parts > 1:
-                raise InputError("parameter parts must be 1 for the tabu search of a QAP")
-            vectors, cells = _table_bytes(n, word)
-            vectors += arena_bytes(4 * n, 24 * parameters.tenure)
-            return Footprint((vectors, cells), 0, team_for(n), 20 * n + n * n // 8)
-        own = n // parameters.parts + 1
-        size = max(min(parameters.window or n, own - 1), 1)
-        table = sum(_table_bytes(size, word)) + arena_bytes(*[4 * size] * 4)
-        matrix = (size + 1) * _padded(size) * word
-        flows = arena_bytes(self.terms * matrix)
-        rest = 2 * flows + arena_bytes(matrix, 16 * self.pitch * word)
-        rest += arena_bytes(4 * n, 4 * n, 4 * own, 32 * own)
-        return Footprint((table, flows), rest, team_for(2 * size), 4 * n)
-
-    def decode(self, row: Array) -> Assignment:
-        p = np.empty(len(self._facilities) + len(self._fixed), np.int64)
-        p[self._facilities] = self._locations[row[: len(self._facilities)]]
-        p[list(self._fixed)] = list(self._fixed.values())
-        return self._problem.assignment(p)
-
-    def encode(self, solution: Assignment) -> Array:
-        return self._row(np.asarray(solution.permutation, np.int64))
-
-    def _row(self, p: Array) -> Array:
-        used = np.searchsorted(self._locations, p[self._facilities])
-        return np.concatenate([used, np.setdiff1d(np.arange(self.width), used)]).astype(np.int32)
+        return _is_unstructured(self.a) and _is_unstructured(self.b)
 
 
 def _exact_product(left: Array, right: Array) -> Array:
@@ -209,15 +133,8 @@ def _exact_product(left: Array, right: Array) -> Array:
     return np.asarray(product, np.int64)
 
 
-def _padded(n: int) -> int:
+def padded(n: int) -> int:
     return -(-n // 16) * 16
-
-
-def _table_bytes(n: int, word: int) -> tuple[int, int]:
-    """Of a table of swaps: its vectors, and its cells."""
-    row = _padded(n) * word
-    cells = row * (2 * n + 16 - _padded(n)) // 2
-    return arena_bytes(4 * n, 2 * row, 2 * row, row, row, row), arena_bytes(cells)
 
 
 def _is_symmetric(matrix: Array) -> bool:
@@ -258,3 +175,18 @@ def _classes(stack: Array, linear: Array | None) -> Array:
         else:
             candidates.append(i)
     return classes
+
+
+def _is_unstructured(matrix: Array) -> bool:
+    """Whether the entries look independent and even: rows uncorrelated, and none dominant."""
+    n = len(matrix)
+    rows = matrix[:: max(n // 32, 1)].astype(np.float64)
+    rows[np.arange(len(rows)), np.arange(0, n, max(n // 32, 1))] = rows.mean()
+    rows -= rows.mean()
+    lengths = np.sqrt((rows**2).sum(axis=1))
+    if not lengths.all():
+        return False
+    rows /= lengths[:, None]
+    correlation = (np.einsum("ik,jk->ij", rows, rows) ** 2).sum() - len(rows)
+    peakedness = np.square(rows * rows).sum()
+    return bool(n * correlation < 2 * len(rows) ** 2 and n * peakedness < 4 * len(rows))

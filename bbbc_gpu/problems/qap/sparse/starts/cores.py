@@ -5,14 +5,14 @@ Which dense part lies on which is what an anneal can least mend, so it gains mos
 
 import numpy as np
 
-from ....arrays import Array
-from ....backends.random import Random
-from ....engine.context import Context
-from ..matrix import SparseMatrix
-from ..sparse.edges import Edges
-from ..sparse.instance import Instance
-from ..sparse.spaces import Metric
-from . import relaxation
+from .....arrays import Array
+from .....backends.random import Random
+from .....engine.context import Context
+from ...matrix import SparseMatrix
+from ...relaxed import relaxation
+from ..edges import Edges
+from ..instance import Instance
+from ..spaces import Metric
 
 CORE_ROUNDS = 20  # the anneal that follows has much left to do anyway
 CORE_SHARES = (1.0, 0.7, 0.85, 0.55)  # of the largest core, by the start's number

@@ -11,7 +11,7 @@ from ....backends.random import Random
 from ....engine.context import Context
 from ....engine.improve import LocalSearch
 from ....engine.population import Population
-from .relaxation import EASY_ROUNDS, ROUNDS, Relaxation
+from ..relaxed.relaxation import EASY_ROUNDS, ROUNDS, Relaxation
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ....arrays import Array
-from ....backends.random import Random, below
-from ..matrix import SparseMatrix
-from ..sparse.edges import Edges, ranks_in_runs
-from .doublings import logarithm
-from .pairing import partners
+from .....arrays import Array
+from .....backends.random import Random, below
+from ...doublings import logarithm
+from ...matrix import SparseMatrix
+from ...pairing import partners
+from ..edges import Edges, ranks_in_runs
 
 NOISE = 100  # in an edge's rating, in 256ths of a doubling; it makes each start another
 LEAST_MERGED = 0.7  # of the nodes; with fewer, those that share a neighbour are merged too

@@ -12,15 +12,15 @@ from typing import Any
 
 import numpy as np
 
-from ....arrays import Array
-from ....backends.base import Demand
-from ....backends.launch import arena_bytes
-from ....backends.random import Random
-from ....engine.context import Context
-from ..sparse.instance import Instance
-from ..sparse.reference import CANDIDATES, LONGEST_LIST
-from .doublings import logarithm, power
-from .pairing import assigned
+from .....arrays import Array
+from .....backends.base import Demand
+from .....backends.launch import arena_bytes
+from .....backends.random import Random
+from .....engine.context import Context
+from ...doublings import logarithm, power
+from ...pairing import assigned
+from ..instance import Instance
+from ..reference import CANDIDATES, LONGEST_LIST
 from .signatures import most_alike, most_prominent, most_unusual, signatures
 
 FEATURES = 3  # as in kernels/sparse/grow.cuh
@@ -32,12 +32,14 @@ SHARPNESS = (14 * 256, 29 * 256)  # in the first round and in the last
 DOUBT = 2500  # how much unlike signatures count at first; it falls to 0
 BALANCINGS = 3
 FEWEST_ROUNDS, ROUNDS = 4, 24
+PATH_WORK, NODE_WORK = 8, 2000  # nanoseconds of a round, for a path of two edges and for a node
+LONGEST_TASK = 20_000_000  # nanoseconds
 
 
 def round_work(instance: Instance) -> int:
     """Nanoseconds, if each edge ends on a location with as many links as its facility has."""
     degrees = np.minimum(instance.flows.degrees, LONGEST_LIST).astype(np.int64)
-    return 8 * int(degrees @ instance.flows.degrees) + 2000 * instance.facilities
+    return PATH_WORK * int(degrees @ instance.flows.degrees) + NODE_WORK * instance.facilities
 
 
 class Growth:
@@ -126,7 +128,7 @@ class Growth:
         operators, count = self._context.operators, self._count
         backend = operators.backend
         work = round_work(self._instance) * len(listed) // count
-        tasks = min(max(2 * backend.teams, work // 20_000_000), len(listed))
+        tasks = min(max(2 * backend.teams, work // LONGEST_TASK), len(listed))
         found = {
             name: backend.empty((len(listed), CANDIDATES), np.int32)
             for name in ("chosen", "supports", "merits")

@@ -6,9 +6,9 @@ Then each half is cut again. All cuts of one depth are made in one sort.
 
 import numpy as np
 
-from ....arrays import Array
-from ..locations import Lattice, Tree
-from ..sparse.spaces import Space
+from .....arrays import Array
+from ...locations import Lattice, Tree
+from ..spaces import Space
 
 KEY_BITS = 15  # of a coordinate within a sort's key, beside a set's number and an item's
 

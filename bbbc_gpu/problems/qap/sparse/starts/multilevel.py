@@ -11,18 +11,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ....arrays import Array
-from ....backends.random import Random, below
-from ....engine.context import Context
-from ....engine.improve import LocalSearch
-from ....engine.operators import Operators
-from ....engine.watch import SideWatch
-from ..locations import Lattice, Tree
-from ..matrix import SparseMatrix
-from ..sparse.edges import Edges
-from ..sparse.instance import Instance, heat_of
-from ..sparse.search import LEAST_PART, SparseSearchable, with_heats
-from ..sparse.spaces import Metric, Space
+from .....arrays import Array
+from .....backends.random import Random, below
+from .....engine.context import Context
+from .....engine.improve import LocalSearch
+from .....engine.operators import Operators
+from .....engine.watch import SideWatch
+from ...locations import Lattice, Tree
+from ...matrix import SparseMatrix
+from ..edges import Edges
+from ..instance import Instance, heat_of
+from ..searchable import LEAST_PART, SparseSearchable, with_heats
+from ..spaces import Metric, Space
 from .coarsening import Level, coarsened
 from .dealing import central, deal_onto_points, deal_onto_tree
 

@@ -5,7 +5,7 @@ NumPy's own differ in the last bit between processors. These give the same bits 
 
 import numpy as np
 
-from ....arrays import Array
+from ...arrays import Array
 
 
 def logarithm(values: Array) -> Array:

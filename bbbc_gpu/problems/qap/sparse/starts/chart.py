@@ -13,8 +13,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....arrays import Array
-from ..sparse.edges import Edges, ranks_in_runs
+from .....arrays import Array
+from ..edges import Edges, ranks_in_runs
 
 ROOTS = 5  # inner nodes that are tried as the origin
 LEAST_CHARTED = 0.98  # of the nodes

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from ....arrays import Array
-from ....backends.base import Demand
-from ....backends.launch import arena_bytes
-from ....backends.random import Random
-from ....engine.context import Context
-from ..locations import Tree
-from ..sparse.instance import Instance
+from .....arrays import Array
+from .....backends.base import Demand
+from .....backends.launch import arena_bytes
+from .....backends.random import Random
+from .....engine.context import Context
+from ...locations import Tree
+from ..instance import Instance
 from .dealing import tree_cuts
 
 EDGE_WORK, NODE_WORK = 60, 400  # nanoseconds of one attempt

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...arrays import Array
-from ...backends.random import below, bits
-from ...backends.reference import Reference
-from ...backends.sequence import rearrangements
+from ....arrays import Array
+from ....backends.random import below, bits
+from ....backends.reference import Reference
+from ....backends.sequence import rearrangements
 
 
 class QapReference(Reference):

@@ -18,11 +18,11 @@ from ....backends.base import Demand, Program
 from ....backends.launch import Launcher, arena_bytes
 from ....backends.random import Random, below
 from ....engine.context import Context
+from ..doublings import logarithm
+from ..pairing import completed_greedily
 from ..programs import ENTRY
-from .doublings import logarithm
 from .factors import Factor, as_factor, in_blocks, is_heavy_tailed
-from .pairing import completed_greedily
-from .relaxed_reference import (
+from .reference import (
     BAND_BLOCKS,
     BLOCK_ROWS,
     FINE_BITS,

@@ -1,0 +1,1 @@
+"""A QAP that is searched as two full matrices."""
