@@ -1,10 +1,11 @@
 """Registers, shared memory and occupancy of the searches' kernels, from NVRTC. It needs no GPU."""
 
 from bbbc_gpu.backends.card import shape_within
+from bbbc_gpu.backends.cpu import CpuBackend
 from bbbc_gpu.diagnostics.offline import resources
 from bbbc_gpu.engine.budget import Budget
 from bbbc_gpu.engine.parameters import Parameters
-from bbbc_gpu.engine.slices import demand_of
+from bbbc_gpu.engine.slices import footprint
 from bbbc_gpu.problems.families import KINDS, family, model_of
 from bbbc_gpu.problems.qap.dense.tuning import WINDOW
 
@@ -12,7 +13,7 @@ from .card.models import MODELS
 from .quality import Row
 
 ARCHITECTURE, CARD = 80, MODELS["a100"]
-GRAPH_SEARCHES = ("swap", "slide", "match")
+GRAPH_SEARCHES = ("swap", "slide", "shift", "match")
 
 
 def kernels() -> list[Row]:
@@ -22,7 +23,7 @@ def kernels() -> list[Row]:
     for kind in KINDS:
         generator, used = family(kind).generator, resources(kind, ARCHITECTURE)
         usual = model_of(generator.sample(generator.benchmark_sizes[0], 1))
-        cases = [(usual, search) for search in usual.searches]
+        cases = [(usual, search) for search in usual.search_names]
         if kind == "qap":
             cases += [
                 (model_of(family(kind).stand_in(search)), search) for search in GRAPH_SEARCHES
@@ -30,7 +31,9 @@ def kernels() -> list[Row]:
         for model, search in cases:
             plan = Parameters().updated(model.defaults(Budget(1e9, 2 * CARD.processors)))
             plan = plan.updated({"window": WINDOW} if search == "anneal" else {})
-            shape = shape_within(CARD.shared_limit, demand_of(model, search, plan))
+            shape = shape_within(
+                CARD.shared_limit, footprint(model, CpuBackend(1), search, plan).demand
+            )
             kernel = model.program.kernel(search.capitalize())
             registers = used[kernel].registers
             blocks = CARD.resident_blocks(registers, shape.threads, shape.shared_bytes)

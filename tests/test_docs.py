@@ -3,12 +3,12 @@
 import doctest
 import re
 import shlex
-from dataclasses import fields
 from pathlib import Path
 
 import pytest
 
 from bbbc_gpu.engine.parameters import Parameters
+from bbbc_gpu.runs.parameters import flattened
 
 from .support import ROOT
 
@@ -45,4 +45,4 @@ def test_the_readmes_python(capsys):
 
 def test_every_parameter_is_in_the_reference():
     reference = (ROOT / "docs/reference.md").read_text()
-    assert [f.name for f in fields(Parameters) if f"`{f.name}`" not in reference] == []
+    assert [name for name in flattened(Parameters()) if f"`{name}`" not in reference] == []

@@ -11,7 +11,7 @@ import pytest
 import bbbc_gpu as bbbc
 from bbbc_gpu.engine import watch
 from bbbc_gpu.problems.families import KINDS
-from bbbc_gpu.problems.qap.dense.model import QapModel
+from bbbc_gpu.problems.qap.dense.model import DenseModel
 
 from .support import answer, sample
 
@@ -93,7 +93,7 @@ def test_the_search_starts_from_the_initial_solution():
 
 
 def test_a_wrong_answer_of_the_search_is_never_returned(monkeypatch):
-    monkeypatch.setattr(QapModel, "decode", lambda self, row: bbbc.Assignment(row[::-1].tolist()))
+    monkeypatch.setattr(DenseModel, "decode", lambda self, row: bbbc.Assignment(row[::-1].tolist()))
     with pytest.raises(RuntimeError, match="claimed a cost"):
         bbbc.solve(sample("qap"), generations=1)
 

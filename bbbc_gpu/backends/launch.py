@@ -132,12 +132,3 @@ def _go_on() -> None:
 def team_for(busy_threads: int) -> int:
     """The smallest block, of a power of two of warps, that has so many threads."""
     return min(max(1 << (busy_threads - 1).bit_length(), 32), MOST_THREADS)
-
-
-def whole_lines(size: int) -> int:
-    return -(-size // 64) * 64
-
-
-def arena_bytes(*arrays: int) -> int:
-    """What a kernel's Arena needs to hand out arrays of these sizes in bytes."""
-    return sum(map(whole_lines, arrays))

@@ -14,6 +14,8 @@ from ..arrays import Array
 from .random import bits
 
 TILE_ROWS, FEATURES_PER_TASK = 16, 8192
+PARENT, GUIDE, STRENGTH = range(3)  # the columns of a ShakeOrder
+TRIES_AT_ONCE = 32
 
 
 class Reference(ABC):
@@ -53,9 +55,9 @@ class Reference(ABC):
         target[pairs[tasks, 1]] = source[pairs[tasks, 0]]
 
     def shake(self, tasks: Array, elites: Array, orders: Array, rows: Array, key: int) -> None:
-        rows[tasks] = elites[orders[tasks, 0]]
-        for done in range(orders[tasks, 2].max()):
-            active = tasks[orders[tasks, 2] > done]
+        rows[tasks] = elites[orders[tasks, PARENT]]
+        for done in range(orders[tasks, STRENGTH].max()):
+            active = tasks[orders[tasks, STRENGTH] > done]
             rows[active] = self.moved(rows[active], bits(bits(key, active), done))
 
     def neighbours(
@@ -91,15 +93,17 @@ class Reference(ABC):
         self, tasks: Array, row: Array, progress: Array, patience: int, until: int, key: int
     ) -> None:
         # Up to the next gain all tries start from the same row, so they can be made as a batch.
-        while (ahead := min(patience - progress[3], until - progress[2], 32)) > 0:
-            trials = self.moved(row.repeat(ahead, 0), bits(key, progress[2] + np.arange(ahead)))
+        cost, tie, tries, idle = progress.tolist()
+        while (ahead := min(patience - idle, until - tries, TRIES_AT_ONCE)) > 0:
+            trials = self.moved(row.repeat(ahead, 0), bits(key, tries + np.arange(ahead)))
             scores = self.scored(trials)
-            gains = np.flatnonzero(is_better(scores, progress[None, :2]))
+            gains = np.flatnonzero(is_better(scores, np.array([[cost, tie]])))
             if gains.size:
-                row[0] = trials[gains[0]]
-                progress[:] = [*scores[gains[0]], progress[2] + gains[0] + 1, 0]
+                row[0], (cost, tie) = trials[gains[0]], scores[gains[0]]
+                tries, idle = tries + gains[0] + 1, 0
             else:
-                progress[2:] += ahead
+                tries, idle = tries + ahead, idle + ahead
+        progress[:] = cost, tie, tries, idle
 
     def distances(
         self, tasks: Array, left: Array, lefts: int, right: Array, rights: int, squared: Array

@@ -11,7 +11,7 @@ import numpy as np
 from .source import flattened
 
 _ELEMENTS: dict[str, np.dtype[Any]] = {"i32": np.dtype(np.int32), "i64": np.dtype(np.int64)}
-_FIELD = re.compile(r"\s*(const )?(\w+)(\*?) (\w+);")
+_FIELD = re.compile(r"\s*(?!struct )(const )?(\w+)(\*?) (\w+);")
 
 
 @dataclass(frozen=True)
@@ -38,20 +38,25 @@ def struct(entry: Path, name: str) -> Struct:
     if body is None:
         raise LookupError(f"{entry} has no struct {name}")
     fields: dict[str, np.dtype[Any] | None] = {}
-    written, at = [], 0
+    written: list[str] = []
+    at = 0
     while field := _FIELD.match(body[1], at):
         const, element, pointer, field_name = field.groups()
-        if not pointer and element != "i64":
+        if element == "SearchArgs":  # its fields are laid out as if they stood here
+            fields |= struct(entry, element).fields
+            written += struct(entry, element).written
+        elif pointer or element == "i64":
+            fields[field_name] = elements[element] if pointer else None
+            written += [field_name] if pointer and not const else []
+        else:
             raise TypeError(f"{name}.{field_name} must be a pointer or an i64")
-        fields[field_name] = elements[element] if pointer else None
-        written += [field_name] if pointer and not const else []
         at = field.end()
     layout = [(key, np.int64 if element is None else np.uint64) for key, element in fields.items()]
     return Struct(name, fields, np.dtype(layout), tuple(written))
 
 
 def kernel_names(entry: Path) -> list[str]:
-    """Every entry point of a problem's source, as `Variant_Operation`."""
+    """Every kernel of a problem's source, as `Variant_Operation`, but for those of memory.py."""
     source = flattened(entry)
     common = re.findall(r"^ +BBBC_KERNEL\(Problem, (\w+),", source, re.MULTILINE)
     variants = re.findall(r"^BBBC_OPERATORS\((\w+)\)", source, re.MULTILINE)

@@ -117,7 +117,7 @@ class _Bench:
     def search_rate(self) -> float:
         """Moves whose change of cost the default search worked out, its setting up included."""
         parameters, backend = self._context.parameters, self._case.backend
-        name = min(parameters.searches, key=self._model.searches.index)
+        name = min(parameters.searches, key=self._model.search_names.index)
         search = LocalSearch(self._context, name)
         share = min(1.0, backend.teams / (len(self.members) * parameters.tasks_a_member))
         budget = int(self._seconds * 1e9 * backend.team_speed * share)

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..backends.random import Random, below
+from ..backends.reference import STRENGTH
 from .context import Context
 from .pool import Pool
 from .population import Member, Population
@@ -72,7 +73,7 @@ def shake_pool(context: Context, pool: Pool, bangs: int, random: Random) -> Popu
         again = np.flatnonzero(over | _are_copies(newcomers, elites, parents))
         if not again.size:
             break
-        orders[over, 2] = (orders[over, 2] + 1) // 2
+        orders[over, STRENGTH] = (orders[over, STRENGTH] + 1) // 2
         key = random.kernel_key(4 + retry)
         gentler = operators.shake(elites, orders[again], key, parameters.recombine)
         # A copy always meets the bound, so taking copies would collapse the population.

@@ -64,7 +64,7 @@ class LocalSearch:
                 if slices.running:
                     context.check()
                     first_slice = first_slice or (time.monotonic(), slices.done)
-                    allowed = self._within_time(budget, slices.done, *first_slice)
+                    allowed = self._within_time(budget, slices, *first_slice)
         except Stop as stop:
             if stop.reason in ("time_limit", "interrupted"):
                 self._salvage(slices)
@@ -88,9 +88,10 @@ class LocalSearch:
         else:
             self._team_rate = min(2 * self._team_rate, max(self._team_rate, work * waves / elapsed))
 
-    def _within_time(self, budget: int, done: int, since: float, done_then: int) -> int:
+    def _within_time(self, budget: int, slices: Slices, since: float, done_then: int) -> int:
         """An anneal that the time limit would cut off gets less work, so that it ends cold."""
-        if self._name not in self._context.operators.model.scheduled_searches or done == done_then:
+        done = slices.done
+        if not slices.search.is_scheduled or done == done_then:
             return budget
         seconds_each = (time.monotonic() - since) / (done - done_then)
         return done + self._context.watch.affordable(budget - done, seconds_each)

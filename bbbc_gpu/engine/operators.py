@@ -7,13 +7,13 @@ import numpy as np
 
 from ..arrays import Array, DeviceArray
 from ..backends.base import Backend, Demand
-from ..backends.launch import LAUNCH_WORK, Launcher, arena_bytes
-from ..backends.reference import FEATURES_PER_TASK, TILE_ROWS
+from ..backends.launch import LAUNCH_WORK, Launcher
+from ..backends.reference import FEATURES_PER_TASK, STRENGTH, TILE_ROWS
 from .population import Member, Population
 from .searchable import Searchable
 
 Indices = Sequence[int] | Array
-DISTANCE_SCRATCH = arena_bytes(2 * TILE_ROWS * 65 * 4, TILE_ROWS**2 * 8)
+RECOMBINATION_MOVES = 10  # a recombination takes about as long as so many
 
 
 class Operators:
@@ -24,7 +24,7 @@ class Operators:
         self.evaluations = 0
 
     def run(self, operation: str, tasks: int, task_work: int, **arguments: Any) -> None:
-        demand = Demand(self.model.scratch_bytes)
+        demand = Demand(self.model.scratch_bytes(self.backend))
         self.launch(operation, tasks, arguments, task_work=task_work, demand=demand)
 
     def new_rows(self, count: int) -> DeviceArray:
@@ -91,7 +91,7 @@ class Operators:
     def shake(self, elites: Population, orders: Array, key: int, recombine: bool) -> Population:
         """One newcomer for each row of orders: parent, guide, strength."""
         rows = self.new_rows(len(orders))
-        moves = 10 if recombine else int(orders[:, 2].max())
+        moves = RECOMBINATION_MOVES if recombine else int(orders[:, STRENGTH].max())
         self.run(
             "Recombine" if recombine else "Shake",
             len(orders),
@@ -132,9 +132,9 @@ class Operators:
         self.run(
             "Descend", 1, work, row=row, progress=progress, patience=patience, until=until, key=key
         )
-        reached = self.backend.download(progress)
-        self.evaluations += int(reached[2]) - tries
-        return Population(row, reached[None, :2]), int(reached[2]), int(reached[3])
+        cost, tie, tries_now, idle = self.backend.download(progress).tolist()
+        self.evaluations += tries_now - tries
+        return Population(row, np.array([[cost, tie]], np.int64)), tries_now, idle
 
     def embed(self, population: Population) -> DeviceArray:
         features = self.new_rows(len(population))
@@ -152,7 +152,7 @@ class Operators:
             tiles * -(-width // FEATURES_PER_TASK),
             {"left": left, "lefts": lefts, "right": right, "rights": rights, "squared": squared},
             task_work=TILE_ROWS**2 * min(width, FEATURES_PER_TASK) // 4,
-            demand=Demand(DISTANCE_SCRATCH),
+            demand=Demand(self.model.memory(self.backend, "Distances").total_bytes),
         )
         return squared
 

@@ -11,7 +11,7 @@ from ..errors import InputError, NotEnoughMemory
 from .budget import Budget
 from .model import Model
 from .parameters import WITH_KERNELS, WITHOUT_KERNELS, Parameters
-from .slices import state_bytes, teams_of
+from .slices import footprint
 
 DEFAULT_SECONDS = 10.0
 LONGEST_PLAN = 20_000.0  # seconds; a longer run starts its pool anew now and then
@@ -55,7 +55,7 @@ def unmeasured_pace(model: Model[Any], backend: Backend, request: Request) -> Pa
     first = plan(model, backend, request, pace)
     if not first.searches:
         return pace
-    return replace(pace, teams=teams_of(model, backend, first.searches[-1], first))
+    return replace(pace, teams=footprint(model, backend, first.searches[-1], first).teams)
 
 
 def plan(model: Model[Any], backend: Backend, request: Request, pace: Pace) -> Parameters:
@@ -111,12 +111,14 @@ def _preset(model: Model[Any], backend: Backend, request: Request, pace: Pace) -
 
 
 def check_supported(model: Model[Any], backend: Backend, parameters: Parameters) -> None:
-    known = model.searches if backend.compiled else ()
+    known = model.search_names if backend.compiled else ()
     if not set(parameters.searches) <= set(known):
         raise InputError(
             f"parameter search must be {' or '.join(['none', *known])} for this problem on the"
             f" {backend.name} backend, not {parameters.search!r}"
         )
+    for name in parameters.searches:
+        model.search(name, parameters).check(model, parameters.parts)
     if parameters.recombine and not (model.recombines and backend.compiled):
         raise InputError(f"this problem has no recombination on the {backend.name} backend")
 
@@ -134,8 +136,9 @@ def needed_bytes(model: Model[Any], backend: Backend, parameters: Parameters) ->
     members = max(parameters.population, parameters.parts if parameters.starts else 0, 2)
     rows = POPULATION_COPIES * (members + parameters.pool_size) * 4 * model.width
     neighbours = members * max(parameters.neighbours, 1)
-    scratch = min(backend.teams, neighbours) * model.scratch_bytes
+    scratch = min(backend.teams, neighbours) * model.scratch_bytes(backend)
     tables = 16 * ((members + 2 * parameters.pool_size) ** 2 + neighbours)
-    state = max((state_bytes(model, name, parameters) for name in parameters.searches), default=0)
+    states = (footprint(model, backend, name, parameters) for name in parameters.searches)
+    state = max((one.state_bytes for one in states), default=0)
     searches = parameters.population * parameters.tasks_a_member * state
     return model.instance_bytes + rows + scratch + tables + searches

@@ -1,24 +1,13 @@
 """What the method's operators ask of an instance."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
-from ..backends.base import Program
+from ..backends.base import Backend, Program
+from ..backends.memory import Memory, memory_of
 from .parameters import Parameters
-
-
-@dataclass(frozen=True)
-class Footprint:
-    """What one task of a search takes."""
-
-    busy_bytes: tuple[int, ...]
-    """The first pieces of its state, each of which is worth a card's shared memory if it fits."""
-    other_bytes: int
-    threads: int
-    """Of a card's block: as many as its work keeps busy."""
-    start_work: int = 0
-    """What the first slice does before it counts its work."""
+from .search import Search
 
 
 class Searchable(ABC):
@@ -28,17 +17,11 @@ class Searchable(ABC):
     width: int
     """The 32-bit numbers in a member."""
     instance_bytes: int
-    scratch_bytes: int
-    """What a team needs in any of the kernels but the search."""
     evaluation_work: int
+    """For one member, in nanoseconds of a usual core, as are the next two."""
     construction_work: int
     preparation_work: int = 0
-    searches: tuple[str, ...]
-    """The local searches in the kernel source."""
-    prepared_searches: tuple[str, ...] = ()
-    """Those that need the problem's Prepare kernel to run first."""
-    scheduled_searches: tuple[str, ...] = ()
-    """Those that are of little use until their whole budget is spent, as an anneal is."""
+    searches: tuple[type[Search], ...]
     recombines: bool = False
     """Whether the problem has a Recombine kernel."""
 
@@ -47,4 +30,30 @@ class Searchable(ABC):
         """The values of the instance's struct in the kernel source."""
 
     @abstractmethod
-    def footprint(self, search: str, parameters: Parameters) -> Footprint: ...
+    def dimensions(self) -> dict[str, Any]:
+        """Those that the kernels' memory depends on. A run is planned before the rest is built."""
+
+    @property
+    def search_names(self) -> list[str]:
+        return [search.name() for search in self.searches]
+
+    def search(self, name: str, parameters: Parameters) -> Search:
+        return self.searches[self.search_names.index(name)].among(parameters.others)
+
+    def memory(self, backend: Backend, operation: str, **arguments: int) -> Memory:
+        """Of a task of that kernel, given those of its arguments that decide it."""
+        key = backend.compiled, operation, *arguments.items()
+        if key not in self._memories:
+            dimensions = self.dimensions()
+            self._memories[key] = memory_of(
+                backend, self.program, operation, dimensions, **arguments
+            )
+        return self._memories[key]
+
+    def scratch_bytes(self, backend: Backend) -> int:
+        """What a task of any of the method's operators needs."""
+        return self.memory(backend, "Operators").total_bytes
+
+    @cached_property
+    def _memories(self) -> dict[object, Memory]:
+        return {}

@@ -1,38 +1,38 @@
 """The searches of one step on the device, and the launches that each take them a slice further."""
 
-from itertools import accumulate
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ..arrays import DeviceArray
 from ..backends.base import Backend, Demand
-from ..backends.launch import whole_lines
 from ..backends.random import Random
 from ..backends.signatures import struct
 from .operators import Operators
 from .parameters import Parameters
 from .population import Population
+from .search import Search
 from .searchable import Searchable
 
-PROGRESS_BYTES = 256  # as in include/search.cuh
+
+@dataclass(frozen=True)
+class Footprint:
+    """What one task of a search takes."""
+
+    search: Search
+    state_bytes: int
+    demand: Demand
+    teams: int
+    """How many such tasks run at once."""
 
 
-def state_bytes(model: Searchable, search: str, parameters: Parameters) -> int:
-    footprint = model.footprint(search, parameters)
-    return PROGRESS_BYTES + whole_lines(sum(footprint.busy_bytes) + footprint.other_bytes)
-
-
-def demand_of(model: Searchable, search: str, parameters: Parameters) -> Demand:
-    footprint = model.footprint(search, parameters)
-    staged = accumulate(map(whole_lines, footprint.busy_bytes), initial=PROGRESS_BYTES)
-    return Demand(staged_bytes=tuple(staged), threads=footprint.threads)
-
-
-def teams_of(model: Searchable, backend: Backend, search: str, parameters: Parameters) -> int:
-    """How many of the search's tasks run at once."""
-    demand = demand_of(model, search, parameters)
-    return backend.teams_for(model.program, search.capitalize(), demand)
+def footprint(model: Searchable, backend: Backend, name: str, parameters: Parameters) -> Footprint:
+    search, parts = model.search(name, parameters), parameters.parts
+    state = model.memory(backend, search.kernel, parts=parts, attempts=1, **search.by_name())
+    demand = Demand(staged_bytes=state.piece_ends, threads=search.threads(model, parts))
+    teams = backend.teams_for(model.program, search.kernel, demand)
+    return Footprint(search, state.total_bytes, demand, teams)
 
 
 class Slices:
@@ -44,13 +44,13 @@ class Slices:
         starts: Population,
         random: Random,
     ) -> None:
-        self._operators, self._kernel = operators, name.capitalize()
         backend, model = operators.backend, operators.model
-        self._demand = demand_of(model, name, parameters)
-        self._start_work = model.footprint(name, parameters).start_work
+        self._operators = operators
+        self._footprint = footprint(model, backend, name, parameters)
+        self.search, self.teams = self._footprint.search, self._footprint.teams
+        self._start_work = self.search.start_work(model, parameters.parts)
         self._attempts = parameters.tasks_a_member // parameters.parts
         self._winners = np.zeros(len(starts) * parameters.parts, np.int64)
-        self.teams = backend.teams_for(model.program, self._kernel, self._demand)
         self.done = 0
         """The work at which the last slice ended."""
         self.reports = np.zeros(
@@ -61,14 +61,14 @@ class Slices:
         """The best that has been found from each start."""
 
         prepared = starts.rows
-        if name in model.prepared_searches:
+        if self.search.is_prepared:
             prepared = operators.new_rows(len(starts))
             work, key = model.preparation_work, random.kernel_key(1)
             operators.run(
                 "Prepare", len(starts), work, rows=starts.rows, prepared=prepared, key=key
             )
-        tasks, size = len(self.reports), state_bytes(model, name, parameters)
-        self._arguments: dict[str, Any] = {
+        tasks, size = len(self.reports), self._footprint.state_bytes
+        self._arguments: dict[str, Any] = self.search.by_name() | {
             "rows": starts.rows,
             "prepared": prepared,
             "costs": backend.upload(starts.costs),
@@ -79,10 +79,6 @@ class Slices:
             "parts": parameters.parts,
             "attempts": self._attempts,
             "winners": backend.upload(self._winners),
-            "window": parameters.window,
-            "tenure": parameters.tenure,
-            "stall": parameters.stall,
-            "rarity": parameters.rarity,
             "resume": False,
             "key": random.kernel_key(0),
         }
@@ -112,10 +108,10 @@ class Slices:
 
     def _launch(self, task_work: int) -> None:
         self._operators.launch(
-            self._kernel,
+            self.search.kernel,
             len(self.reports),
             dict(self._arguments),
             task_work=task_work,
-            demand=self._demand,
+            demand=self._footprint.demand,
             cut=False,
         )

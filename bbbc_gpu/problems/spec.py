@@ -6,6 +6,7 @@ from typing import Any
 
 from ..arrays import Number
 from ..engine.model import Model
+from ..engine.settings import Settings
 from ..text.document import Document
 from .base import Problem
 
@@ -57,6 +58,8 @@ class Family:
     solution_type: Any
     model: Callable[[Any, str | None], Model[Any]]
     """Of a problem. Where it has several, the name of a form or of a search picks one."""
+    settings: Sequence[type[Settings]]
+    """Of its searches and starts. Settings of one name have one default, in all problems."""
     layouts: Sequence[Layout]
     generator: Generator
     solution_table: Callable[[Any, Any], Iterable[Sequence[object]]]

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..backends import memory
 from ..backends.base import Backend, Call, Program
 from ..backends.cpu import CpuBackend
 from ..backends.launch import pack
@@ -62,10 +63,12 @@ class Comparison:
 
     def __call__(self, call: Call) -> None:
         """A search is cut in two, since the short ones of a self-check would never be resumed."""
+        if call.operation.endswith(memory.SUFFIX):  # a backend has only to agree with itself there
+            return self._run(call)
         if call.arguments.get("resume") is False:
             self._compare(self._changed(call, until=call.arguments["until"] // 2))
             call = self._changed(call, resume=True)
-        self._compare(call)
+        return self._compare(call)
 
     def _changed(self, call: Call, **changes: Any) -> Call:
         arguments = {**call.arguments, **changes}

@@ -4,7 +4,7 @@ import hashlib
 import time
 import warnings
 from collections.abc import Callable
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,7 @@ from ..problems.base import Problem
 from ..problems.families import model_of
 from ..text.atomic import check_writable, write_atomically
 from .options import Options
+from .parameters import flattened
 from .saved import Saved, decode, encode
 
 SAVE_SECONDS = 1.0
@@ -78,7 +79,7 @@ class Checkpointer:
         if saved.fingerprint != self.fingerprint:
             raise InputError("it belongs to another instance")
         stored = {"seed": saved.seed, "preset": saved.preset, "islands": len(saved.states)}
-        stored |= asdict(saved.parameters)
+        stored |= flattened(saved.parameters)
         wanted = {"seed": options.seed, "preset": options.preset, "islands": options.islands or 1}
         for name, value in (wanted | dict(options.parameters or {})).items():
             if value is not None and value != stored[name]:

@@ -12,6 +12,7 @@ from ..backends import BACKEND_NAMES
 from ..engine.parameters import PRESETS, Parameters
 from ..engine.planning import DEFAULT_SECONDS, Request
 from ..errors import InputError
+from .parameters import flattened
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class Options:
             raise InputError(f"device picks a GPU, which the {self.backend} backend does not use")
         if self.scheduler is not None and self.client is not None:
             raise InputError("give a scheduler address or a client, not both")
-        Parameters().updated(self.parameters or {})
+        flattened(Parameters().updated(self.parameters or {}))
 
     def _whole(self, name: str, least: int, most: int) -> None:
         value = getattr(self, name)

@@ -16,7 +16,8 @@ from ..engine.model import Model
 from ..engine.operators import Operators
 from ..engine.parameters import Parameters
 from ..engine.planning import Pace, Request, plan, unmeasured_pace
-from ..engine.slices import Slices, state_bytes, teams_of
+from ..engine.search import NEVER
+from ..engine.slices import Slices, footprint
 from ..engine.watch import UNREACHABLE
 from ..problems.families import family, model_of
 
@@ -47,8 +48,8 @@ def measured_pace(model: Model[Any], backend: Backend, request: Request) -> Pace
 def _remembered_speed(model: Model[Any], card: Card, parameters: Parameters) -> float:
     """A card is its user's alone, so one timing serves all searches of about the same size."""
     search = parameters.searches[-1]
-    threads = model.footprint(search, parameters).threads
-    size = round(2 * math.log2(state_bytes(model, search, parameters)))
+    task = footprint(model, card, search, parameters)
+    threads, size = task.demand.threads, round(2 * math.log2(task.state_bytes))
     note = Note("speed", card, model.program, search, threads, size)
     with suppress(ValueError):
         if 0 < (speed := float(note.read() or "")) < math.inf:
@@ -69,9 +70,9 @@ def _timed_speed(
         parts = max(parameters.parts * smaller.width // model.width, 1)
         model, parameters = smaller, replace(parameters, parts=parts)
     operators, random = Operators(model, backend), Random(0)
-    parameters = replace(parameters, attempts=1, stall=Parameters.stall)
+    parameters = parameters.updated({"attempts": 1, "stall": NEVER})
     start = operators.construct(range(1), random.kernel_key(0), paper=False)
-    teams = teams_of(model, backend, search, parameters)
+    teams = footprint(model, backend, search, parameters).teams
     parameters = replace(parameters, parts=min(parameters.parts, teams))
     starts = operators.take(start, [0] * (teams // parameters.parts))
     slices = Slices(operators, parameters, search, starts, random)

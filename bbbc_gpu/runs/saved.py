@@ -10,7 +10,7 @@ of the strong starts, whose defaults turn those off.
 import hashlib
 import json
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,7 @@ from ..engine.parameters import Parameters
 from ..engine.population import Member, Population
 from ..engine.watch import Sample, Watch
 from ..errors import InputError
+from .parameters import flattened
 
 FORMAT = 2
 MAGIC = b"bbbc-gpu checkpoint, format "
@@ -73,7 +74,7 @@ def encode(saved: Saved) -> list[bytes]:
         "form": saved.form,
         "seed": saved.seed,
         "preset": saved.preset,
-        "parameters": asdict(saved.parameters),
+        "parameters": flattened(saved.parameters),
         "width": len(saved.best.row),
         "best": scores([saved.best]),
         "islands": [described(state) for state in saved.states],

@@ -5,7 +5,7 @@ import time
 import warnings
 from collections.abc import Callable
 from contextlib import closing
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -23,6 +23,7 @@ from .base import Run
 from .checkpoint import Checkpointer
 from .interrupts import deferred_interrupts
 from .options import Options
+from .parameters import flattened
 from .selection import host_backend_name
 from .single import SingleRun
 
@@ -104,7 +105,7 @@ def _solved(
         solution=solution,
         backend=run.backend_name,
         seed=seed,
-        parameters=asdict(run.parameters),
+        parameters=flattened(run.parameters),
         generations=watch.generations,
         evaluations=watch.evaluations,
         seconds=time.monotonic() - started,

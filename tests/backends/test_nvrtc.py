@@ -5,6 +5,7 @@ import re
 
 import pytest
 
+from bbbc_gpu.backends import memory
 from bbbc_gpu.backends.signatures import kernel_names, struct
 from bbbc_gpu.backends.source import flattened
 from bbbc_gpu.diagnostics.offline import ARCHITECTURES, entry_of, nvrtc, resources
@@ -22,7 +23,8 @@ template <class A> constexpr bool same<A, A> = true;
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kernel_compiles_without_warnings_or_spills(kind, architecture):
     kernels = resources(kind, architecture)
-    assert sorted(kernels) == sorted(kernel_names(entry_of(kind)))
+    working = [name for name in kernels if not name.endswith(memory.SUFFIX)]
+    assert sorted(working) == sorted(kernel_names(entry_of(kind)))
     assert {name: used.spill_bytes for name, used in kernels.items() if used.spill_bytes} == {}
 
 
@@ -31,15 +33,19 @@ def _structs_of(entry, kernel):
     return [struct(entry, name) for name in ("Launch", variant, f"{operation}Args")]
 
 
-def _assertions(signature):
-    for name, element in signature.fields.items():
+def _assertions(signature, common):
+    """A search's arguments begin with the common ones, as one field."""
+    is_search = signature is not common and "states" in signature.fields
+    own = dict(list(signature.fields.items())[is_search * len(common.fields) :])
+    for name, element in own.items():
         declared = f"decltype({signature.name}::{name})"
         word = "i64" if element is None else f"i{8 * element.itemsize}"
         types = [word] if element is None else [f"{word}*", f"const {word}*"]
         yield f"static_assert({' || '.join(f'same<{declared}, {t}>' for t in types)});"
     # A structured binding takes the fields in order, so it shows that the order is Python's too.
-    names = ", ".join(signature.fields)
-    in_place = " && ".join(f"&{name} == &s_.{name}" for name in signature.fields)
+    declared = [*["search"] * is_search, *own]
+    names = ", ".join(declared)
+    in_place = " && ".join(f"&{name} == &s_.{name}" for name in declared)
     body = f"{signature.name} s_{{}}; auto& [{names}] = s_; return {in_place};"
     yield f"static_assert([] {{ {body} }}());"
 
@@ -48,7 +54,8 @@ def _assertions(signature):
 def test_what_a_launch_packs_is_what_the_ptx_takes(kind):
     entry = entry_of(kind)
     signatures = {s.name: s for kernel in kernel_names(entry) for s in _structs_of(entry, kernel)}
-    checks = "\n".join(line for signature in signatures.values() for line in _assertions(signature))
+    common = signatures["SearchArgs"] = struct(entry, "SearchArgs")
+    checks = "\n".join(line for one in signatures.values() for line in _assertions(one, common))
     ptx, _ = nvrtc(flattened(entry) + SAME_TYPE + checks, "ptx", "-arch=compute_80")
     entries = dict(re.findall(r"\.entry (\w+)\((.*?)\)", ptx.decode(), re.DOTALL))
     for kernel in kernel_names(entry):

@@ -10,6 +10,7 @@ from bbbc_gpu.engine.budget import Budget
 from bbbc_gpu.engine.improve import LocalSearch
 from bbbc_gpu.engine.parameters import WITH_KERNELS, Parameters
 from bbbc_gpu.problems.families import family, model_of
+from bbbc_gpu.runs.parameters import flattened
 
 from ..graphs.support import network
 from ..support import context_for, sample
@@ -62,7 +63,7 @@ def test_a_plans_first_step_improves_on_its_start(name, teams, seconds):
     """With one member, one attempt, and no more depth than it takes to show that."""
     _, plan = planned(name, teams, seconds)
     problem, model = instance(name)
-    context = context_for(problem, **vars(plan) | {"attempts": 1})
+    context = context_for(problem, **flattened(plan) | {"attempts": 1})
     start = context.operators.construct(range(1), key=1, paper=False)
     effort = min(plan.effort, max(20_000_000 // plan.parts, 3 * model.evaluation_work))
     found = LocalSearch(context, plan.searches[0]).search(start, effort, Random(1))

@@ -1,6 +1,6 @@
 // Euclidean distances between members, from the features that a problem's `embed` gives.
 #pragma once
-#include "team.cuh"
+#include "memory.cuh"
 
 struct DistancesArgs {
   const i32* left;
@@ -12,12 +12,23 @@ struct DistancesArgs {
 
 constexpr int TILE_ROWS = 16, TILE_COLUMNS = 64, FEATURES_PER_TASK = 8192;
 
+struct DistanceTile {
+  static constexpr int PITCH = TILE_COLUMNS + 1;  // odd, against bank conflicts
+  i32* features;                                  // of the left rows, and then of the right ones
+  i64* totals;                                    // by pair
+
+  template <class Problem>
+  BBBC_FN DistanceTile(const Problem&, const DistancesArgs&, Arena& arena)
+      : features(arena.take<i32>(2 * TILE_ROWS * PITCH)),
+        totals(arena.take<i64>(TILE_ROWS * TILE_ROWS)) {}
+};
+
 // A task is 16 x 16 pairs over a stretch of features. The team stages 64 features of the 32 rows
 // at a time, so each is read from global memory once; a thread then owns whole pairs.
 template <class Problem>
 BBBC_FN void distances(const Team& team, const Problem& problem, const DistancesArgs& args,
                        i64 task) {
-  constexpr int PITCH = TILE_COLUMNS + 1;  // odd, against bank conflicts
+  constexpr int PITCH = DistanceTile::PITCH;
   const i64 across = (args.rights + TILE_ROWS - 1) / TILE_ROWS;
   const i64 down = (args.lefts + TILE_ROWS - 1) / TILE_ROWS;
   const i64 left0 = task / across % down * TILE_ROWS, right0 = task % across * TILE_ROWS;
@@ -27,8 +38,9 @@ BBBC_FN void distances(const Team& team, const Problem& problem, const Distances
   const i64 stop = lesser(first + FEATURES_PER_TASK, problem.width);
 
   Arena arena = team.scratch;
-  i32* tile = arena.take<i32>(2 * TILE_ROWS * PITCH);
-  i64* totals = arena.take<i64>(TILE_ROWS * TILE_ROWS);
+  const DistanceTile memory(problem, args, arena);
+  i32* tile = memory.features;
+  i64* totals = memory.totals;
   team.fill<i64>(totals, lefts * rights, 0);
   for (i64 at = first; at < stop; at += TILE_COLUMNS) {
     const int columns = int(lesser<i64>(TILE_COLUMNS, stop - at));

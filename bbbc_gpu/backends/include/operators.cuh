@@ -1,15 +1,16 @@
 // The method's operators, for any problem. A member is a row of `width` 32-bit numbers, and a
 // problem supplies these functions, each of which ends with the team in step:
 //
-//   construct(team, problem, args, number, row, arena)   a new member
-//   score(team, problem, row, arena)                     its cost and tie-break
-//   move(team, problem, random, row, out, arena)         a neighbour from one of N1 to N5
-//   embed(team, problem, row, features, arena)           `width` features for distances
+//   construct(team, problem, args, number, row, scratch)   a new member
+//   score(team, problem, row, scratch)                     its cost and tie-break
+//   move(team, problem, random, row, out, scratch)         a neighbour from one of N1 to N5
+//   embed(team, problem, row, features, scratch)           `width` features for distances
 //
-// It may also overload `rescore`, to find a neighbour's score from its parent's.
+// `scratch` is a `Problem::Scratch`: the working arrays of these functions, with undefined content.
+// A problem may also overload `rescore`, to find a neighbour's score from its parent's.
 #pragma once
 #include "distances.cuh"
-#include "launch.cuh"
+#include "memory.cuh"
 #include "random.cuh"
 
 struct Score {
@@ -26,10 +27,27 @@ struct Score {
   }
 };
 
+struct OperatorsArgs {};
+
+// The memory of a task, which is the same for all operators.
+template <class Problem>
+struct Workspace : Problem::Scratch {
+  i32* trial;  // a row
+
+  BBBC_FN Workspace(const Problem& problem, OperatorsArgs, Arena& arena)
+      : Problem::Scratch(problem, arena), trial(arena.take<i32>(problem.width)) {}
+};
+
+template <class Problem>
+BBBC_FN Workspace<Problem> workspace(const Team& team, const Problem& problem) {
+  Arena arena = team.scratch;
+  return {problem, {}, arena};
+}
+
 template <class Problem>
 BBBC_FN Score rescore(const Team& team, const Problem& problem, const i32*, Score, const i32* row,
-                      Arena arena) {
-  return score(team, problem, row, arena);
+                      const typename Problem::Scratch& scratch) {
+  return score(team, problem, row, scratch);
 }
 
 struct ConstructArgs {
@@ -44,7 +62,7 @@ template <class Problem>
 BBBC_FN void construct_members(const Team& team, const Problem& problem, const ConstructArgs& args,
                                i64 task) {
   i32* row = args.rows + task * problem.width;
-  construct(team, problem, args, args.first_number + task, row, team.scratch);
+  construct(team, problem, args, args.first_number + task, row, workspace(team, problem));
 }
 
 struct EvaluateArgs {
@@ -56,7 +74,7 @@ template <class Problem>
 BBBC_FN void evaluate(const Team& team, const Problem& problem, const EvaluateArgs& args,
                       i64 member) {
   const i32* row = args.rows + member * problem.width;
-  score(team, problem, row, team.scratch).store(team, args.scores, member);
+  score(team, problem, row, workspace(team, problem)).store(team, args.scores, member);
 }
 
 struct EmbedArgs {
@@ -68,7 +86,7 @@ template <class Problem>
 BBBC_FN void embed_members(const Team& team, const Problem& problem, const EmbedArgs& args,
                            i64 member) {
   const i64 offset = member * problem.width;
-  embed(team, problem, args.rows + offset, args.features + offset, team.scratch);
+  embed(team, problem, args.rows + offset, args.features + offset, workspace(team, problem));
 }
 
 struct CopyRowsArgs {
@@ -84,23 +102,32 @@ BBBC_FN void copy_rows(const Team& team, const Problem& problem, const CopyRowsA
             args.source + args.pairs[2 * task] * problem.width, problem.width);
 }
 
+struct ShakeOrder {
+  i64 parent, guide;  // among the elites; only a recombination looks at the guide
+  i64 strength;
+};
+
 struct ShakeArgs {
   const i32* elites;
-  const i64* orders;  // for each task: parent, guide, strength
+  const i64* orders;  // a ShakeOrder for each task
   i32* rows;
   i64 key;
+
+  BBBC_FN ShakeOrder order(i64 task) const {
+    return reinterpret_cast<const ShakeOrder*>(orders)[task];
+  }
 };
 
 // A copy of the parent after `strength` random moves.
 template <class Problem>
 BBBC_FN void shake(const Team& team, const Problem& problem, const ShakeArgs& args, i64 task) {
-  Arena arena = team.scratch;
-  i32* trial = arena.take<i32>(problem.width);
+  const auto scratch = workspace(team, problem);
+  i32* trial = scratch.trial;
   i32* row = args.rows + task * problem.width;
   const Random random = Random{u64(args.key)}.branch(task);
-  team.copy(row, args.elites + args.orders[3 * task] * problem.width, problem.width);
-  for (i64 done = 0; done < args.orders[3 * task + 2]; ++done) {
-    move(team, problem, random.branch(done), row, trial, arena);
+  team.copy(row, args.elites + args.order(task).parent * problem.width, problem.width);
+  for (i64 done = 0; done < args.order(task).strength; ++done) {
+    move(team, problem, random.branch(done), row, trial, scratch);
     team.copy(row, trial, problem.width);
   }
 }
@@ -117,12 +144,12 @@ struct NeighboursArgs {
 template <class Problem>
 BBBC_FN void neighbours(const Team& team, const Problem& problem, const NeighboursArgs& args,
                         i64 task) {
-  Arena arena = team.scratch;
-  i32* trial = arena.take<i32>(problem.width);
+  const auto scratch = workspace(team, problem);
+  i32* trial = scratch.trial;
   const i64 member = task / args.count;
   const i32* row = args.rows + member * problem.width;
-  move(team, problem, Random{u64(args.key)}.branch(task), row, trial, arena);
-  rescore(team, problem, row, Score::load(args.scores, member), trial, arena)
+  move(team, problem, Random{u64(args.key)}.branch(task), row, trial, scratch);
+  rescore(team, problem, row, Score::load(args.scores, member), trial, scratch)
       .store(team, args.neighbour_scores, task);
 }
 
@@ -153,13 +180,20 @@ BBBC_FN void adopt(const Team& team, const Problem& problem, const AdoptArgs& ar
   const Score best{cost, winner.value};
   if (args.greedy && own < best) return team.copy(out, row, problem.width);
   const Random random = Random{u64(args.key)}.branch(member * args.count + winner.index);
-  move(team, problem, random, row, out, team.scratch);
+  move(team, problem, random, row, out, workspace(team, problem));
   best.store(team, args.scores, member);
 }
 
+struct Descent {
+  i64 cost;
+  i64 tie;
+  i64 tries;
+  i64 idle;  // tries since the last gain
+};
+
 struct DescendArgs {
   i32* row;
-  i64* progress;  // cost, tie-break, tries made, tries since the last gain
+  i64* progress;  // a Descent
   i64 patience;
   i64 until;  // tries, after which the launch ends
   i64 key;
@@ -168,13 +202,14 @@ struct DescendArgs {
 // Simple descent on one member: each try is a random neighbour, kept if it is better.
 template <class Problem>
 BBBC_FN void descend(const Team& team, const Problem& problem, const DescendArgs& args, i64) {
-  Arena arena = team.scratch;
-  i32* trial = arena.take<i32>(problem.width);
-  Score current = Score::load(args.progress, 0);
-  i64 tries = args.progress[2], idle = args.progress[3];
+  const auto scratch = workspace(team, problem);
+  i32* trial = scratch.trial;
+  Descent& progress = *reinterpret_cast<Descent*>(args.progress);
+  Score current{progress.cost, progress.tie};
+  i64 tries = progress.tries, idle = progress.idle;
   for (; idle < args.patience && tries < args.until; ++tries) {
-    move(team, problem, Random{u64(args.key)}.branch(tries), args.row, trial, arena);
-    const Score found = rescore(team, problem, args.row, current, trial, arena);
+    move(team, problem, Random{u64(args.key)}.branch(tries), args.row, trial, scratch);
+    const Score found = rescore(team, problem, args.row, current, trial, scratch);
     ++idle;
     if (found < current) {
       team.copy(args.row, trial, problem.width);
@@ -183,18 +218,19 @@ BBBC_FN void descend(const Team& team, const Problem& problem, const DescendArgs
     }
   }
   team.sync();
-  current.store(team, args.progress, 0);
-  if (team.leads()) args.progress[2] = tries, args.progress[3] = idle;
+  if (team.leads()) progress = {current.cost, current.tie, tries, idle};
 }
 
-#define BBBC_OPERATORS(Problem)                      \
-  BBBC_KERNEL(Problem, Construct, construct_members) \
-  BBBC_KERNEL(Problem, Evaluate, evaluate)           \
-  BBBC_KERNEL(Problem, Embed, embed_members)         \
-  BBBC_KERNEL(Problem, CopyRows, copy_rows)          \
-  BBBC_KERNEL(Problem, Shake, shake)                 \
-  BBBC_KERNEL(Problem, Neighbours, neighbours)       \
-  BBBC_KERNEL(Problem, Adopt, adopt)                 \
-  BBBC_KERNEL(Problem, Descend, descend)             \
-  BBBC_KERNEL(Problem, Distances, distances)         \
-  BBBC_KERNEL(Problem, DistanceSums, distance_sums)
+#define BBBC_OPERATORS(Problem)                       \
+  BBBC_KERNEL(Problem, Construct, construct_members)  \
+  BBBC_KERNEL(Problem, Evaluate, evaluate)            \
+  BBBC_KERNEL(Problem, Embed, embed_members)          \
+  BBBC_KERNEL(Problem, CopyRows, copy_rows)           \
+  BBBC_KERNEL(Problem, Shake, shake)                  \
+  BBBC_KERNEL(Problem, Neighbours, neighbours)        \
+  BBBC_KERNEL(Problem, Adopt, adopt)                  \
+  BBBC_KERNEL(Problem, Descend, descend)              \
+  BBBC_KERNEL(Problem, Distances, distances)          \
+  BBBC_KERNEL(Problem, DistanceSums, distance_sums)   \
+  BBBC_MEMORY(Problem, Operators, Workspace<Problem>) \
+  BBBC_MEMORY(Problem, Distances, DistanceTile)

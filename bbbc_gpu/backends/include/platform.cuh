@@ -84,29 +84,3 @@ BBBC_FN u32 multiply_add(i32 a, i32 b, u32 sum) {
   return sum + u32(a * b);
 #endif
 }
-
-// Hands out arrays from a stretch of memory. Passed by value, so a callee's arrays end with it.
-//
-// The first arrays may have a place in shared memory too. They are then handed out from there, up
-// to the first that does not fit.
-struct Arena {
-  char* next;
-  char* end;
-  char* next_on_chip = nullptr;
-  char* end_on_chip = nullptr;
-
-  template <class T>
-  BBBC_FN T* take(i64 count) {
-    const i64 bytes = (count * i64(sizeof(T)) + 63) / 64 * 64;
-    char* array = next;
-    next += bytes;
-    BBBC_ASSERT(next <= end);
-    if (next_on_chip && bytes <= end_on_chip - next_on_chip) {
-      array = next_on_chip;
-      next_on_chip += bytes;
-    } else {
-      end_on_chip = next_on_chip;
-    }
-    return reinterpret_cast<T*>(array);
-  }
-};

@@ -1,20 +1,24 @@
-// Runs a local search in slices. A search keeps its arrays in a stretch of state memory and its
-// scalars in `Search::Progress`, of which each thread holds an equal copy. Where a slice ends has
-// no bearing on the path taken. A search provides:
+// Runs a local search in slices: short launches, each of which goes on where the last one ended.
+// Where a slice ends has no bearing on the path taken.
 //
-//   Search(problem, job, arena)   lays out its arrays
-//   start(team)                   on the first slice
-//   step(team)                    does a little, and adds to `progress.work`
-//   publish(team)                 writes its best to its own places of `job.out`
+// A search keeps its arrays in a stretch of state memory, and its scalars in `Search::Progress`, of
+// which each thread holds an equal copy. Its arguments are a `SearchArgs` and then its own
+// settings. It provides:
+//
+//   Search(problem, job, args, arena)   lays out its arrays
+//   start(team)                         on the first slice
+//   step(team)                          does a little, and adds to `progress.work`
+//   publish(team)                       writes its best to its own places of `job.out`
 //
 // A search takes its busiest arrays from the arena first, as only the first may fit shared memory.
+// It takes as much as the largest part needs.
 //
 // A member may be cut into parts, and a part may be attempted several times over with different
 // random numbers. A task is one attempt, and only a part's winner publishes.
 //
 // Work is counted, not timed, in units of roughly a nanosecond on one CPU core.
 #pragma once
-#include "launch.cuh"
+#include "memory.cuh"
 #include "random.cuh"
 
 // For a kernel that lists a member's elements in the order in which a search is to take them.
@@ -35,14 +39,10 @@ struct SearchArgs {
   i64 parts;
   i64 attempts;
   const i64* winners;  // by part of each member
-  i64 window;
-  i64 tenure;
-  i64 stall;
-  i64 rarity;
-  i64 goal;
-  i64 budget;  // work for each task
-  i64 resume;  // 0 on the first slice
-  i64 until;   // work at which this slice ends
+  i64 goal;            // a cost at which to stop
+  i64 budget;          // work for each task
+  i64 resume;          // 0 on the first slice
+  i64 until;           // work at which this slice ends
   i64 key;
 };
 
@@ -56,13 +56,31 @@ struct SearchReport {
   i64 bound;
 };
 
+// What one task is to do.
 struct SearchJob {
+  i64 member;
+  int part, parts, attempt;
   const i32 *row, *prepared;
   i32* out;
   i64 cost, budget;
-  int part, parts, window, tenure, stall, rarity;
   Random random;         // the task's own
   Random member_random;  // common to the parts of a member
+
+  // The arguments have no arrays while their memory is only being counted.
+  BBBC_FN SearchJob(const SearchArgs& args, i64 width, i64 task, bool has_arrays = true) {
+    member = task / args.attempts / args.parts;
+    part = int(task / args.attempts % args.parts);
+    parts = int(args.parts);
+    attempt = int(task % args.attempts);
+    row = args.rows + member * width;
+    prepared = args.prepared + member * width;
+    out = args.new_rows + member * width;
+    cost = has_arrays ? args.costs[member] : 0;
+    budget = args.budget;
+    const Random of_member = Random{u64(args.key)}.branch(member);
+    random = of_member.branch(part + attempt * args.parts);
+    member_random = of_member.branch(-1);
+  }
 };
 
 struct SearchProgress {
@@ -75,32 +93,33 @@ struct SearchProgress {
 
 constexpr int PROGRESS_BYTES = 256;
 
-template <class Search, class Problem>
-BBBC_FN void run_search(const Team& team, const Problem& problem, const SearchArgs& args,
-                        i64 task) {
-  const i64 member = task / args.attempts / args.parts, offset = member * problem.width;
-  const Random member_random = Random{u64(args.key)}.branch(member);
-  const int part = int(task / args.attempts % args.parts), attempt = int(task % args.attempts);
-  const SearchJob job{args.rows + offset,
-                      args.prepared + offset,
-                      args.new_rows + offset,
-                      args.costs[member],
-                      args.budget,
-                      part,
-                      int(args.parts),
-                      int(args.window),
-                      int(args.tenure),
-                      int(args.stall),
-                      int(args.rarity),
-                      member_random.branch(part + attempt * args.parts),
-                      member_random.branch(-1)};
+template <class Search>
+BBBC_FN typename Search::Progress* take_progress(Arena& arena) {
+  static_assert(sizeof(typename Search::Progress) <= PROGRESS_BYTES, "progress must fit");
+  return reinterpret_cast<typename Search::Progress*>(arena.take<char>(PROGRESS_BYTES, ENDS_PIECE));
+}
 
+// The state memory of one task, for BBBC_MEMORY.
+template <class Search>
+struct SearchState {
+  template <class Problem, class Args>
+  BBBC_FN SearchState(const Problem& problem, const Args& args, Arena& arena) {
+    take_progress<Search>(arena);
+    Search(problem, SearchJob(args.search, problem.width, 0, false), args, arena);
+  }
+};
+
+template <class Search, class Problem, class Args>
+BBBC_FN void run_search(const Team& team, const Problem& problem, const Args& own_args, i64 task) {
+  const SearchArgs& args = own_args.search;
+  const SearchJob job(args, problem.width, task);
+
+  // The arrays that are in shared memory are copied there for the slice, and back after it.
   char* stored = reinterpret_cast<char*>(args.states) + task * args.state_bytes;
   Arena arena{stored, stored + args.state_bytes};
   if (team.on_chip) arena.next_on_chip = team.scratch.next, arena.end_on_chip = team.scratch.end;
-  static_assert(sizeof(typename Search::Progress) <= PROGRESS_BYTES, "progress must fit");
-  auto* saved = reinterpret_cast<typename Search::Progress*>(arena.take<char>(PROGRESS_BYTES));
-  Search search(problem, job, arena);
+  auto* saved = take_progress<Search>(arena);
+  Search search(problem, job, own_args, arena);
   i64 *in_store = reinterpret_cast<i64*>(stored),
       *on_chip = reinterpret_cast<i64*>(team.scratch.next);
   const int staged_words = team.on_chip ? int(arena.next_on_chip - team.scratch.next) / 8 : 0;
@@ -125,7 +144,7 @@ BBBC_FN void run_search(const Team& team, const Problem& problem, const SearchAr
     search.step(team);
   }
   team.sync();
-  if (attempt == args.winners[task / args.attempts]) search.publish(team);
+  if (job.attempt == args.winners[task / args.attempts]) search.publish(team);
   if (team.leads()) {
     *saved = progress;
     SearchReport& report = reinterpret_cast<SearchReport*>(args.reports)[task];

@@ -1,7 +1,7 @@
 // A team is the set of threads that works on one task: a block on a GPU, one thread on a CPU.
 // Every thread of a team must reach each sync and each reduction. A reduction is also a sync.
 #pragma once
-#include "platform.cuh"
+#include "arena.cuh"
 
 constexpr int MOST_THREADS = 256;  // of a team
 

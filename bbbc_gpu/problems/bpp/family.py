@@ -9,6 +9,7 @@ FAMILY = Family(
     cost_name="bins",
     solution_type=Packing,
     model=lambda problem, _: BinsModel(problem),
+    settings=BinsModel.searches,
     layouts=layouts.LAYOUTS,
     generator=Generator(
         {

@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array
+from ...engine.searchable import Searchable
 
 # Nanoseconds of a core for an item, as timed on lists of 10^2 to 10^6 items.
 EVALUATION_WORK, CONSTRUCTION_WORK, PREPARATION_WORK = 6, 300, 120
+BYTES_AN_ITEM = 12
 
 
-class BinsInstance:
+class BinsInstance(Searchable):
     """A *kind* is all the items of one size."""
 
     def __init__(self, sizes: Array, capacity: int) -> None:
@@ -25,6 +27,7 @@ class BinsInstance:
         self.kind_start = np.flatnonzero(np.diff(self.size, prepend=0, append=0)).astype(np.int32)
         self.kinds = max(len(self.kind_start) - 1, 0)
 
+        self.instance_bytes = BYTES_AN_ITEM * n
         self.evaluation_work = EVALUATION_WORK * n + 100
         self.construction_work = CONSTRUCTION_WORK * n + 100
         self.preparation_work = PREPARATION_WORK * n + 2000

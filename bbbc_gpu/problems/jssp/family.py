@@ -9,6 +9,7 @@ FAMILY = Family(
     cost_name="makespan",
     solution_type=Schedule,
     model=lambda shop, _: ShopModel(shop),
+    settings=ShopModel.searches,
     layouts=layouts.LAYOUTS + records.LAYOUTS,
     built_in=generated.BUILT_IN,
     generator=Generator(

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ...engine.searchable import Searchable
 from .operations import Operations
 
 WEIGHTS = 3  # of the dispatching rule, which follow a member's list
@@ -11,9 +12,10 @@ WEIGHTS = 3  # of the dispatching rule, which follow a member's list
 EVEN_LOAD, LONG_JOB = 0.99, 0.9
 # Nanoseconds of a core for an operation, as timed on shops of 10^2 to 10^6 operations.
 EVALUATION_WORK, CONSTRUCTION_WORK, PREPARATION_WORK = 6, 300, 120
+BYTES_AN_OPERATION = 32
 
 
-class ShopInstance:
+class ShopInstance(Searchable):
     """Jobs without operations, and machines without any, are left out."""
 
     def __init__(self, ops: Operations) -> None:
@@ -31,6 +33,7 @@ class ShopInstance:
         self.total = int(done[-1])
         self.narrow = 3 * self.total < 2**31  # an estimate adds up three paths
 
+        self.instance_bytes = BYTES_AN_OPERATION * n
         self.evaluation_work = EVALUATION_WORK * n + 100
         self.construction_work = CONSTRUCTION_WORK * n + 100
         self.preparation_work = PREPARATION_WORK * n + 2000

@@ -2,12 +2,15 @@
 
 from ..spec import Family, Generator
 from . import forms, generated, layouts, pictures, results
+from .dense.model import DenseModel
 from .problem import Assignment
+from .relaxed.relaxation import Relaxing
 
 FAMILY = Family(
     cost_name="cost",
     solution_type=Assignment,
     model=forms.model_of,
+    settings=(*DenseModel.searches, Relaxing),
     layouts=layouts.LAYOUTS,
     built_in=generated.BUILT_IN,
     generator=Generator(

@@ -9,6 +9,7 @@ from .locations import Locations
 from .problem import MOST_FACILITIES, QAP, Assignment, values_of
 from .sparse.convert import SparseForm, is_sparse
 from .sparse.model import SparseModel
+from .sparse.searchable import SPARSE_SEARCHES
 from .whole import SCALED_CEILING, magnitude, total_magnitude
 
 
@@ -33,10 +34,9 @@ def _sparse_form(problem: QAP, name: str | None) -> SparseForm | None:
         return stored
     flows, distances, (facilities, locations) = problem.flows, problem.distances, problem.shape
     too_large = locations > MOST_FACILITIES
-    asked = name in SparseModel.all_searches
-    if not (too_large or asked) and (
-        name in ("dense", *DenseModel.searches) or locations <= MOST_POOLED
-    ):
+    asked = any(name == search.name() for search in SPARSE_SEARCHES)
+    stays_dense = name in ("dense", *(search.name() for search in DenseModel.searches))
+    if not (too_large or asked) and (stays_dense or locations <= MOST_POOLED):
         return None
     sparse_flows = too_large or asked or is_sparse(flows, locations)
     if isinstance(distances, Locations):

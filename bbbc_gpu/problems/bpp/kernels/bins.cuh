@@ -2,6 +2,7 @@
 // each item a bin number under `width`; the numbers in use need not be consecutive.
 #pragma once
 #include "operators.cuh"
+#include "sort.cuh"
 
 struct Bins {
   i64 width;
@@ -13,13 +14,24 @@ struct Bins {
   const i32* kind_start;  // the first item of each, and the end
   i64 pieces;             // the most that a knapsack of patterns.cuh can have
 
+  struct Scratch {
+    i64* loads;              // by bin
+    Keyed *entries, *spare;  // for sorting items
+    i32* numbers;            // one for each item or bin, and one more
+
+    BBBC_FN Scratch(const Bins& bins, Arena& arena)
+        : loads(arena.take<i64>(bins.width)),
+          entries(arena.take<Keyed>(bins.width)),
+          spare(arena.take<Keyed>(bins.width)),
+          numbers(arena.take<i32>(bins.width + 1)) {}
+  };
+
   BBBC_FN i64 smallest() const { return size[width - 1]; }
   static BBBC_FN i64 squared_gap(i32 a, i32 b) { return a != b ? 2 : 0; }
 };
 
 // Threads share the items, and add them to their bins atomically.
-BBBC_FN i64* bin_loads(const Team& team, const Bins& bins, const i32* bin_of, Arena& arena) {
-  i64* loads = arena.take<i64>(bins.width);
+BBBC_FN i64* bin_loads(const Team& team, const Bins& bins, const i32* bin_of, i64* loads) {
   team.fill<i64>(loads, bins.width, 0);
   for (int item : team.share(int(bins.width))) shared_add(loads + bin_of[item], bins.size[item]);
   team.sync();
@@ -27,8 +39,9 @@ BBBC_FN i64* bin_loads(const Team& team, const Bins& bins, const i32* bin_of, Ar
 }
 
 // The count of bins is a plateau, so ties go to the larger sum of squared loads.
-BBBC_FN Score score(const Team& team, const Bins& bins, const i32* bin_of, Arena arena) {
-  const i64* loads = bin_loads(team, bins, bin_of, arena);
+BBBC_FN Score score(const Team& team, const Bins& bins, const i32* bin_of,
+                    const Bins::Scratch& scratch) {
+  const i64* loads = bin_loads(team, bins, bin_of, scratch.loads);
   i64 used = 0, squares = 0;
   for (int bin : team.share(int(bins.width))) {
     const i64 load = loads[bin] >> bins.load_shift;
@@ -41,8 +54,8 @@ BBBC_FN Score score(const Team& team, const Bins& bins, const i32* bin_of, Arena
 
 // An item's feature is the first item of its bin, which no renumbering of the bins changes.
 BBBC_FN void embed(const Team& team, const Bins& bins, const i32* bin_of, i32* features,
-                   Arena arena) {
-  i32* first = arena.take<i32>(bins.width);
+                   const Bins::Scratch& scratch) {
+  i32* first = scratch.numbers;
   team.fill(first, bins.width, MAX_I32);
   for (int item : team.share(int(bins.width))) shared_min(first + bin_of[item], item);
   team.sync();

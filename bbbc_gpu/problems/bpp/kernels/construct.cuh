@@ -46,10 +46,10 @@ struct Unpacked {
 
 // Member 0 is the pure rule. In the others, a bin's second item is now and then a smaller one.
 BBBC_FN void construct(const Team& team, const Bins& bins, const ConstructArgs& args, i64 number,
-                       i32* bin_of, Arena arena) {
+                       i32* bin_of, const Bins::Scratch& scratch) {
   const int n = int(bins.width);
   const Random random = Random{u64(args.key)}.branch(number);
-  const Unpacked unpacked{bins, arena.take<i32>(n + 1)};
+  const Unpacked unpacked{bins, scratch.numbers};
   for (int item : team.share(n + 1)) unpacked.skip[item] = item;
   team.alone([&] {
     int bin = 0;

@@ -5,7 +5,9 @@
 #include "patterns.cuh"
 #include "search.cuh"
 
-using DiveArgs = SearchArgs;
+struct DiveArgs {
+  SearchArgs search;
+};
 
 struct Dive {
   struct Commitment {
@@ -29,7 +31,7 @@ struct Dive {
   Commitment* committed;
   i32* next_item;  // by kind
 
-  BBBC_FN Dive(const Bins& bins, const SearchJob& job, Arena& arena)
+  BBBC_FN Dive(const Bins& bins, const SearchJob& job, const DiveArgs&, Arena& arena)
       : bins(bins),
         job(job),
         relaxation(bins, arena),

@@ -7,4 +7,6 @@
 BBBC_OPERATORS(Bins)
 BBBC_KERNEL(Bins, Prepare, prepare)
 BBBC_KERNEL(Bins, Exchange, run_search<Exchange>)
+BBBC_MEMORY(Bins, Exchange, SearchState<Exchange>)
 BBBC_KERNEL(Bins, Dive, run_search<Dive>)
+BBBC_MEMORY(Bins, Dive, SearchState<Dive>)

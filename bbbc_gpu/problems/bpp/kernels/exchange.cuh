@@ -15,15 +15,19 @@ BBBC_FN void prepare(const Team& team, const Bins& bins, const PrepareArgs& args
   const int n = int(bins.width);
   const i32* bin_of = args.rows + member * n;
   const Random random = Random{u64(args.key)}.branch(member);
-  Arena arena = team.scratch;
-  Keyed* entries = arena.take<Keyed>(n);
+  const auto scratch = workspace(team, bins);
+  Keyed* entries = scratch.entries;
   for (int item : team.share(n))
     entries[item] = {random.rank(bin_of[item]) << 32 | bin_of[item], item};
-  const Keyed* sorted = stable_sort(team, entries, arena.take<Keyed>(n), n);
+  const Keyed* sorted = stable_sort(team, entries, scratch.spare, n);
   for (int k : team.share(n)) args.prepared[member * n + k] = sorted[k].item;
 }
 
-using ExchangeArgs = SearchArgs;
+struct ExchangeArgs {
+  SearchArgs search;
+  i64 tenure;  // scales the iterations for which an item stays in the bin that it entered
+  i64 stall;   // iterations without gain that end the search
+};
 
 struct Exchange {
   struct Item {
@@ -55,7 +59,7 @@ struct Exchange {
   const Bins problem;
   const SearchJob job;
   const int spare;  // bins that the loose items are meant to fill
-  const int price_shift;
+  const int price_shift, tenure, stall;
   Tally& tally;
   Choice& choice;
   Bundle* bundles;
@@ -63,18 +67,21 @@ struct Exchange {
   Bin* bins;
   i32 *loose, *labels, *best;
 
-  BBBC_FN Exchange(const Bins& problem, const SearchJob& job, Arena& arena)
+  BBBC_FN Exchange(const Bins& problem, const SearchJob& job, const ExchangeArgs& args,
+                   Arena& arena)
       : problem(problem),
         job(job),
         spare(job.parts == 1 && job.random.below(-1, 4) ? 2 : 1),
         price_shift(int(problem.price_shift)),
+        tenure(int(args.tenure)),
+        stall(int(args.stall)),
         tally(*arena.take<Tally>(1)),
         choice(*arena.take<Choice>(1)),
         bundles(arena.take<Bundle>(Offers::MOST)) {
     const i64 most = problem.width / job.parts + 1;
     items = arena.take<Item>(most);
     bins = arena.take<Bin>(most);
-    loose = arena.take<i32>(most);
+    loose = arena.take<i32>(most, ENDS_PIECE);
     labels = arena.take<i32>(most);
     best = arena.take<i32>(most);
   }
@@ -101,7 +108,7 @@ struct Exchange {
     if (gained) progress.last_gain = now;
     progress.kept_cost = tally.best_bins;
     if (job.parts == 1) progress.best_cost = tally.best_bins;
-    progress.exhausted = tally.best_bins == 1 || now - progress.last_gain > job.stall;
+    progress.exhausted = tally.best_bins == 1 || now - progress.last_gain > stall;
     progress.work += 200 + 30 * tally.offers;
     if (progress.exhausted) return;
 
@@ -271,7 +278,7 @@ struct Exchange {
       while (loose[at] != item) ++at;
       loose[at] = loose[--tally.loose];
       put(item, choice.bin);
-      items[item].settled_until = now + 2 + random.below(-1 - k, job.tenure);
+      items[item].settled_until = now + 2 + random.below(-1 - k, tenure);
     }
   }
 };

@@ -15,16 +15,17 @@ struct Packing {
   Keyed *entries, *spare;
   i32* found;
 
-  BBBC_FN Packing(const Team& team, const Bins& bins, Random random, i32* bin_of, Arena& arena)
+  BBBC_FN Packing(const Team& team, const Bins& bins, Random random, i32* bin_of,
+                  const Bins::Scratch& scratch)
       : team(team),
         bins(bins),
         n(int(bins.width)),
         random(random),
         bin_of(bin_of),
-        loads(bin_loads(team, bins, bin_of, arena)),
-        entries(arena.take<Keyed>(n)),
-        spare(arena.take<Keyed>(n)),
-        found(arena.take<i32>(n)) {}
+        loads(bin_loads(team, bins, bin_of, scratch.loads)),
+        entries(scratch.entries),
+        spare(scratch.spare),
+        found(scratch.numbers) {}
 
   BBBC_FN i64 room(int bin) const { return loads[bin] ? bins.capacity - loads[bin] : 0; }
 
@@ -136,9 +137,9 @@ struct Packing {
 };
 
 BBBC_FN void move(const Team& team, const Bins& bins, Random random, const i32* bin_of, i32* out,
-                  Arena arena) {
+                  const Bins::Scratch& scratch) {
   team.copy(out, bin_of, bins.width);
-  const Packing packing(team, bins, random, out, arena);
+  const Packing packing(team, bins, random, out, scratch);
   const int kind = random.below(0, 5);
   if (kind == 0) {
     packing.empty_the_emptiest();

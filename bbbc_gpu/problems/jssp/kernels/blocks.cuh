@@ -29,8 +29,8 @@ struct BlockSearch {
       : graph(operations, anchors, arena),
         arc_mask(arc_slots(operations) - 1),
         longest_bar(longest_bar),
-        path(arena.take<Step>(operations)),
-        barred_until(arena.take<u16>(arc_mask + 1)) {}
+        path(arena.take<Step>(operations, ENDS_PIECE)),
+        barred_until(arena.take<u16>(arc_mask + 1, ENDS_PIECE)) {}
 
   BBBC_FN u16& arc(int direction, int from, int to) const {
     if (direction == PAST) exchange(from, to);

@@ -73,13 +73,13 @@ struct Dispatcher {
   i64* clear_at;  // when a machine would be through with all that has reached it
   i32 *queued, *busy, *touched;
 
-  BBBC_FN Dispatcher(const Team& team, const Shop& shop, Arena& arena)
-      : running(arena.take<Keyed>(shop.machines)),
-        waiting(arena.take<Keyed>(shop.operations())),
-        clear_at(arena.take<i64>(shop.machines)),
-        queued(arena.take<i32>(shop.machines)),
-        busy(arena.take<i32>(shop.machines)),
-        touched(arena.take<i32>(shop.jobs + 2 * shop.machines)) {
+  BBBC_FN Dispatcher(const Team& team, const Shop& shop, const Shop::Scratch& scratch)
+      : running(scratch.running),
+        waiting(scratch.entries),
+        clear_at(scratch.clocks),
+        queued(scratch.counts),
+        busy(scratch.busy),
+        touched(scratch.touched) {
     team.fill<i64>(clear_at, shop.machines, 0);
     team.fill(queued, shop.machines, 0);
     team.fill(busy, shop.machines, 0);
@@ -137,8 +137,8 @@ struct Dispatcher {
 // Where neither jobs nor machines have time to spare, a good schedule has every job advance at an
 // even pace, which no non-delay rule does. This order is poor as it stands, but a good start.
 BBBC_FN void pace_evenly(const Team& team, const Shop& shop, Random random, bool noisy, i32* list,
-                         Arena arena) {
-  Keyed* entries = arena.take<Keyed>(shop.operations());
+                         const Shop::Scratch& scratch) {
+  Keyed* entries = scratch.entries;
   for (int op : team.share(shop.operations())) {
     const i64 length = shop.remaining[shop.job_start[shop.job[op]]];
     const i64 middle = length - shop.remaining[op] + shop.duration[op] / 2;
@@ -146,19 +146,19 @@ BBBC_FN void pace_evenly(const Team& team, const Shop& shop, Random random, bool
     entries[op] = {share + noisy * random.below(shop.job[op], 2048), op};
   }
   team.fill(list + shop.operations(), WEIGHTS, 0);
-  write_sorted(team, entries, shop.operations(), list, arena);
+  write_sorted(team, entries, shop.operations(), list, scratch);
 }
 
 // The paper's rule is the shortest remaining processing time. All but the first members add noise.
 BBBC_FN void construct(const Team& team, const Shop& shop, const ConstructArgs& args, i64 number,
-                       i32* list, Arena arena) {
+                       i32* list, const Shop::Scratch& scratch) {
   const Random random = Random{u64(args.key)}.branch(number);
-  if (shop.tight && !args.paper) return pace_evenly(team, shop, random, number > 0, list, arena);
+  if (shop.tight && !args.paper) return pace_evenly(team, shop, random, number > 0, list, scratch);
   const Rule rule =
       args.paper ? Rule{} : Rule::numbered(number, random, args.centre + shop.operations());
   const i64 noise = number < (args.paper ? 1 : 7) ? 0 : (shop.mean_duration >> shop.time_shift) + 1;
   const i64 longest_root = integer_root(shop.longest_job >> shop.time_shift << 20);
-  i64* priority = arena.take<i64>(shop.operations());
+  i64* priority = scratch.times;
   for (int op : team.share(shop.operations())) {
     const i64 remaining = shop.remaining[op] >> shop.time_shift;
     const i64 bent = integer_root(remaining << 20) * longest_root >> 19;
@@ -166,7 +166,7 @@ BBBC_FN void construct(const Team& team, const Shop& shop, const ConstructArgs& 
                         (16 - rule.bend) * remaining - rule.bend * bent;
     priority[op] = (args.paper ? 16 * remaining : weighed) + noise * random.below(op, 64);
   }
-  const Dispatcher dispatcher(team, shop, arena);
+  const Dispatcher dispatcher(team, shop, scratch);
   team.alone([&] {
     i32* weights = list + shop.operations();
     weights[0] = rule.duration, weights[1] = rule.wait, weights[2] = rule.bend;

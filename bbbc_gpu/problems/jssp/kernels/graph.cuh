@@ -35,10 +35,10 @@ struct Graph {
 
   BBBC_FN Graph(int operations, int anchors, Arena& arena)
       : order(arena.take<Index>(operations)),
-        place(arena.take<Index>(operations + anchors)),
+        place(arena.take<Index>(operations + anchors, ENDS_PIECE)),
         past(arena.take<Node>(operations + anchors)),
         future(arena.take<Node>(operations + anchors)),
-        duration(arena.take<Time>(operations)),
+        duration(arena.take<Time>(operations, ENDS_PIECE)),
         held(arena.take<Index>(operations)) {}
 
   BBBC_FN Node* towards(int direction) const { return direction == PAST ? past : future; }

@@ -5,8 +5,9 @@
 #include "shop.cuh"
 #include "sort.cuh"
 
-BBBC_FN void write_sorted(const Team& team, Keyed* entries, int count, i32* out, Arena arena) {
-  const Keyed* sorted = stable_sort(team, entries, arena.take<Keyed>(count), count);
+BBBC_FN void write_sorted(const Team& team, Keyed* entries, int count, i32* out,
+                          const Shop::Scratch& scratch) {
+  const Keyed* sorted = stable_sort(team, entries, scratch.spare, count);
   for (int k : team.share(count)) out[k] = sorted[k].item;
   team.sync();
 }
@@ -14,15 +15,15 @@ BBBC_FN void write_sorted(const Team& team, Keyed* entries, int count, i32* out,
 // One of N1 to N5 on the machine of a random operation; a copy if that would close a cycle.
 // An operation's key is the last new turn on that machine among those it depends on.
 BBBC_FN void move(const Team& team, const Shop& shop, Random random, const i32* list, i32* out,
-                  Arena arena) {
+                  const Shop::Scratch& scratch) {
   team.copy(out, list, shop.width);
   const int chosen = shop.machine[random.below(5, shop.operations())];
   const int length =
       shop.machine_start[chosen - shop.jobs + 1] - shop.machine_start[chosen - shop.jobs];
   if (length < 2) return;
-  Keyed* entries = arena.take<Keyed>(shop.operations());
-  i32* places = arena.take<i32>(length);
-  for_each_turn(team, shop, list, arena, [&](int place, int op, int turn) {
+  Keyed* entries = scratch.entries;
+  i32* places = scratch.places;
+  for_each_turn(team, shop, list, scratch, [&](int place, int op, int turn) {
     if (shop.machine[op] == chosen) places[turn] = place;
   });
 
@@ -37,28 +38,28 @@ BBBC_FN void move(const Team& team, const Shop& shop, Random random, const i32* 
   const int count = int(team.max(last)) - first + 1;
   if (count <= 0) return;
 
-  i64* levels = arena.take<i64>(shop.resources());
+  i64* levels = scratch.clocks;
   team.fill<i64>(levels, shop.resources(), -1);
   bool cycle = false;
-  ListWalk(team, shop, arena)(
-      team, shop, list, first, count, 1, [&](int place, int op, int job, int machine) {
-        const i64 level =
-            machine == chosen ? entries[place].key : greater(levels[job], levels[machine]);
-        cycle |= machine == chosen && levels[job] >= level;
-        levels[job] = levels[machine] = level;
-        entries[place] = {level, op};
-      });
-  if (!team.any(cycle)) write_sorted(team, entries + first, count, out + first, arena);
+  scratch.walk.clear(team, shop);
+  scratch.walk(team, shop, list, first, count, 1, [&](int place, int op, int job, int machine) {
+    const i64 level =
+        machine == chosen ? entries[place].key : greater(levels[job], levels[machine]);
+    cycle |= machine == chosen && levels[job] >= level;
+    levels[job] = levels[machine] = level;
+    entries[place] = {level, op};
+  });
+  if (!team.any(cycle)) write_sorted(team, entries + first, count, out + first, scratch);
 }
 
 // The list in order of start, so that a stretch of it is a window of time.
 BBBC_FN void prepare(const Team& team, const Shop& shop, const PrepareArgs& args, i64 member) {
-  Arena arena = team.scratch;
-  Keyed* entries = arena.take<Keyed>(shop.operations());
+  const auto scratch = workspace(team, shop);
+  Keyed* entries = scratch.entries;
   const i64 offset = member * shop.width;
-  for_each_start(team, shop, args.rows + offset, arena,
+  for_each_start(team, shop, args.rows + offset, scratch,
                  [&](int place, int op, i64 start) { entries[place] = {start, op}; });
-  write_sorted(team, entries, shop.operations(), args.prepared + offset, arena);
+  write_sorted(team, entries, shop.operations(), args.prepared + offset, scratch);
 }
 
 using RecombineArgs = ShakeArgs;
@@ -66,17 +67,17 @@ using RecombineArgs = ShakeArgs;
 // Each job goes some way from its times in the parent towards those in the guide, and is then
 // shifted at random by up to `strength` mean durations.
 BBBC_FN void recombine(const Team& team, const Shop& shop, const RecombineArgs& args, i64 task) {
-  const i64* order = args.orders + 3 * task;
-  const i32 *parent = args.elites + order[0] * shop.width,
-            *guide = args.elites + order[1] * shop.width;
+  const ShakeOrder order = args.order(task);
+  const i32 *parent = args.elites + order.parent * shop.width,
+            *guide = args.elites + order.guide * shop.width;
   i32* out = args.rows + task * shop.width;
   const Random random = Random{u64(args.key)}.branch(task);
-  Arena arena = team.scratch;
-  Keyed* entries = arena.take<Keyed>(shop.operations());
-  i64* targets = arena.take<i64>(shop.operations());
-  for_each_start(team, shop, guide, arena, [&](int, int op, i64 start) { targets[op] = start; });
-  const i64 reach = order[2] * (shop.mean_duration >> shop.time_shift);
-  for_each_start(team, shop, parent, arena, [&](int place, int op, i64 start) {
+  const auto scratch = workspace(team, shop);
+  Keyed* entries = scratch.entries;
+  i64* targets = scratch.times;
+  for_each_start(team, shop, guide, scratch, [&](int, int op, i64 start) { targets[op] = start; });
+  const i64 reach = order.strength * (shop.mean_duration >> shop.time_shift);
+  for_each_start(team, shop, parent, scratch, [&](int place, int op, i64 start) {
     const int job = shop.job[op];
     const i64 way = random.below(2 * job, 257), shift = reach * random.below(2 * job + 1, 256);
     entries[place] = {
@@ -84,5 +85,5 @@ BBBC_FN void recombine(const Team& team, const Shop& shop, const RecombineArgs& 
         op};
   });
   team.copy(out + shop.operations(), parent + shop.operations(), WEIGHTS);
-  write_sorted(team, entries, shop.operations(), out, arena);
+  write_sorted(team, entries, shop.operations(), out, scratch);
 }

@@ -3,6 +3,7 @@
 // feasible. Three more numbers follow the list: the weights of the rule that dispatched it.
 #pragma once
 #include "operators.cuh"
+#include "sort.cuh"
 
 constexpr int WEIGHTS = 3;
 
@@ -23,6 +24,8 @@ struct Shop {
   i64 narrow;       // whether all times fit 32 bits
   i64 tight;        // whether the jobs are about as long as the machines are all busy
 
+  struct Scratch;
+
   BBBC_FN int operations() const { return int(width - WEIGHTS); }
   BBBC_FN int resources() const { return int(jobs + machines); }
   static BBBC_FN i64 squared_gap(i32 a, i32 b) { return i64(a - b) * (a - b); }
@@ -35,9 +38,6 @@ struct ListWalk {
   i32* claims;
 
   BBBC_FN ListWalk(const Shop& shop, Arena& arena) : claims(arena.take<i32>(shop.resources())) {}
-  BBBC_FN ListWalk(const Team& team, const Shop& shop, Arena& arena) : ListWalk(shop, arena) {
-    clear(team, shop);
-  }
   BBBC_FN void clear(const Team& team, const Shop& shop) const {
     if (!Team::solo) team.fill(claims, shop.resources(), MAX_I32);
   }
@@ -70,6 +70,29 @@ struct ListWalk {
   }
 };
 
+struct Shop::Scratch {
+  ListWalk walk;
+  i64* clocks;             // by resource
+  i32* counts;             // by resource
+  Keyed *entries, *spare;  // for sorting the operations
+  i64* times;              // by operation
+  i32* places;             // of one machine's operations
+  Keyed* running;          // these three are the dispatcher's
+  i32 *busy, *touched;
+
+  BBBC_FN Scratch(const Shop& shop, Arena& arena)
+      : walk(shop, arena),
+        clocks(arena.take<i64>(shop.resources())),
+        counts(arena.take<i32>(shop.resources())),
+        entries(arena.take<Keyed>(shop.operations())),
+        spare(arena.take<Keyed>(shop.operations())),
+        times(arena.take<i64>(shop.operations())),
+        places(arena.take<i32>(shop.operations())),
+        running(arena.take<Keyed>(shop.machines)),
+        busy(arena.take<i32>(shop.machines)),
+        touched(arena.take<i32>(shop.jobs + 2 * shop.machines)) {}
+};
+
 // Runs an operation as soon as its job and its machine are free, and returns when that is.
 BBBC_FN i64 occupy(i64* clocks, int job, int machine, i64 duration) {
   const i64 start = greater(clocks[job], clocks[machine]);
@@ -79,30 +102,32 @@ BBBC_FN i64 occupy(i64* clocks, int job, int machine, i64 duration) {
 
 // Calls timed(place, operation, start) for each operation of a member.
 template <class Timed>
-BBBC_FN void for_each_start(const Team& team, const Shop& shop, const i32* list, Arena arena,
-                            Timed timed) {
-  i64* clocks = arena.take<i64>(shop.resources());
+BBBC_FN void for_each_start(const Team& team, const Shop& shop, const i32* list,
+                            const Shop::Scratch& scratch, Timed timed) {
+  i64* clocks = scratch.clocks;
   team.fill<i64>(clocks, shop.resources(), 0);
-  ListWalk(team, shop, arena)(team, shop, list, 0, shop.operations(), 1,
-                              [&](int place, int op, int job, int machine) {
-                                timed(place, op, occupy(clocks, job, machine, shop.duration[op]));
-                              });
+  scratch.walk.clear(team, shop);
+  scratch.walk(team, shop, list, 0, shop.operations(), 1,
+               [&](int place, int op, int job, int machine) {
+                 timed(place, op, occupy(clocks, job, machine, shop.duration[op]));
+               });
 }
 
 // Calls placed(place, operation, its place on its machine) for each operation of a member.
 template <class Placed>
-BBBC_FN void for_each_turn(const Team& team, const Shop& shop, const i32* list, Arena arena,
-                           Placed placed) {
-  i32* served = arena.take<i32>(shop.resources());
+BBBC_FN void for_each_turn(const Team& team, const Shop& shop, const i32* list,
+                           const Shop::Scratch& scratch, Placed placed) {
+  i32* served = scratch.counts;
   team.fill(served, shop.resources(), 0);
-  ListWalk(team, shop, arena)(
-      team, shop, list, 0, shop.operations(), 1,
-      [&](int place, int op, int, int machine) { placed(place, op, served[machine]++); });
+  scratch.walk.clear(team, shop);
+  scratch.walk(team, shop, list, 0, shop.operations(), 1,
+               [&](int place, int op, int, int machine) { placed(place, op, served[machine]++); });
 }
 
-BBBC_FN Score score(const Team& team, const Shop& shop, const i32* list, Arena arena) {
+BBBC_FN Score score(const Team& team, const Shop& shop, const i32* list,
+                    const Shop::Scratch& scratch) {
   i64 makespan = 0;
-  for_each_start(team, shop, list, arena, [&](int, int op, i64 start) {
+  for_each_start(team, shop, list, scratch, [&](int, int op, i64 start) {
     makespan = greater(makespan, start + shop.duration[op]);
   });
   return {team.max(makespan), 0};
@@ -114,13 +139,13 @@ struct TimetableArgs {
 };
 
 BBBC_FN void timetable(const Team& team, const Shop& shop, const TimetableArgs& args, i64) {
-  for_each_start(team, shop, args.row, team.scratch,
+  for_each_start(team, shop, args.row, workspace(team, shop),
                  [&](int, int op, i64 start) { args.starts[op] = start; });
 }
 
 BBBC_FN void embed(const Team& team, const Shop& shop, const i32* list, i32* features,
-                   Arena arena) {
+                   const Shop::Scratch& scratch) {
   team.fill(features + shop.operations(), WEIGHTS, 0);
-  for_each_turn(team, shop, list, arena,
+  for_each_turn(team, shop, list, scratch,
                 [&](int, int op, int turn) { features[op] = turn >> shop.place_shift; });
 }

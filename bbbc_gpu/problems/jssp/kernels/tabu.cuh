@@ -6,7 +6,12 @@
 #include "blocks.cuh"
 #include "hand_over.cuh"
 
-using TabuArgs = SearchArgs;
+struct TabuArgs {
+  SearchArgs search;
+  i64 window;  // operations; 0: all
+  i64 tenure;  // scales the iterations for which a move may not be undone
+  i64 stall;   // iterations without gain that end a window
+};
 
 template <class Numbers>
 struct Tabu {
@@ -14,6 +19,7 @@ struct Tabu {
   using Index = typename Numbers::Index;
   using Blocks = BlockSearch<Numbers>;
   using Node = typename Blocks::Node;
+  static constexpr int LONGEST_TENURE = 1 << 14;  // the times of bars are kept in 16 bits
   struct Tails {
     i64 job, machine;
   };
@@ -28,7 +34,7 @@ struct Tabu {
 
   const Shop shop;
   const SearchJob job;
-  const int first, stop, capacity;
+  const int first, stop, capacity, tenure, stall;
   const Blocks blocks;
   const ListWalk walk;
   const HandOver hand_over;
@@ -41,22 +47,24 @@ struct Tabu {
   i32* list;  // the part as it is so far, by place in the member
   i32* anchors_made;
 
-  BBBC_FN Tabu(const Shop& shop, const SearchJob& job, Arena& arena)
+  BBBC_FN Tabu(const Shop& shop, const SearchJob& job, const TabuArgs& args, Arena& arena)
       : shop(shop),
         job(job),
         first(cut(job.part)),
         stop(cut(job.part + 1)),
-        capacity(capacity_for(shop, job.window)),
-        blocks(capacity, anchors_for(shop, capacity), 2 + tenure() / 3 + tenure(), arena),
+        capacity(capacity_for(shop, args.window)),
+        tenure(int(lesser<i64>(args.tenure, LONGEST_TENURE))),
+        stall(int(args.stall)),
+        blocks(capacity, anchors_for(shop, capacity), shortest_bar() + tenure, arena),
         walk(shop, arena),
         hand_over(shop, arena),
         free_at(hand_over.free_at),
         tail_after(hand_over.tail_after),
         anchor_of(arena.take<i32>(shop.resources())),
-        tails(arena.take<Tails>(stop - first)),
+        tails(arena.take<Tails>(largest_part())),
         operations(arena.take<i32>(capacity)),
         best_order(arena.take<Index>(capacity)),
-        list(arena.take<i32>(stop - first) - first),
+        list(arena.take<i32>(largest_part()) - first),
         anchors_made(arena.take<i32>(1)) {}
 
   static BBBC_FN int capacity_for(const Shop& shop, i64 window) {
@@ -65,8 +73,7 @@ struct Tabu {
   static BBBC_FN int anchors_for(const Shop& shop, i64 capacity) {
     return int(lesser(capacity, shop.jobs) + lesser(capacity, shop.machines));
   }
-  // The times of bars are kept in 16 bits.
-  BBBC_FN int tenure() const { return lesser(job.tenure, 1 << 14); }
+  BBBC_FN int shortest_bar() const { return 2 + tenure / 3; }
 
   // Cuts wander from step to step, so that no place is always next to one. Two parts keep about
   // the same size. More all slide together, by up to half a part, which only the outer two feel.
@@ -75,6 +82,10 @@ struct Tabu {
     const int play = shop.operations() / job.parts / (job.parts > 2 ? 2 : 16);
     if (part == 0 || part == job.parts) return even;
     return even - play + job.member_random.below(1, 2 * play + 1);
+  }
+
+  BBBC_FN int largest_part() const {
+    return int(lesser<i64>(shop.operations(), i64(shop.operations()) / job.parts * 3 / 2 + 3));
   }
 
   BBBC_FN void start(const Team& team) {
@@ -114,11 +125,11 @@ struct Tabu {
     progress.evaluations += estimates;
     progress.work += 4 * progress.anchors + 25 * steps + 50 * estimates + 300;
 
-    const bool stalled = now - progress.last_gain > job.stall;
+    const bool stalled = now - progress.last_gain > stall;
     if (!pick.found() || stalled || progress.work >= progress.work_limit || now == MAX_I32 / 2) {
       return close_window(team);
     }
-    const int until = now + 2 + tenure() / 3 + random.below(-2, tenure());
+    const int until = now + shortest_bar() + random.below(-2, tenure);
     progress.work += 5 * blocks.make(team, blocks.move_at(int(pick.index & MAX_I32)), count, until);
   }
 
@@ -195,9 +206,23 @@ struct Tabu {
   }
 };
 
-BBBC_FN void tabu(const Team& team, const Shop& shop, const TabuArgs& args, i64 task) {
+BBBC_FN bool has_narrow_numbers(const Shop& shop, const TabuArgs& args) {
   const int capacity = Tabu<NarrowNumbers>::capacity_for(shop, args.window);
-  if (shop.narrow && capacity + Tabu<NarrowNumbers>::anchors_for(shop, capacity) < 1 << 15) {
+  return shop.narrow && capacity + Tabu<NarrowNumbers>::anchors_for(shop, capacity) < 1 << 15;
+}
+
+struct TabuState {
+  BBBC_FN TabuState(const Shop& shop, const TabuArgs& args, Arena& arena) {
+    if (has_narrow_numbers(shop, args)) {
+      SearchState<Tabu<NarrowNumbers>>(shop, args, arena);
+    } else {
+      SearchState<Tabu<WideNumbers>>(shop, args, arena);
+    }
+  }
+};
+
+BBBC_FN void tabu(const Team& team, const Shop& shop, const TabuArgs& args, i64 task) {
+  if (has_narrow_numbers(shop, args)) {
     run_search<Tabu<NarrowNumbers>>(team, shop, args, task);
   } else {
     run_search<Tabu<WideNumbers>>(team, shop, args, task);

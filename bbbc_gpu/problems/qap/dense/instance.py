@@ -8,6 +8,7 @@ import numpy as np
 
 from ....arrays import Array
 from ....backends.base import aligned_empty
+from ....engine.searchable import Searchable
 from ..whole import WholeQap, magnitude, row_totals
 
 BLOCK = 256  # rows and columns of a transposed piece that stays in cache
@@ -16,7 +17,7 @@ CONSTRUCTION_WORK = (
 )
 
 
-class DenseInstance:
+class DenseInstance(Searchable):
     """Fixed facilities become a linear term, and spare locations get facilities without flows."""
 
     def __init__(self, whole: WholeQap, fixed: Mapping[int, int], maximized: bool) -> None:
@@ -34,9 +35,11 @@ class DenseInstance:
         self._b_symmetric = _is_symmetric(self.b)
         self._a_symmetric = _is_symmetric(self.a)
         self.terms = 1 if self._a_symmetric or self._b_symmetric else 2
-        self.pitch = padded(n)
+        self.pitch = -(-n // 16) * 16
         self.value = np.dtype(np.int32 if self._largest_change() < 2**31 - 1 else np.int64)
 
+        matrices = 3 * self.terms + (self.linear is not None)
+        self.instance_bytes = matrices * n * self.pitch * self.value.itemsize
         self.evaluation_work = self.terms * n * n // 2 + 50
         self.construction_work = CONSTRUCTION_WORK * n * n + 50
 
@@ -131,10 +134,6 @@ def _exact_product(left: Array, right: Array) -> Array:
     kind: Any = np.float32 if most < 2**24 else np.float64 if most < 2**53 else np.int64
     product = np.einsum("ik,kj->ij", *(np.ascontiguousarray(x, kind) for x in (left, right)))
     return np.asarray(product, np.int64)
-
-
-def padded(n: int) -> int:
-    return -(-n // 16) * 16
 
 
 def _is_symmetric(matrix: Array) -> bool:

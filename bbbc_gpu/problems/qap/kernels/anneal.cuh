@@ -9,7 +9,11 @@
 #include "sort.cuh"
 #include "window.cuh"
 
-using AnnealArgs = SearchArgs;
+struct AnnealArgs {
+  SearchArgs search;
+  i64 window;  // facilities; 0: all
+  i64 rarity;  // proposals for each that is accepted at first
+};
 
 template <class Value>
 struct Anneal {
@@ -29,7 +33,7 @@ struct Anneal {
 
   const SearchJob job;
   const Qap<Value> qap;
-  const int n, own, size, strips;
+  const int n, own, size, strips, first_rarity;
   const i64 work_an_age;  // an age is a 256th of a halving
   int share_of_swaps;     // among the table's cells, in 65536ths
   i32 *chosen, *places;
@@ -38,13 +42,14 @@ struct Anneal {
   i32 *p, *kept, *facilities;
   Keyed* entries;
 
-  BBBC_FN Anneal(const Qap<Value>& qap, const SearchJob& job, Arena& arena)
+  BBBC_FN Anneal(const Qap<Value>& qap, const SearchJob& job, const AnnealArgs& args, Arena& arena)
       : job(job),
         qap(qap),
         n(int(qap.width)),
         own((n - job.part + job.parts - 1) / job.parts),
-        size(greater(lesser(job.window ? job.window : n, n / job.parts), 1)),
+        size(greater(lesser(args.window ? int(args.window) : n, n / job.parts), 1)),
         strips((size + STRIP - 1) / STRIP),
+        first_rarity(int(args.rarity)),
         work_an_age(job.budget / (256 * HALVINGS) + 1),
         chosen(arena.take<i32>(size)),
         places(arena.take<i32>(size)),
@@ -164,7 +169,7 @@ struct Anneal {
 
   BBBC_FN i64 present_rarity() const {
     const i64 age = lesser<i64>(progress.work / work_an_age, 256 * HALVINGS);
-    return (i64(job.rarity) << age / 256) * (256 + age % 256) / 256;
+    return (i64(first_rarity) << age / 256) * (256 + age % 256) / 256;
   }
 
   BBBC_FN void steer(i64 rarity, int tried, bool accepted) {

@@ -7,10 +7,10 @@
 // its predecessor's. Threads share the scan of a row of distances.
 template <class Value>
 BBBC_FN void construct(const Team& team, const Qap<Value>& qap, const ConstructArgs& args,
-                       i64 number, i32* p, Arena arena) {
+                       i64 number, i32* p, const QapScratch<Value>& scratch) {
   const int n = int(qap.width);
   const Random random = Random{u64(args.key)}.branch(number);
-  i32* taken = arena.take<i32>(n);
+  i32* taken = scratch.by_location;
   team.fill(taken, n, 0);
   int location = random.below(0, n);
   for (int i = 0;; ++i) {
@@ -38,13 +38,13 @@ template <class Value>
 BBBC_FN void recombine(const Team& team, const Qap<Value>& qap, const RecombineArgs& args,
                        i64 task) {
   const int n = int(qap.width);
-  const i64* order = args.orders + 3 * task;
-  const i32 *parent = args.elites + order[0] * n, *guide = args.elites + order[1] * n;
+  const ShakeOrder order = args.order(task);
+  const i32 *parent = args.elites + order.parent * n, *guide = args.elites + order.guide * n;
   i32* p = args.rows + task * n;
   const Random random = Random{u64(args.key)}.branch(task);
-  Arena arena = team.scratch;
-  Keyed *entries = arena.take<Keyed>(n), *spare = arena.take<Keyed>(n);
-  i32* holder = arena.take<i32>(n);
+  const auto scratch = workspace(team, qap);
+  Keyed *entries = scratch.entries, *spare = scratch.spare;
+  i32* holder = scratch.by_location;
 
   // Either matrix may be the one that has a geometry, so both are used, by turns.
   const int pivot = random.below(0, n), first = random.below(1, n);
@@ -70,7 +70,7 @@ BBBC_FN void recombine(const Team& team, const Qap<Value>& qap, const RecombineA
     p[i] = location;
   }
   team.alone([&] {
-    for (i64 k = 0; k < order[2]; ++k) {
+    for (i64 k = 0; k < order.strength; ++k) {
       exchange(p[random.below(3 + 2 * k, n)], p[random.below(4 + 2 * k, n)]);
     }
     return 0;

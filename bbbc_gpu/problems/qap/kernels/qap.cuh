@@ -8,6 +8,7 @@
 #pragma once
 #include "operators.cuh"
 #include "sequence.cuh"
+#include "sort.cuh"
 
 template <class Value>
 struct Qap {
@@ -24,6 +25,17 @@ struct Qap {
   i64 narrow;             // whether flows and differences of distances fit 16 bits
   const i32* flow_pairs;  // if so, rows 2k and 2k + 1 of each term in one row
 
+  struct Scratch {
+    Keyed *entries = nullptr, *spare = nullptr;  // for sorting the facilities
+    i32* by_location = nullptr;
+
+    Scratch() = default;
+    BBBC_FN Scratch(const Qap& qap, Arena& arena)
+        : entries(arena.take<Keyed>(qap.width)),
+          spare(arena.take<Keyed>(qap.width)),
+          by_location(arena.take<i32>(qap.width)) {}
+  };
+
   BBBC_FN const Value* flows(int term, int i) const { return flow + (term * width + i) * pitch; }
   BBBC_FN const Value* distances(int term, int location) const {
     return distance + (term * width + location) * pitch;
@@ -36,9 +48,13 @@ struct Qap {
   static BBBC_FN i64 squared_gap(i32 a, i32 b) { return a != b ? 2 : 0; }
 };
 
+template <class Value>
+using QapScratch = typename Qap<Value>::Scratch;
+
 // Threads share the columns of each row, so the flows are read coalesced.
 template <class Value>
-BBBC_FN Score score(const Team& team, const Qap<Value>& qap, const i32* p, Arena) {
+BBBC_FN Score score(const Team& team, const Qap<Value>& qap, const i32* p,
+                    const QapScratch<Value>&) {
   const int n = int(qap.width);
   i64 cost = 0;
   for (int i : team.share(n)) cost += qap.placing(i)[p[i]];
@@ -54,7 +70,7 @@ BBBC_FN Score score(const Team& team, const Qap<Value>& qap, const i32* p, Arena
 // Delta evaluation: O(n) for each facility that moved.
 template <class Value>
 BBBC_FN Score rescore(const Team& team, const Qap<Value>& qap, const i32* old, Score before,
-                      const i32* p, Arena) {
+                      const i32* p, const QapScratch<Value>&) {
   const int n = int(qap.width);
   i64 change = 0;
   for (int i = 0; i < n; ++i) {
@@ -74,7 +90,7 @@ BBBC_FN Score rescore(const Team& team, const Qap<Value>& qap, const i32* old, S
 
 template <class Value>
 BBBC_FN void move(const Team& team, const Qap<Value>& qap, Random random, const i32* p, i32* out,
-                  Arena) {
+                  const QapScratch<Value>&) {
   if (qap.width < 2) return team.copy(out, p, qap.width);
   const SequenceMove drawn(random, int(qap.width));
   for (int i : team.share(int(qap.width))) out[i] = p[drawn.source(i)];
@@ -82,6 +98,7 @@ BBBC_FN void move(const Team& team, const Qap<Value>& qap, Random random, const 
 }
 
 template <class Value>
-BBBC_FN void embed(const Team& team, const Qap<Value>& qap, const i32* p, i32* features, Arena) {
+BBBC_FN void embed(const Team& team, const Qap<Value>& qap, const i32* p, i32* features,
+                   const QapScratch<Value>&) {
   team.copy(features, p, qap.width);
 }

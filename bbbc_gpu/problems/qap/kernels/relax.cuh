@@ -3,7 +3,7 @@
 // with a side that is a multiple of 16, and only their first `free` rows and columns can change.
 #pragma once
 #include "lanes.cuh"
-#include "launch.cuh"
+#include "memory.cuh"
 
 struct Relaxed {
   i64 side;
@@ -149,13 +149,20 @@ struct BalanceArgs {
   i32* favourites;  // by row: the column of most merit
 };
 
+struct BalanceScratch {
+  i32* weights;  // of one row
+
+  BBBC_FN BalanceScratch(const Relaxed& relaxed, const BalanceArgs&, Arena& arena)
+      : weights(arena.take<i32>(relaxed.free)) {}
+};
+
 // One round of Sinkhorn's balancing: new shares that grow exponentially with the merit and add up
 // to 1 in each row, and their sums by column, from which the host sets the next prices.
 BBBC_FN void balance(const Team& team, const Relaxed& relaxed, const BalanceArgs& args, i64 task) {
   constexpr int FINE_BITS = 22;
   const int free = int(relaxed.free), step = int(args.step);
   Arena arena = team.scratch;
-  i32* __restrict__ weights = arena.take<i32>(free);
+  i32* __restrict__ weights = BalanceScratch(relaxed, args, arena).weights;
   i64* __restrict__ sums = args.column_sums + task * free;
   const i32 *prices = args.prices, *column_means = args.column_means;
   const i32* column_scales = args.column_scales;

@@ -41,8 +41,8 @@ struct SwapTable {
     lengths = arena.take<Word>(2 * pitch);
     paired = arena.take<Word>(pitch);
     pull = arena.take<Word>(pitch);
-    addend = arena.take<Word>(pitch);
-    cells = arena.take<Word>(strip_start(pitch));
+    addend = arena.take<Word>(pitch, ENDS_PIECE);
+    cells = arena.take<Word>(strip_start(pitch), ENDS_PIECE);
   }
 
   BBBC_FN int strip_start(int column) const { return (column >> 1) * (2 * n + STRIP - column); }

@@ -4,7 +4,11 @@
 #include "search.cuh"
 #include "swap_table.cuh"
 
-using TabuArgs = SearchArgs;
+struct TabuArgs {
+  SearchArgs search;
+  i64 tenure;  // the most iterations for which a swap stays barred
+  i64 stall;   // iterations without gain that end the search
+};
 
 template <class Value>
 struct Tabu {
@@ -23,23 +27,25 @@ struct Tabu {
   } progress;
 
   const SearchJob job;
-  const int n;
+  const int n, tenure, stall;
   i32* best;
   Barred* barred;  // a ring of the last `tenure` swaps
   const Table table;
 
-  BBBC_FN Tabu(const Qap<Value>& qap, const SearchJob& job, Arena& arena)
+  BBBC_FN Tabu(const Qap<Value>& qap, const SearchJob& job, const TabuArgs& args, Arena& arena)
       : job(job),
         n(int(qap.width)),
+        tenure(int(args.tenure)),
+        stall(int(args.stall)),
         best(arena.take<i32>(n)),
-        barred(arena.take<Barred>(job.tenure)),
+        barred(arena.take<Barred>(tenure)),
         table(qap, arena) {}
 
   BBBC_FN void start(const Team& team) {
     progress.cost = job.cost;
     table.start(team, job.row);
     team.copy(best, job.row, n);
-    team.fill(barred, job.tenure, Barred{});
+    team.fill(barred, tenure, Barred{});
   }
 
   BBBC_FN void step(const Team& team) {
@@ -57,7 +63,7 @@ struct Tabu {
     } else {
       table.forget_last_swap(team);  // every move is barred, so an iteration just goes by
     }
-    progress.exhausted = progress.iteration - progress.last_gain > job.stall;
+    progress.exhausted = progress.iteration - progress.last_gain > stall;
   }
 
   BBBC_FN void publish(const Team& team) const { team.copy(job.out, best, n); }
@@ -66,7 +72,7 @@ struct Tabu {
   BBBC_FN Pick choose(const Team& team) const {
     const int now = progress.iteration;
     const i64 record = progress.best_cost - progress.cost;
-    for (int k : team.share(job.tenure)) {
+    for (int k : team.share(tenure)) {
       Barred& entry = barred[k];
       if (entry.until <= now) continue;
       Word& cell = table.cell(entry.r, entry.s);
@@ -76,7 +82,7 @@ struct Tabu {
     }
     team.sync();
     const Pick pick = team.best(table.update_and_look(team));
-    for (int k : team.share(job.tenure)) {
+    for (int k : team.share(tenure)) {
       Barred& entry = barred[k];
       if (entry.until <= now) continue;
       table.cell(entry.r, entry.s) = entry.change;
@@ -89,8 +95,7 @@ struct Tabu {
   BBBC_FN void swap(const Team& team, int r, int s, i64 change) {
     const i32* p = table.p;
     const int now = progress.iteration;
-    if (team.leads())
-      barred[now % job.tenure] = {r, s, now + 1 + job.random.below(now, job.tenure), 0};
+    if (team.leads()) barred[now % tenure] = {r, s, now + 1 + job.random.below(now, tenure), 0};
     table.swap(team, r, s);
     progress.cost += change;
     BBBC_ASSERT(progress.cost == score(team, table.qap, p, {}).cost);

@@ -21,7 +21,7 @@ struct Window {
         pitch((size + STRIP - 1) & -STRIP),
         facility_class(arena.take<i32>(size)),
         location_class(arena.take<i32>(size)),
-        flow(arena.take<Value>(whole.terms * size * pitch)),
+        flow(arena.take<Value>(whole.terms * size * pitch, ENDS_PIECE)),
         distance(arena.take<Value>(whole.terms * size * pitch)),
         linear(arena.take<Value>(size * pitch)),
         flow_pairs(arena.take<i32>(whole.terms * (size + 1) / 2 * pitch)),

@@ -15,9 +15,12 @@ import numpy as np
 
 from ....arrays import Array, DeviceArray
 from ....backends.base import Demand, Program
-from ....backends.launch import Launcher, arena_bytes
+from ....backends.launch import Launcher
+from ....backends.memory import memory_of
 from ....backends.random import Random, below
 from ....engine.context import Context
+from ....engine.parameters import Parameters
+from ....engine.settings import Settings
 from ..doublings import logarithm
 from ..pairing import completed_greedily
 from ..programs import ENTRY
@@ -49,6 +52,15 @@ FLATTENINGS = (2, 5, 1)  # square roots of heavy-tailed weights, by the start's 
 ROUND_WORK = 3e6  # nanoseconds that a round takes at any size
 PASS_WORK = 2  # nanoseconds for an entry of a matrix
 BLOCK_WORK = 0.11  # and for a block of a product, in one column
+
+
+@dataclass(frozen=True)
+class Relaxing(Settings):
+    relaxed: int = 0  # the most locations in a relaxed start, which stores all pairs; 0: none
+
+
+def most_locations(parameters: Parameters) -> int:
+    return min(Relaxing.among(parameters.others).relaxed, MOST_RELAXED)
 
 
 def round_work(locations: int, entries: tuple[int, int], terms: int) -> float:
@@ -93,7 +105,9 @@ class Relaxation:
         if linear is not None:
             padded = np.pad(linear, ((0, count - len(linear)), (0, 0)))
             self._linear = padded[self._facilities][:, self._locations]
-        self._launch = Launcher(self._backend, PROGRAM, {"side": self._side, "free": self._free})
+        fields = {"side": self._side, "free": self._free}
+        self._launch = Launcher(self._backend, PROGRAM, fields)
+        self._demand = Demand(memory_of(self._backend, PROGRAM, "Balance", fields).total_bytes)
         self._launch.between_launches = context.check
         # Each task sends a row of totals to the host, so it should have several rows to add up.
         self._tasks = min(self._backend.teams, -(-self._free // PANEL))
@@ -238,13 +252,7 @@ class Relaxation:
     def _pass(self, operation: str, arguments: dict[str, Any]) -> None:
         work = PASS_WORK * self._free**2 // self._tasks
         arguments["stride"] = self._tasks
-        self._launch(
-            operation,
-            self._tasks,
-            arguments,
-            task_work=work,
-            demand=Demand(arena_bytes(4 * self._free)),
-        )
+        self._launch(operation, self._tasks, arguments, task_work=work, demand=self._demand)
 
 
 def _reordered(matrix: Array, order: Array) -> Array:

@@ -76,37 +76,43 @@ class Instance:
             return _typical(self.placing.values) / self.space.count
         return step
 
-    def fields(self) -> dict[str, Any]:
+    def dimensions(self) -> dict[str, Any]:
         count, links, flows = self.space.count, self.space.graph, self.flows
+        weights = [] if links is None else [flows.out, links.out]
+        uniform = self.terms == 1 and all(len(w) and (w == w[0]).all() for w in weights)
+        return {
+            "width": count + 1,
+            "locations": count,
+            "terms": self.terms,
+            "uniform": bool(uniform),
+            "movables": count - len(self.fixed),
+            "most_edges": self.most_edges,
+        }
+
+    def fields(self) -> dict[str, Any]:
+        count, flows = self.space.count, self.flows
         tour = self.space.tour[self.vacant[self.space.tour]].astype(np.int32)
         slot = np.full(count, -1, np.int32)
         slot[tour] = np.arange(len(tour))
         linear = count if self.has_placing else 1
         placing = self.placing or SparseMatrix.of_array(np.zeros((0, 0), np.int64))
         loop, link_loop = self.loops or (np.zeros(linear, np.int64),) * 2
-        weights = [] if links is None else [flows.out, links.out]
-        uniform = self.terms == 1 and all(len(w) and (w == w[0]).all() for w in weights)
-        fields = self.space.fields() | {
-            "width": count + 1,
-            "locations": count,
-            "terms": self.terms,
+        fields = self.dimensions() | self.space.fields()
+        fields |= {
             "first": flows.first,
             "other": flows.other,
             "out": flows.out,
             "back": flows.back if self.terms == 2 else flows.out[:1],
-            "uniform": bool(uniform),
             "has_placing": self.has_placing,
             "placing_first": placing.row_starts(linear),
             "placing_location": placing.columns,
             "placing_cost": placing.values,
             "loop": loop,
             "link_loop": link_loop,
-            "movables": len(tour),
             "movable": np.flatnonzero(self.pinned < 0).astype(np.int32),
             "tour": tour,
             "slot": slot,
             "pinned": self.pinned,
-            "most_edges": self.most_edges,
             "coldest": heat_of(COLDEST * self.small_step),
             "first_heat": heat_of(self.small_step),
         }

@@ -1,48 +1,51 @@
 """What the engine needs to search a sparse instance: its kernels, their memory and their work."""
 
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ....arrays import Array
-from ....backends.base import MOST_THREADS, Program
-from ....backends.launch import arena_bytes
-from ....engine.parameters import Parameters
-from ....engine.searchable import Footprint, Searchable
+from ....backends.base import Program
+from ....backends.launch import team_for
+from ....engine.search import Search
+from ....engine.searchable import Searchable
 from ..programs import ENTRY
 from .instance import Instance
 from .reference import SparseReference
 
 PROGRAM = Program(ENTRY, "SparseQap", SparseReference, serial=("Construct", "Bisect"))
-FEW_PARTS = 4  # as in kernels/sparse/patch.cuh
 LEAST_PART = 500  # facilities; the borders of smaller parts would hold an anneal back
+# Nanoseconds of a core, as timed on meshes and networks. An edge counts at both its ends.
+NODE_WORK, EDGE_WORK, LINKED_EDGE_WORK = 3, 3, 10  # of an evaluation; a link must be looked up
+LISTING_NODE_WORK, LISTING_EDGE_WORK = 30, 10  # of a construction
+PREPARATION_WORK, COPY_WORK = 5, 10
 
 
 class SparseSearchable(Searchable):
     """A coarse level of a multilevel start is one too, with no user's problem behind it."""
 
     program = PROGRAM
-    all_searches = prepared_searches = scheduled_searches = ("swap", "shift", "slide", "match")
     recombines = True
 
     def __init__(self, instance: Instance) -> None:
         self.instance, space = instance, instance.space
         count, edges = space.count, len(instance.flows.other)
         self.width = count + 1 if len(instance.fixed) < count else 0
-        self.searches = ("swap",) if space.graph is None else ("match",)
+        self.searches = (Swap,) if space.graph is None else (Match,)
         # A slide shifts whatever is in its way, and knows nothing of a linear term.
         if space.is_line and not instance.has_placing and not len(instance.fixed):
-            self.searches = ("swap", "shift", "slide")
+            self.searches = (Swap, Shift, Slide)
 
         links = 0 if space.graph is None else len(space.graph.other)
         placings = 0 if instance.placing is None else len(instance.placing.values)
         entries = (4 + 8 * instance.terms) * (edges + links) + 12 * placings
         self.instance_bytes = entries + 100 * count + space.lengths.nbytes
-        self.scratch_bytes = arena_bytes(4 * count + 4, 4 * count, 8 * count)
-        self.evaluation_work = (10 if links else 3) * edges + 3 * count + 50
-        self.construction_work = 10 * edges + 30 * count + 50
-        self.preparation_work = 5 * count + 50
+        edge_work = LINKED_EDGE_WORK if links else EDGE_WORK
+        self.evaluation_work = edge_work * edges + NODE_WORK * count + 50
+        self.construction_work = LISTING_EDGE_WORK * edges + LISTING_NODE_WORK * count + 50
+        self.preparation_work = PREPARATION_WORK * count + 50
 
     @cached_property
     def _fields(self) -> dict[str, Any]:
@@ -51,24 +54,48 @@ class SparseSearchable(Searchable):
     def fields(self) -> dict[str, Any]:
         return self._fields
 
-    def footprint(self, search: str, parameters: Parameters) -> Footprint:
-        instance, parts = self.instance, parameters.parts
-        count = instance.space.count
-        if search == "match":
-            tally = arena_bytes(4, 4 * count, 8 * count * (not self._fields["uniform"]))
-            rest = arena_bytes(*[4 * count] * 3, 8 * count, *[4 * count + 4] * 2)
-            return Footprint((tally, tally, rest), 0, MOST_THREADS, 2 * self.evaluation_work)
-        movables = count - len(instance.fixed)
-        nodes = min(movables // parts * (6 if parts > FEW_PARTS else 5) // 4 + 3, movables)
-        edges = int(instance.most_edges[nodes])
-        outside = edges if parts > 1 or movables < count else 0
-        graph = arena_bytes(4 * nodes + 4, 4 * edges, *[8 * edges] * instance.terms)
-        patch = graph + arena_bytes(4 * (nodes + outside), *[4 * nodes] * 3)
-        if search != "swap":
-            patch += arena_bytes(8 * nodes, 8 * nodes + 8, 32, 64 * 32)
+    def dimensions(self) -> dict[str, Any]:
+        return self.instance.dimensions()
+
+
+@dataclass(frozen=True)
+class _Anneal(Search):
+    """None has a setting: a member carries its own heat."""
+
+    is_prepared = is_scheduled = True
+
+    def start_work(self, instance: SparseSearchable, parts: int) -> int:
+        """It copies its part of the graph, which may be half as large again as the mean."""
+        graph = instance.instance
+        movables = graph.space.count - len(graph.fixed)
+        nodes = min(movables * 3 // (2 * parts) + 3, movables)
+        return COPY_WORK * (nodes + int(graph.most_edges[nodes]))
+
+
+class Swap(_Anneal):
+    """kernels/sparse/swap.cuh"""
+
+
+class Shift(_Anneal):
+    """kernels/sparse/shift.cuh"""
+
+
+class Slide(_Anneal):
+    """kernels/sparse/slide.cuh"""
+
+    def threads(self, instance: SparseSearchable, parts: int) -> int:
         # Many slides pass, and each voids the proposals after it, so few are worth judging at once.
-        threads = 32 if search == "slide" else MOST_THREADS
-        return Footprint((patch,), 0, threads, 10 * (nodes + edges))
+        return team_for(1)
+
+
+class Match(_Anneal):
+    """kernels/sparse/match.cuh"""
+
+    def start_work(self, instance: SparseSearchable, parts: int) -> int:
+        return 2 * instance.evaluation_work  # it costs each edge from both its ends
+
+
+SPARSE_SEARCHES = (Swap, Shift, Slide, Match)
 
 
 def with_heats(p: Array, heats: list[int]) -> Array:

@@ -64,7 +64,9 @@ def defaults(model: SparseSearchable, budget: Budget) -> dict[str, Any]:
     generations = max(int(math.sqrt(depth)), math.ceil(annealing / LONGEST_ANNEAL), fewest)
     pool_size = min(max(generations // 4, min(population, 2)), MOST_ELITES)
     return starts | {
-        "search": "shift" if budget.is_card and "shift" in model.searches else model.searches[-1],
+        "search": "shift"
+        if budget.is_card and "shift" in model.search_names
+        else model.search_names[-1],
         "effort": int(annealing / generations) + 1,
         "population": population,
         "parts": parts,

@@ -9,15 +9,20 @@
 #include "random.cuh"
 #include "team.cuh"
 
+// A stretch of the order.
+struct BisectSet {
+  i64 begin, first_half, size;
+};
+
 struct BisectArgs {
   const i32* order;     // facilities, set by set
   const i32* position;  // by facility, its place in the order
-  const i64* sets;      // for each: where it begins, the size of its first half, and its own size
+  const i64* sets;      // a BisectSet for each
   i64 attempts;
   i64 facilities;
   i64 weight_shift;  // bits to drop, so that no weight has more than 16
   i64 most_nodes;    // of a set
-  i64 level_bytes;   // for a set's graph and its coarser ones
+  i64 most_edges;
   i64 key;
   i32* sides;  // by attempt and place in the order
   i64* cuts;   // by task
@@ -25,23 +30,25 @@ struct BisectArgs {
 
 struct Bisection {
   static constexpr int COARSEST = 24, MOST_LEVELS = 32, FIRST_CUTS = 4;
+  static constexpr int LEVEL_COPIES = 5;  // room for all levels, in sizes of the set's own graph
 
-  const Random random;
+  Random random{};
   const Halves halves;
   WeightedGraph* levels;
   i32 *mate, *spare;
   Arena room;
 
-  BBBC_FN Bisection(const BisectArgs& args, Random random, Arena arena)
-      : random(random),
-        halves(int(args.most_nodes), arena),
+  BBBC_FN Bisection(const SparseQap&, const BisectArgs& args, Arena& arena)
+      : halves(int(args.most_nodes), arena),
         levels(arena.take<WeightedGraph>(MOST_LEVELS)),
         mate(arena.take<i32>(args.most_nodes)),
-        spare(arena.take<i32>(args.most_nodes)),
-        room{arena.next, arena.next + args.level_bytes} {
-    BBBC_ASSERT(room.end <= arena.end);
+        spare(arena.take<i32>(args.most_nodes)) {
+    const i64 bytes = LEVEL_COPIES * bytes_of(args.most_nodes, args.most_edges);
+    room.next = arena.take<char>(bytes);
+    room.end = room.next + bytes;
   }
 
+  // The most that `new_graph` takes, with the padding of its arrays.
   static BBBC_FN i64 bytes_of(i64 nodes, i64 edges) { return 12 * (nodes + edges) + 6 * 64; }
 
   BBBC_FN WeightedGraph new_graph(int nodes, int edges) {
@@ -166,11 +173,13 @@ struct Bisection {
 
 BBBC_FN void bisect(const Team& team, const SparseQap& qap, const BisectArgs& args, i64 task) {
   if (!team.leads()) return;
-  const i64* set = args.sets + 3 * (task / args.attempts);
-  const int begin = int(set[0]), size = int(set[2]);
-  Bisection bisection(args, Random{u64(args.key)}.branch(task), team.scratch);
+  const BisectSet set = reinterpret_cast<const BisectSet*>(args.sets)[task / args.attempts];
+  const int begin = int(set.begin), size = int(set.size);
+  Arena arena = team.scratch;
+  Bisection bisection(qap, args, arena);
+  bisection.random = Random{u64(args.key)}.branch(task);
   bisection.extract(qap, args, begin, size);
-  args.cuts[task] = bisection.cut(int(set[1]));
+  args.cuts[task] = bisection.cut(int(set.first_half));
   i32* sides = args.sides + task % args.attempts * args.facilities + begin;
   for (int node = 0; node < size; ++node) sides[node] = bisection.spare[node];
 }

@@ -43,11 +43,22 @@ BBBC_FN int merit_of(const GrowArgs& args, int i, int location, i64 support, i64
          Random{u64(args.key)}.below(i64(i) << 31 | location, NOISE);
 }
 
+struct GrowScratch {
+  Tally tally;  // of the support for each location
+  Pick* offers;
+
+  BBBC_FN GrowScratch(const SparseQap& qap, const GrowArgs&, Arena& arena)
+      : tally(qap.locations, false, arena) {
+    tally.take_list(qap.locations, arena);
+    offers = arena.take<Pick>(qap.locations + 1);
+  }
+};
+
 BBBC_FN void grow(const Team& team, const SparseQap& qap, const GrowArgs& args, i64 task) {
   Arena arena = team.scratch;
-  Tally tally(qap.locations, false, arena);
-  tally.take_list(qap.locations, arena);
-  Pick* offers = arena.take<Pick>(qap.locations + 1);
+  const GrowScratch scratch(qap, args, arena);
+  const Tally tally = scratch.tally;
+  Pick* offers = scratch.offers;
   tally.start(team, qap.locations, false);
   for (i64 at = task; at < args.count; at += args.stride) {
     const int i = args.listed[at];

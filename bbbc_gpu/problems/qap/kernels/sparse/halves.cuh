@@ -1,7 +1,7 @@
 // Improves a cut of a graph in two, after Fiduccia and Mattheyses: move the best node across, even
 // at a loss, go on for a while, and return to the best cut that was seen. One thread runs it.
 #pragma once
-#include "platform.cuh"
+#include "arena.cuh"
 
 struct WeightedGraph {
   int nodes, largest_volume;

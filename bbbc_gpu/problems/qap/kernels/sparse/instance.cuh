@@ -63,6 +63,8 @@ struct SparseQap {
   i64 coldest;            // the heat at which an anneal ends
   i64 first_heat;         // that of a newly constructed member
 
+  struct Scratch;  // in members.cuh
+
   BBBC_FN int degree(int i) const { return first[i + 1] - first[i]; }
   BBBC_FN int find_link(int from, int to) const {
     return find_in(link_other, link_first[from], link_first[from + 1], to);

@@ -9,7 +9,9 @@
 #include "patch.cuh"
 #include "tally.cuh"
 
-using MatchArgs = SearchArgs;
+struct MatchArgs {
+  SearchArgs search;
+};
 
 struct Match {
   static constexpr int WILD_SWAPS = 4;              // in a visit, with any location at all
@@ -26,7 +28,7 @@ struct Match {
   i32 *p, *kept, *occupant;
   i64* cost_here;  // by facility: that of its edges
 
-  BBBC_FN Match(const SparseQap& qap, const SearchJob& job, Arena& arena)
+  BBBC_FN Match(const SparseQap& qap, const SearchJob& job, const MatchArgs&, Arena& arena)
       : qap(qap),
         job(job),
         stretch(qap, job),
@@ -37,7 +39,7 @@ struct Match {
         occupant(arena.take<i32>(qap.locations)),
         cost_here(arena.take<i64>(qap.locations)) {
     by_location.take_list(qap.locations, arena);
-    by_facility.take_list(qap.locations, arena);
+    by_facility.take_list(qap.locations, arena, ENDS_PIECE);
   }
 
   BBBC_FN void start(const Team& team) {

@@ -6,7 +6,20 @@
 #include "sequence.cuh"
 #include "spaces.cuh"
 
-BBBC_FN Score score(const Team& team, const SparseQap& qap, const i32* p, Arena) {
+struct SparseQap::Scratch {
+  i32 *marks = nullptr, *order = nullptr, *vacant = nullptr;
+  i64* savings = nullptr;
+
+  Scratch() = default;
+  BBBC_FN Scratch(const SparseQap& qap, Arena& arena)
+      : marks(arena.take<i32>(qap.locations)),
+        order(arena.take<i32>(qap.movables)),
+        vacant(arena.take<i32>(qap.movables)),
+        savings(arena.take<i64>(qap.locations)) {}
+};
+
+BBBC_FN Score score(const Team& team, const SparseQap& qap, const i32* p,
+                    const SparseQap::Scratch&) {
   i64 cost = 0;
   for (int i : team.share(int(qap.locations))) {
     if (qap.has_placing) cost += qap.placing(i, p[i]);
@@ -19,7 +32,7 @@ BBBC_FN Score score(const Team& team, const SparseQap& qap, const i32* p, Arena)
 
 // Delta evaluation: O(degree) for each facility that moved.
 BBBC_FN Score rescore(const Team& team, const SparseQap& qap, const i32* old, Score before,
-                      const i32* p, Arena) {
+                      const i32* p, const SparseQap::Scratch&) {
   i64 change = 0;
   for (int i : team.share(int(qap.locations))) {
     if (old[i] == p[i]) continue;
@@ -34,7 +47,7 @@ BBBC_FN Score rescore(const Team& team, const SparseQap& qap, const i32* old, Sc
 }
 
 BBBC_FN void move(const Team& team, const SparseQap& qap, Random random, const i32* p, i32* out,
-                  Arena) {
+                  const SparseQap::Scratch&) {
   team.copy(out, p, qap.width);
   if (qap.movables < 2) return;
   const SequenceMove drawn(random, int(qap.movables));
@@ -42,7 +55,8 @@ BBBC_FN void move(const Team& team, const SparseQap& qap, Random random, const i
   team.sync();
 }
 
-BBBC_FN void embed(const Team& team, const SparseQap& qap, const i32* p, i32* features, Arena) {
+BBBC_FN void embed(const Team& team, const SparseQap& qap, const i32* p, i32* features,
+                   const SparseQap::Scratch&) {
   for (int i : team.share(int(qap.width))) features[i] = i < qap.locations ? p[i] : 0;
   team.sync();
 }
@@ -69,11 +83,10 @@ BBBC_FN void list_breadth_first(const SparseQap& qap, int root, i32* listed, i32
 // third that is still free. The paper's rule takes the facilities as they are numbered, and ours
 // breadth first. One thread does it.
 BBBC_FN void construct(const Team& team, const SparseQap& qap, const ConstructArgs& args,
-                       i64 number, i32* p, Arena arena) {
+                       i64 number, i32* p, const SparseQap::Scratch& scratch) {
   const int movables = int(qap.movables);
   const Random random = Random{u64(args.key)}.branch(number);
-  i32 *listed = arena.take<i32>(qap.locations), *order = arena.take<i32>(movables);
-  i32* vacant = arena.take<i32>(movables);
+  i32 *listed = scratch.marks, *order = scratch.order, *vacant = scratch.vacant;
   team.fill(listed, qap.locations, 0);
   team.copy(p, qap.pinned, qap.locations);
   team.copy(order, qap.movable, movables);
@@ -99,13 +112,13 @@ using RecombineArgs = ShakeArgs;
 BBBC_FN void recombine(const Team& team, const SparseQap& qap, const RecombineArgs& args,
                        i64 task) {
   const int n = int(qap.locations);
-  const i64* order = args.orders + 3 * task;
-  const i32 *parent = args.elites + order[0] * qap.width,
-            *guide = args.elites + order[1] * qap.width;
+  const ShakeOrder order = args.order(task);
+  const i32 *parent = args.elites + order.parent * qap.width,
+            *guide = args.elites + order.guide * qap.width;
   i32* p = args.rows + task * qap.width;
-  Arena arena = team.scratch;
-  i32* holder = arena.take<i32>(n);
-  i64* saving = arena.take<i64>(n);  // of a facility's edges, in the guide
+  const auto scratch = workspace(team, qap);
+  i32* holder = scratch.marks;
+  i64* saving = scratch.savings;  // of a facility's edges, in the guide
   for (int i : team.share(n)) {
     holder[parent[i]] = i;
     p[i] = -1;
@@ -122,7 +135,7 @@ BBBC_FN void recombine(const Team& team, const SparseQap& qap, const RecombineAr
       const i32* source = total > 0 && length <= n / 2 ? guide : parent;
       for (int j = i; p[j] < 0; j = holder[guide[j]]) p[j] = source[j];
     }
-    const int most = int(lesser<i64>(order[2], 64)) * DOUBLING / 4;
+    const int most = int(lesser<i64>(order.strength, 64)) * DOUBLING / 4;
     const int change = Random{u64(args.key)}.below(task, 2 * most + 1) - most;
     return p[n] = lesser(greater(parent[n] + change, int(qap.coldest)), HOTTEST);
   });

@@ -8,7 +8,9 @@
 #pragma once
 #include "slide.cuh"
 
-using ShiftArgs = SearchArgs;
+struct ShiftArgs {
+  SearchArgs search;
+};
 
 struct Shift : Slide {
   static constexpr int MOST_MOVES = 64;             // that pass in a step; any more are dropped
@@ -17,8 +19,8 @@ struct Shift : Slide {
 
   Verdict* moves;
 
-  BBBC_FN Shift(const SparseQap& qap, const SearchJob& job, Arena& arena)
-      : Slide(qap, job, arena), moves(arena.take<Verdict>(MOST_MOVES)) {
+  BBBC_FN Shift(const SparseQap& qap, const SearchJob& job, const ShiftArgs&, Arena& arena)
+      : Slide(qap, job, {}, arena), moves(arena.take<Verdict>(MOST_MOVES, ENDS_PIECE)) {
     longest_scale = 1;
   }
 

@@ -11,7 +11,9 @@
 #pragma once
 #include "patch.cuh"
 
-using SlideArgs = SearchArgs;
+struct SlideArgs {
+  SearchArgs search;
+};
 
 struct Slide {
   static constexpr int PROPOSALS = 256;                       // in a step
@@ -60,7 +62,7 @@ struct Slide {
   i32* lifted;
   Verdict* passed;  // from the thread that judged it, for the others
 
-  BBBC_FN Slide(const SparseQap& qap, const SearchJob& job, Arena& arena)
+  BBBC_FN Slide(const SparseQap& qap, const SearchJob& job, const SlideArgs&, Arena& arena)
       : qap(qap),
         job(job),
         patch(qap, job, arena),
@@ -69,7 +71,7 @@ struct Slide {
         pull(arena.take<i64>(Stretch::most(qap, job.parts))),
         crossing(arena.take<i64>(Stretch::most(qap, job.parts) + 1)),
         lifted(arena.take<i32>(Stretch::most(qap, job.parts))),
-        passed(arena.take<Verdict>(1)) {}
+        passed(arena.take<Verdict>(1, ENDS_PIECE)) {}
 
   BBBC_FN void start(const Team& team) {
     patch.copy_graph(team, qap, job.row);

@@ -8,7 +8,9 @@
 #pragma once
 #include "patch.cuh"
 
-using SwapArgs = SearchArgs;
+struct SwapArgs {
+  SearchArgs search;
+};
 
 struct Swap {
   static constexpr int PROPOSALS = 256;  // in a step
@@ -34,11 +36,11 @@ struct Swap {
   const Patch patch;
   i32* moved_by;  // by node: the first proposal of those in hand that moves it
 
-  BBBC_FN Swap(const SparseQap& qap, const SearchJob& job, Arena& arena)
+  BBBC_FN Swap(const SparseQap& qap, const SearchJob& job, const SwapArgs&, Arena& arena)
       : qap(qap),
         job(job),
         patch(qap, job, arena),
-        moved_by(arena.take<i32>(Stretch::most(qap, job.parts))) {}
+        moved_by(arena.take<i32>(Stretch::most(qap, job.parts), ENDS_PIECE)) {}
 
   BBBC_FN void start(const Team& team) {
     patch.copy_graph(team, qap, job.row);

@@ -17,9 +17,11 @@ struct Tally {
   BBBC_FN Tally(i64 size, bool weighted, Arena& arena)
       : counter(arena.take<i32>(1)),
         hits(arena.take<i32>(size)),
-        sums(arena.take<i64>(weighted ? size : 0)) {}
+        sums(arena.take<i64>(weighted ? size : 0, ENDS_PIECE)) {}
 
-  BBBC_FN void take_list(i64 size, Arena& arena) { touched = arena.take<i32>(size + 1); }
+  BBBC_FN void take_list(i64 size, Arena& arena, PieceEnd piece = WITHIN_PIECE) {
+    touched = arena.take<i32>(size + 1, piece);
+  }
 
   BBBC_FN void start(const Team& team, i64 size, bool weighted) const {
     team.fill(hits, size, 0);

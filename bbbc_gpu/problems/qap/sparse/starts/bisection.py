@@ -6,7 +6,6 @@ import numpy as np
 
 from .....arrays import Array
 from .....backends.base import Demand
-from .....backends.launch import arena_bytes
 from .....backends.random import Random
 from .....engine.context import Context
 from ...locations import Tree
@@ -15,7 +14,6 @@ from .dealing import tree_cuts
 
 EDGE_WORK, NODE_WORK = 60, 400  # nanoseconds of one attempt
 MOST_ATTEMPTS = 256
-LEVEL_COPIES = 5  # room for the coarser graphs, in sizes of the set's own
 MOST_CELLS = 2**22  # of the attempts' results
 
 
@@ -53,16 +51,15 @@ def _best_sides(
     nodes, edges = int(sizes.max()), int((edges_upto[begins + sizes] - edges_upto[begins]).max())
     position = np.empty(count, np.int32)
     position[order] = np.arange(count)
-    level_bytes = LEVEL_COPIES * (12 * (nodes + edges) + 6 * 64)
-    arguments = {
+    largest = {"most_nodes": nodes, "most_edges": edges}
+    memory = context.operators.model.memory(backend, "Bisect", **largest)
+    arguments = largest | {
         "order": backend.share(order),
         "position": backend.share(position),
         "sets": backend.share(sets),
         "attempts": attempts,
         "facilities": count,
         "weight_shift": max(int(instance.flows.out.max(initial=0)).bit_length() - 16, 0),
-        "most_nodes": nodes,
-        "level_bytes": level_bytes,
         "key": key,
         "sides": backend.zeros((attempts, count), np.int32),
         "cuts": backend.empty((len(sets), attempts), np.int64),
@@ -72,7 +69,7 @@ def _best_sides(
         len(sets) * attempts,
         arguments,
         task_work=EDGE_WORK * edges + NODE_WORK * nodes,
-        demand=Demand(arena_bytes(*[4 * nodes] * 5, 8 * nodes, 8 * nodes, 32 * 48, level_bytes)),
+        demand=Demand(memory.total_bytes),
     )
     best = backend.download(arguments["cuts"]).argmin(axis=1)
     attempt = best[np.maximum(begins.searchsorted(np.arange(count), "right") - 1, 0)]

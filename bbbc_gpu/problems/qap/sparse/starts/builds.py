@@ -13,6 +13,7 @@ from .....engine.context import Context
 from .....engine.improve import LocalSearch
 from .....engine.population import Population
 from ...locations import Tree
+from ...relaxed import relaxation
 from ..edges import Edges
 from ..instance import DOUBLING, HOTTEST, heat_of
 from ..searchable import SparseSearchable, with_heats
@@ -41,7 +42,7 @@ class Builds:
             self._ways = [Builds._grown]
         elif isinstance(instance.space.shape, Tree) and context.operators.backend.compiled:
             self._ways = [Builds._bisected]
-        if side := cores.relaxed_side(instance, context.parameters.relaxed):
+        if side := cores.relaxed_side(instance, relaxation.most_locations(context.parameters)):
             self._ways.insert(0 if side == instance.space.count else 1, Builds._relaxed)
 
         self._began = time.monotonic()

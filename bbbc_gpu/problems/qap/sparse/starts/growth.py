@@ -14,7 +14,6 @@ import numpy as np
 
 from .....arrays import Array
 from .....backends.base import Demand
-from .....backends.launch import arena_bytes
 from .....backends.random import Random
 from .....engine.context import Context
 from ...doublings import logarithm, power
@@ -145,7 +144,7 @@ class Growth:
             "doubt": int(DOUBT * (1 - age)),
             "key": key,
         }
-        scratch = arena_bytes(4 * count, 4 * count + 4, 4, 16 * count + 16)
+        scratch = operators.model.memory(backend, "Grow").total_bytes
         arguments |= self._features | found
         operators.launch("Grow", tasks, arguments, task_work=work // tasks, demand=Demand(scratch))
         return [backend.download(array) for array in found.values()]

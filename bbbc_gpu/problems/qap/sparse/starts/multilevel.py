@@ -180,9 +180,9 @@ class Multilevel:
             return p
         teams = main.parameters.breadth
         parts = max(min(teams, instance.facilities // LEAST_PART), 1)
-        search, backend = searchable.searches[-1], main.operators.backend
+        search, backend = searchable.search_names[-1], main.operators.backend
         copies = min(teams // parts, MOST_COPIES)
-        if "shift" in main.parameters.searches and "shift" in searchable.searches:
+        if "shift" in main.parameters.searches and "shift" in searchable.search_names:
             # A card's plan. The coarsest levels need the slide's long runs, which suit the host.
             if parts > 1:
                 search = "shift"

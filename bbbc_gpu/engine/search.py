@@ -1,0 +1,39 @@
+"""A strong local search, as the engine sees it. include/search.cuh is its kernel's side."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from ..backends.base import MOST_THREADS
+from .settings import Settings
+
+NEVER = 2**29  # iterations; a stall of this length does not happen
+
+
+@dataclass(frozen=True)
+class Search(Settings):
+    """The class has its kernel's name, and its fields are that kernel's own arguments."""
+
+    is_prepared: ClassVar[bool] = False
+    """Whether the problem's Prepare kernel must run first."""
+    is_scheduled: ClassVar[bool] = False
+    """Whether it is of little use until its whole budget is spent, as an anneal is."""
+
+    @classmethod
+    def name(cls) -> str:
+        """As the parameter `search` has it."""
+        return cls.__name__.lower()
+
+    @property
+    def kernel(self) -> str:
+        return type(self).__name__
+
+    def check(self, instance: Any, parts: int) -> None:
+        """Raises InputError where it cannot search this instance in so many parts."""
+
+    def threads(self, instance: Any, parts: int) -> int:
+        """Of a card's block: as many as the work on one part keeps busy."""
+        return MOST_THREADS
+
+    def start_work(self, instance: Any, parts: int) -> int:
+        """What a task's first slice does before it counts its work."""
+        return 0

@@ -1,0 +1,30 @@
+"""The job shop's strong search, with its settings."""
+
+from dataclasses import dataclass
+
+from ...backends.launch import team_for
+from ...engine.search import NEVER, Search
+from ...engine.settings import setting
+from .instance import ShopInstance
+
+START_WORK = 30  # for an operation of a part; the largest part is half as large again as the mean
+
+
+@dataclass(frozen=True)
+class Tabu(Search):
+    """kernels/tabu.cuh"""
+
+    is_prepared = True
+
+    window: int = 0  # operations that it looks at together; 0: all
+    tenure: int = setting(1, least=1)  # scales how long a move may not be undone
+    stall: int = setting(NEVER, least=1)  # iterations without gain that end a window
+
+    def threads(self, instance: ShopInstance, parts: int) -> int:
+        # A team works out the times of as many operations at once as it has threads. That takes few
+        # rounds if most of them are on different machines.
+        window = min(self.window or instance.operations, instance.operations)
+        return team_for(max(3 * min(instance.jobs, instance.machines), window // 10))
+
+    def start_work(self, instance: ShopInstance, parts: int) -> int:
+        return START_WORK * instance.operations // parts
