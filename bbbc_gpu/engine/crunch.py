@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from .operators import Operators
+from .context import Context
 from .pool import Pool
 from .population import Population
 
@@ -25,7 +25,8 @@ class Spread:
         return sum(map(int, self.to_members)) / max(count * (count - 1), 1)
 
 
-def measure(operators: Operators, population: Population, pool: Pool, distance: str) -> Spread:
+def measure(context: Context, population: Population, pool: Pool) -> Spread:
+    operators, distance = context.operators, context.parameters.distance
     if distance == "cost" or len(population) == 1:  # a lone member is the centre by any measure
         elite_costs = np.array([entry.cost for entry in pool], np.int64)
         costs = population.costs
@@ -53,5 +54,8 @@ def standings(population: Population, spread: Spread, centre: int) -> Array:
     return np.lexsort((-spread.to_pool, population.scores[:, 1], population.costs, others))
 
 
-def survivor_count(size: int, survival: float) -> int:
-    return max(1, min(size - 1, round(size * survival)))
+def shrink(context: Context, population: Population, standings: Array) -> Population | None:
+    """The members that go on. None once only one is left, which ends the generation."""
+    size = len(population)
+    count = min(size - 1, round(size * context.parameters.survival))
+    return context.operators.take(population, standings[:count]) if count > 1 else None

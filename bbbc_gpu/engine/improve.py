@@ -1,4 +1,4 @@
-"""Local search: the paper's descent on the centre, and the strong search on every member."""
+"""Improving the members: the paper's neighbours and descent, and a problem's strong search."""
 
 import time
 from typing import Any
@@ -16,8 +16,22 @@ from .watch import Stop
 THINNEST_SLICE = 50_000
 
 
+def best_neighbours(context: Context, population: Population, key: int) -> Population:
+    """As the population shrinks under `breadth`, each member gets more neighbours."""
+    parameters = context.parameters
+    if not parameters.neighbours:
+        return population
+    times = max(1, min(parameters.breadth, parameters.population) // len(population))
+    count = parameters.neighbours * times
+    return context.note(
+        context.operators.best_neighbours(population, count, key, parameters.greedy)
+    )
+
+
 def descend(context: Context, population: Population, centre: int, random: Random) -> Population:
     operators, patience = context.operators, context.parameters.patience
+    if not patience:
+        return population
     member, tries, idle = operators.take(population, [centre]), 0, 0
     while idle < patience:
         member, tries, idle = operators.descend(member, tries, idle, patience, random.kernel_key(0))

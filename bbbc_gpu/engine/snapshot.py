@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from ..backends.base import Backend
-from .loop import State
 from .population import Population
+from .state import State
 
 
 def to_host(state: State, backend: Backend) -> State:

@@ -13,10 +13,11 @@ from ..backends.launch import pack
 from ..backends.numpy_backend import NumpyBackend
 from ..backends.signatures import kernel_names, struct
 from ..engine.context import Context
-from ..engine.loop import Loop, State
+from ..engine.loop import Loop
 from ..engine.model import Model
 from ..engine.operators import Operators
 from ..engine.parameters import WITH_KERNELS, Parameters
+from ..engine.state import State
 from ..engine.watch import UNREACHABLE, Stop, Watch
 from ..errors import BackendUnavailable
 from ..problems.families import family, model_of

@@ -7,9 +7,9 @@ from typing import Any
 from ..arrays import Array
 from ..backends.random import Random
 from ..engine.context import Context
-from ..engine.loop import State
 from ..engine.model import Model
 from ..engine.parameters import Parameters
+from ..engine.state import State
 from ..engine.watch import Watch
 from .checkpoint import Checkpointer
 from .opening import Plan

@@ -10,12 +10,13 @@ from typing import Any
 from ..arrays import Array
 from ..backends.base import DeviceFault
 from ..engine.context import Context
-from ..engine.loop import Loop, State
+from ..engine.loop import Loop
 from ..engine.operators import Operators
 from ..engine.parameters import Parameters
 from ..engine.planning import Request
 from ..engine.population import Member
 from ..engine.snapshot import to_device, to_host
+from ..engine.state import State
 from ..engine.watch import Sample, Stop, Watch
 from ..problems.base import Problem
 from ..problems.families import model_of

@@ -8,8 +8,8 @@ from typing import Any
 
 from ..arrays import Array
 from ..backends.base import DeviceFault
-from ..engine.loop import State
 from ..engine.model import Model
+from ..engine.state import State
 from ..engine.watch import Stop, Watch
 from ..errors import InputError
 from ..problems.base import Problem

@@ -16,9 +16,9 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
-from ..engine.loop import State
 from ..engine.parameters import Parameters
 from ..engine.population import Member, Population
+from ..engine.state import State
 from ..engine.watch import Sample, Watch
 from ..errors import InputError
 from .parameters import flattened

@@ -4,10 +4,11 @@ from typing import Any
 
 from ..arrays import Array
 from ..engine.context import Context
-from ..engine.loop import Loop, State
+from ..engine.loop import Loop
 from ..engine.model import Model
 from ..engine.operators import Operators
 from ..engine.snapshot import to_device, to_host
+from ..engine.state import State
 from ..engine.watch import Watch
 from .base import Run, with_initial
 from .checkpoint import Checkpointer

@@ -16,8 +16,9 @@ import bbbc_gpu as bbbc
 from bbbc_gpu.backends import cuda
 from bbbc_gpu.backends.card import REDUCTION_BYTES
 from bbbc_gpu.backends.cpu import CpuBackend
-from bbbc_gpu.engine.loop import Loop, State
+from bbbc_gpu.engine.loop import Loop
 from bbbc_gpu.engine.parameters import Parameters
+from bbbc_gpu.engine.state import State
 from bbbc_gpu.problems.families import KINDS, model_of
 from bbbc_gpu.runs.agreement import PAPER, SEARCH, Report, check_all, compare
 

@@ -7,10 +7,11 @@ from bbbc_gpu.backends.random import Random, bits
 from bbbc_gpu.backends.sequence import rearrangements
 from bbbc_gpu.engine import bang, crunch
 from bbbc_gpu.engine.improve import descend
-from bbbc_gpu.engine.loop import Loop, State
+from bbbc_gpu.engine.loop import Loop
 from bbbc_gpu.engine.parameters import Parameters
 from bbbc_gpu.engine.pool import admit, squared_radius
 from bbbc_gpu.engine.population import Member, Population
+from bbbc_gpu.engine.state import State
 
 from ..support import context_for, sample
 
@@ -121,7 +122,8 @@ def test_both_distances_are_measured_among_members_and_to_the_pool():
         [member(10), member(14, (0, 1)), member(30, (0, 1), (2, 3), (4, 5), (6, 7))]
     )
     by_cost, by_structure = (
-        crunch.measure(operators, members, (member(0),), d) for d in ("cost", "structure")
+        crunch.measure(context_for(QAP, distance=d), members, (member(0),))
+        for d in ("cost", "structure")
     )
     assert (by_cost.to_members.tolist(), by_cost.to_pool.tolist()) == ([24, 20, 36], [10, 14, 30])
     # The assignment matrices differ in 4, 16 and 12 entries.
