@@ -1,6 +1,9 @@
 // Diving: solve the relaxation, commit the bins that it uses most, and repeat on what is left.
 // When the rest provably cannot beat the member, go back some levels and choose anew. This finds
 // the near-perfect packings that exchanges miss, and its first relaxation is a strong lower bound.
+//
+// A task is one member, whose cost is only the mark to beat. Threads share the relaxation
+// (patterns.cuh), and one of them commits and takes back the bins.
 #pragma once
 #include "patterns.cuh"
 #include "search.cuh"
@@ -69,7 +72,7 @@ struct Dive {
     } else {
       ++progress.level;
     }
-    progress.work += relaxation.kinds * (relaxation.kinds + 50);
+    progress.work += relaxation.work_of_restart();
     relaxation.restart(team, counters, random);
   }
 

@@ -1,9 +1,13 @@
-// Local search after CNS_BP (Buljubasic and Vasquez): a few bins are emptied, and up to three loose
-// items at a time are exchanged for up to three of a bin's, until the loose ones fit in fewer bins.
+// Local search for bin packing, after CNS_BP (Buljubasic and Vasquez). It empties the lightest
+// bins, whose items become *loose*. Each iteration then exchanges up to three loose items for up to
+// three of one bin's. Once the loose items fit fewer bins than were emptied, a bin is saved.
 //
-// Ours: a move is judged by price. An item's price starts just under its size, which favours many
-// small loose items, and rises while the item stays loose, which gets the awkward ones packed.
-// Threads share the bins. A large member is cut into parts, each a random set of its bins.
+// Ours: an exchange is judged by the price of the items that it leaves loose. An item's price
+// starts just under its size, which favours many small loose items over a few large ones. It rises
+// while the item stays loose, which gets the awkward ones packed.
+//
+// A task is one part of a member: a random set of its bins. One thread lists what the loose items
+// can offer (loose.cuh), and all share the bins that the offers are tried on.
 #pragma once
 #include "bins.cuh"
 #include "loose.cuh"
@@ -49,8 +53,13 @@ struct Exchange {
     Bundle leaving;
     i32 bin, offer;
   };
-  static constexpr int PAIR_REACH = 16, MOST_FOR_TRIPLES = 6, PRICE_MEMORY = 1024,
-                       PRICE_RISE_SHIFT = 11;
+  // In a bin of many items, only those this close in its list leave as a pair, and none as three.
+  static constexpr int PAIR_REACH = 16, MOST_FOR_TRIPLES = 6;
+  // An iteration without gain adds 2^-11 of its size to a loose item's price. After so many
+  // iterations, an eighth of all that was added is forgotten.
+  static constexpr int PRICE_RISE_SHIFT = 11, PRICE_MEMORY = 1024;
+  // Nanoseconds of a core, fitted to runs on BPPLIB's classes.
+  static constexpr int ITERATION_WORK = 200, OFFER_WORK = 30, EXCHANGE_WORK = 28;
 
   struct Progress : SearchProgress {
     int iteration, last_gain;
@@ -109,7 +118,7 @@ struct Exchange {
     progress.kept_cost = tally.best_bins;
     if (job.parts == 1) progress.best_cost = tally.best_bins;
     progress.exhausted = tally.best_bins == 1 || now - progress.last_gain > stall;
-    progress.work += 200 + 30 * tally.offers;
+    progress.work += ITERATION_WORK + OFFER_WORK * tally.offers;
     if (progress.exhausted) return;
 
     const Pick pick = choose(team, now, random);
@@ -129,7 +138,8 @@ struct Exchange {
     for (int i : team.share(tally.items)) job.out[job.prepared[tally.first + i]] = labels[best[i]];
   }
 
-  // Returns whether there are enough of them for a search.
+  // Takes the bins that lie wholly in this part's stretch of the prepared list, and empties the
+  // lightest. Returns whether there are enough for a search.
   BBBC_FN bool take_whole_bins() const {
     const int n = int(problem.width);
     int first = int(i64(job.part) * n / job.parts), stop = int(i64(job.part + 1) * n / job.parts);
@@ -164,7 +174,7 @@ struct Exchange {
     loose[tally.loose++] = item;
   }
 
-  // Until the bins and the spare ones are one fewer than the best so far.
+  // Goes on until the bins that are left, with the spare ones, are one fewer than the best so far.
   BBBC_FN void empty_lightest_bins() const {
     while (tally.bins > 1 && tally.bins + spare >= tally.best_bins) {
       int lightest = 0;
@@ -175,7 +185,8 @@ struct Exchange {
     }
   }
 
-  // With as many bins, less loose size is better: it gathers the free space for a later search.
+  // Keeps the packing if the loose items fit one or two bins and that beats the best. With as many
+  // bins as the best, less loose size is better: it gathers the free space for a later search.
   BBBC_FN void keep_if_best() const {
     const auto size_of = [&](int k) { return items[loose[k]].size; };
     i64 total = 0;
@@ -263,7 +274,7 @@ struct Exchange {
     }
     tried = team.sum(tried);
     progress.evaluations += tried;
-    progress.work += 28 * tried;
+    progress.work += EXCHANGE_WORK * tried;
     const Pick winner = team.best(pick);
     if (pick.found() && pick.index == winner.index) choice = mine;
     return winner;

@@ -1,4 +1,5 @@
-// The items that are in no bin, and what they can offer one. All of this is serial and short.
+// The loose items of the exchange search, which are in no bin, and the bundles of them that could
+// enter one. One thread does all of this, and it is short.
 #pragma once
 #include "random.cuh"
 

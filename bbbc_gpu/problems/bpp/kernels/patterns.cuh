@@ -2,8 +2,9 @@
 // as few bin patterns as possible, fractions allowed. Revised simplex, with columns from a store
 // of earlier patterns or else from a knapsack. Threads share the rows, the store and the capacity.
 //
-// It starts, and restarts after a change of demand, from stand-ins: columns that are no pattern,
-// at a little over a fair cost. Their surcharge grows until patterns have replaced them.
+// The simplex needs a feasible basis to start from, and again after each change of demand. It gets
+// one from *stand-ins*: columns that are no real pattern, and cost a little more than the room that
+// their items take. That surcharge grows until real patterns have replaced them all.
 //
 // This is the one place where kernels use floats. They only add, multiply and divide doubles, in a
 // fixed order and unfused, which gives the same bits everywhere. They also only ever propose:
@@ -23,6 +24,10 @@ struct Pattern {
 struct Relaxation {
   static constexpr int STORED = 1024, PIVOTS_BEFORE_RESET = 50000;
   static constexpr double TINY = 1e-9, FIRST_SURCHARGE = 0.01;
+  // Nanoseconds of a core, fitted to runs on Hard28. One goes through two cells of the inverse or
+  // of the knapsack's table; the others are for a stored pattern, a row, and a piece.
+  static constexpr int CELLS_A_UNIT = 2, STORED_WORK = 16;
+  static constexpr int PIVOT_ROW_WORK = 30, RESTART_ROW_WORK = 50, PIECE_WORK = 60;
   // A knapsack item: some copies of one kind. Counts that double reach any number up to the demand.
   struct Piece {
     i32 kind, count, size, value;
@@ -58,6 +63,7 @@ struct Relaxation {
         pieces(arena.take<Piece>(bins.pieces)),
         table(arena.take<i32>((bins.pieces + 1) * span)) {}
 
+  BBBC_FN int work_of_restart() const { return kinds * (kinds + RESTART_ROW_WORK); }
   BBBC_FN int size_of(int kind) const { return int(bins.size[bins.kind_start[kind]]); }
   BBBC_FN int most_of(int kind) const { return lesser(demand[kind], (span - 1) / size_of(kind)); }
 
@@ -107,7 +113,7 @@ struct Relaxation {
     Pick best;
     for (int k : team.share(stored)) best.offer(-i64(greater(gain(store[k]), -1.0) * 0x1p40), k);
     best = team.best(best);
-    work += 16 * stored;
+    work += STORED_WORK * stored;
     int slot = int(best.index);
     // The store serves while it is half as good as the last knapsack was.
     if (-best.value * 0x1p-40 < greater(10 * TINY, counters.last_gain / 2)) {
@@ -117,7 +123,7 @@ struct Relaxation {
       if (gain(store[slot]) < 10 * TINY) return raise_surcharge(team, counters);
       ++counters.stored;
     }
-    work += i64(kinds) * (kinds / 2 + 30);
+    work += i64(kinds) * (kinds / CELLS_A_UNIT + PIVOT_ROW_WORK);
     return enter(team, kinds, store[slot]);
   }
 
@@ -190,7 +196,7 @@ struct Relaxation {
         with[c] = greater(without[c], without[c - piece.size] + piece.value);
       team.sync();
     }
-    work += i64(count) * (length / 2 + 60);
+    work += i64(count) * (length / CELLS_A_UNIT + PIECE_WORK);
     counters.bound = greater(counters.bound, team.alone([&] {
       i64 all = 0;
       pattern.kinds = 0;

@@ -1,5 +1,11 @@
-// One iteration of tabu search on a window's graph. The moves are those of N7: within a block of a
-// critical path, an operation goes to either end, or an end goes inside. Threads share the moves.
+// One iteration of tabu search on a window's graph.
+//
+// Only a change on a longest, or *critical*, path can shorten the makespan. Such a path falls into
+// *blocks*, which are runs of operations on one machine. The moves are those known as N7: an
+// operation goes to either end of its block, or an end goes inside. Each is judged by an estimate
+// from the path lengths around it, and the best is made. Undoing it is then barred for a while.
+//
+// One thread traces the path, and all share the moves.
 #pragma once
 #include "graph.cuh"
 
@@ -21,7 +27,8 @@ struct BlockSearch {
   const Graph<Numbers> graph;
   const int arc_mask, longest_bar;
   Step* path;         // from its end back to its start
-  u16* barred_until;  // by a hash of (earlier, later): when that order may come back. It wraps
+  u16* barred_until;  // by a hash of two operations: the iteration, modulo 2^16, from which
+  // the first may come before the second again
 
   static BBBC_FN int arc_slots(int operations) { return 16 << (31 - leading_zeros(operations)); }
 
@@ -37,7 +44,8 @@ struct BlockSearch {
     return barred_until[(u32(from) * 0x9e3779b1u >> 8 ^ u32(to)) & arc_mask];
   }
 
-  // Minus the window's makespan, and in the low half of the index, the end of a critical path.
+  // Finds the makespan, which is minus the pick's value. The low half of its index is the last
+  // operation of a critical path, drawn at random where there are several.
   BBBC_FN Pick latest(const Team& team, int count, int anchors, Random random) const {
     Pick pick;
     for (int anchor : team.share(count, count + anchors)) {
@@ -48,7 +56,7 @@ struct BlockSearch {
     return team.best(pick);
   }
 
-  // Serial. Returns the number of steps.
+  // Serial. Follows a critical path back from its last operation, and returns its steps.
   BBBC_FN int trace(int op, int count, Random random) const {
     const Node* past = graph.past;
     u64 coins = random.bits(-1);  // they break ties
@@ -66,7 +74,8 @@ struct BlockSearch {
     return steps;
   }
 
-  // Four moves a step, of which those that repeat another have no operation.
+  // Each step of the path has four moves. One that changes nothing, or is the same as another,
+  // has -1 as its operation.
   BBBC_FN Move move_at(int index) const {
     const int at = index / 4;
     const int late = path[at].block_late, early = path[late].block_early, kind = index % 4;
@@ -84,9 +93,9 @@ struct BlockSearch {
     return u16(arc(move.direction, op, move.op) - now - 1) < longest_bar;
   }
 
-  // The longest path through the moved run, from the lengths around it. A lone thread gives up
-  // past `limit`. A team's threads all wait for the slowest anyway, so they look at the bars on
-  // the way.
+  // The longest path through the operations that a move reorders, if the lengths around them stay.
+  // A lone thread gives up once that is past `limit`, and looks the bars up later for the few moves
+  // that matter. A team's threads wait for the slowest anyway, so they set `barred` on the way.
   BBBC_FN Time estimate(Move move, i64 limit, int now, bool& barred) const {
     const Node *ahead = graph.towards(move.direction), *behind = graph.towards(1 - move.direction);
     Node passed = ahead[move.op];

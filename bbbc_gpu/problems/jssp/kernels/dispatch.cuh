@@ -2,9 +2,11 @@
 //
 //   k * duration - remaining work + w * (its wait at the job's next machine, up to a mean duration)
 //
-// A third weight bends the remaining work towards its square root, so that throughput counts most
-// early on, and finishing together late. The team works out the priorities; the simulation itself
-// is serial.
+// A third weight bends the remaining work towards its square root. Differences in it then count
+// little while the jobs are long, when short operations keep the machines fed, and much near the
+// end, when all jobs should finish together.
+//
+// A task is one member. Its threads share the priorities, and one of them simulates the shop.
 #pragma once
 #include "reorder.cuh"
 

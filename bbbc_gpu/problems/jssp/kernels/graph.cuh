@@ -1,8 +1,13 @@
-// The disjunctive graph of a window: a stretch of a member's list, between fixed times.
+// The disjunctive graph of a window, which is a stretch of a member's list between fixed times.
+// An arc leads from each operation to the next of its job, and to the next on its machine. The
+// longest path up to an operation is its earliest end, and the longest path of all is the makespan.
 //
-// Nodes below `count` are its operations. Each job and each machine in the window is a ring
-// through one more node, an anchor, which holds when the resource is free before the window and
-// how long the schedule goes on after it. Time is symmetric, so all is kept for both directions.
+// Nodes below `count` are the operations. Each job and each machine in the window has one more
+// node, its *anchor*, which stands before its first operation and after its last. An anchor holds
+// when that job or machine is free before the window, and how long the schedule goes on after it.
+//
+// A schedule read backwards is a schedule too. So the arcs and the lengths of the paths are kept
+// for both directions, and one piece of code moves an operation either way.
 #pragma once
 #include "shop.cuh"
 
@@ -31,7 +36,7 @@ struct Graph {
   Index* place;  // in `order`
   Node *past, *future;
   Time* duration;
-  Index* held;
+  Index* held;  // for `mend_order`
 
   BBBC_FN Graph(int operations, int anchors, Arena& arena)
       : order(arena.take<Index>(operations)),
@@ -43,7 +48,8 @@ struct Graph {
 
   BBBC_FN Node* towards(int direction) const { return direction == PAST ? past : future; }
 
-  // Recomputes the past of the nodes from place `low` on, and the future of those up to `high`.
+  // Recomputes the longest paths that a change between two places of the order can alter: those
+  // to the nodes from `low` on, and those from the nodes up to `high`.
   BBBC_FN void measure(const Team& team, int low, int high, int count) const {
     if constexpr (Team::solo) {
       BBBC_UNROLL
@@ -51,7 +57,8 @@ struct Graph {
       BBBC_UNROLL
       for (i64 at = high; at >= 0; --at) settle(future, order[at]);
     } else {
-      // Each thread takes a node in each direction, and all are relaxed until none changes.
+      // Each thread takes one node in each direction. All recompute their lengths from their
+      // neighbours' at once, again and again, until none changes.
       for (int done = 0; low + done < count || done <= high; done += team.size) {
         const int turn = done + team.rank;
         Relaxing forth(*this, past, low + turn, count), back(*this, future, high - turn, count);
@@ -85,8 +92,9 @@ struct Graph {
     ahead[op].machine = beyond, behind[op].machine = Index(target);
   }
 
-  // After that, between the two places in the order, what depends on `op` has to move with it.
-  // Such nodes lose their place and are held, the others close up, and the held ones follow.
+  // Makes `order` topological again, after the operation at place `from` has passed that at `to`.
+  // Between the two, all nodes that depend on the moved one must move with it. So those are taken
+  // out and held, the others close up, and the held ones are put back after them.
   BBBC_FN void mend_order(const Team& team, int direction, int from, int to) const {
     const Node* behind = towards(1 - direction);
     const int step = direction == FUTURE ? 1 : -1, span = (to - from) * step + 1;

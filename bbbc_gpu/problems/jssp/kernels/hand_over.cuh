@@ -1,9 +1,11 @@
-// The times at which a part of a member's list takes each job and machine over from the part
-// before it, and hands it on to the next. Parts that keep to these times cannot undo each other.
+// Works out when a part of a member's list takes each job and machine over from the part before
+// it, and when it must hand each on to the next. Parts that keep to these times can be searched at
+// once, and their results always join.
 //
-// At a cut, a resource may change hands at any time between its last operation's earliest end and
-// its next one's latest start. Later cuts lie further towards the latest. That shares the slack out
-// among the parts, and leaves few paths critical that are not so in the whole schedule.
+// At a cut, a job or machine may change hands at any time between the earliest end of its last
+// operation before the cut and the latest start of its first one after it. The gap between the two
+// is its slack. The k-th of n cuts is put k/n of the way through that, so each part gets a share.
+// With all slack on one side, the other would see many paths as critical that are not.
 #pragma once
 #include "search.cuh"
 #include "shop.cuh"
@@ -47,10 +49,13 @@ struct HandOver {
   }
 
  private:
+  // Takes the times from the clocks at the end of a leg: the latest on the way back, and on the
+  // way forth the chosen ones.
   BBBC_FN void settle(const Team& team, const Shop& shop, const SearchJob& job, int leg,
                       int cut) const {
     const int next = job.prepared[lesser(cut, shop.operations() - 1)];
-    // An idle resource moves on with the time, or what the parts gain would not add up.
+    // When the first operation after the cut starts. A job or machine that has long been idle is
+    // not handed over before that, or a part would count on idle time that the last one may use up.
     const i64 now = greater(clocks[shop.job[next]], clocks[shop.machine[next]]);
     const auto between = [&](int r, i64 latest, int part) {
       const i64 slack = latest - greater(clocks[r], now);

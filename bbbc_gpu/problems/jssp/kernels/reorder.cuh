@@ -1,4 +1,6 @@
-// Three ways to a new list from old ones, each by a stable sort on keys that keep the jobs' orders.
+// Three ways to a new list from old ones: a move, sorting by start, and recombining two parents.
+// Each gives every operation a key that never falls along its job, and sorts the list stably by
+// those, so the result is always feasible. A task is one list, and its threads share the sort.
 #pragma once
 #include "search.cuh"
 #include "sequence.cuh"

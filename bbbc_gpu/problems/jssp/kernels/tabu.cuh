@@ -1,7 +1,12 @@
-// Tabu search on a member, one window of time after another, so that the cost of a move depends on
-// the window and not on the shop. A small shop is a single window.
+// Tabu search on a job shop's member. It shortens the makespan by reordering operations on their
+// machines, as blocks.cuh tells.
 //
-// The list may also be cut into parts, one a team, as hand_over.cuh tells.
+// A large shop is searched one *window* after another. A window is a stretch of the member's list,
+// which is sorted by start time. All before and after it stays as it is, so the cost of a move
+// depends on the window and not on the shop. A small shop is a single window.
+//
+// A task is one part of one member's list, and hand_over.cuh keeps the parts from undoing each
+// other. The team's threads share the moves of an iteration, and the updating of the times.
 #pragma once
 #include "blocks.cuh"
 #include "hand_over.cuh"
@@ -20,6 +25,11 @@ struct Tabu {
   using Blocks = BlockSearch<Numbers>;
   using Node = typename Blocks::Node;
   static constexpr int LONGEST_TENURE = 1 << 14;  // the times of bars are kept in 16 bits
+  // Nanoseconds of a core, fitted to runs on Taillard's and generated shops.
+  static constexpr int ITERATION_WORK = 300, ANCHOR_WORK = 4, PATH_STEP_WORK = 25;
+  static constexpr int ESTIMATE_WORK = 50, LENGTH_WORK = 5;
+  static constexpr int OPENING_WORK = 80;  // for each operation of a window
+  // A *tail* is how long the schedule goes on after some point.
   struct Tails {
     i64 job, machine;
   };
@@ -29,7 +39,7 @@ struct Tabu {
     int entered;                // the end of the windows so far
     int iteration, last_gain;
     HandOver::Progress handing;
-    i64 work_limit;  // of the window, whose record is the kept cost
+    i64 work_limit;  // at which the window closes. `kept_cost` is the least makespan seen in it
   } progress;
 
   const Shop shop;
@@ -41,7 +51,7 @@ struct Tabu {
   i64* free_at;     // by resource: the end of its last operation before the window
   i64* tail_after;  // by resource: how long the schedule goes on from it after the window
   i32* anchor_of;   // by resource
-  Tails* tails;     // by place in the part: `tail_after` once that operation is in a window
+  Tails* tails;     // by place in the part: those of its job and machine after that operation
   i32* operations;  // by node
   Index* best_order;
   i32* list;  // the part as it is so far, by place in the member
@@ -75,8 +85,9 @@ struct Tabu {
   }
   BBBC_FN int shortest_bar() const { return 2 + tenure / 3; }
 
-  // Cuts wander from step to step, so that no place is always next to one. Two parts keep about
-  // the same size. More all slide together, by up to half a part, which only the outer two feel.
+  // The place in the list at which a part begins. Operations next to a cut can hardly move, so
+  // each search shifts the cuts at random. They all shift alike, which changes the size of only the
+  // first and last part: by up to a half, or by a sixteenth where those are the only two.
   BBBC_FN int cut(int part) const {
     const int even = int(i64(part) * shop.operations() / job.parts);
     const int play = shop.operations() / job.parts / (job.parts > 2 ? 2 : 16);
@@ -96,6 +107,7 @@ struct Tabu {
     walk.clear(team, shop);
   }
 
+  // Before the first window: the times at the part's two cuts, and then the tails within it.
   BBBC_FN void find_tails(const Team& team) {
     progress.work += hand_over.advance(team, shop, walk, job, first, stop, progress.handing);
     if (progress.handing.leg < HandOver::DONE) return;
@@ -123,14 +135,16 @@ struct Tabu {
     const Pick pick = blocks.choose(team, steps, count, now, progress.kept_cost, random, estimates);
     estimates = team.count(estimates);
     progress.evaluations += estimates;
-    progress.work += 4 * progress.anchors + 25 * steps + 50 * estimates + 300;
+    progress.work += ITERATION_WORK + ANCHOR_WORK * progress.anchors + PATH_STEP_WORK * steps +
+                     ESTIMATE_WORK * estimates;
 
     const bool stalled = now - progress.last_gain > stall;
     if (!pick.found() || stalled || progress.work >= progress.work_limit || now == MAX_I32 / 2) {
       return close_window(team);
     }
     const int until = now + shortest_bar() + random.below(-2, tenure);
-    progress.work += 5 * blocks.make(team, blocks.move_at(int(pick.index & MAX_I32)), count, until);
+    progress.work +=
+        LENGTH_WORK * blocks.make(team, blocks.move_at(int(pick.index & MAX_I32)), count, until);
   }
 
   BBBC_FN void publish(const Team& team) const {
@@ -143,6 +157,7 @@ struct Tabu {
     team.sync();
   }
 
+  // Makes the graph of the next window, and gives it an even share of the work that is left.
   BBBC_FN void open_window(const Team& team) {
     const int at = progress.first, left = stop - at, count = lesser(left, capacity);
     walk(team, shop, job.prepared, progress.entered, at + count - progress.entered, 1,
@@ -156,7 +171,7 @@ struct Tabu {
     blocks.graph.measure(team, 0, count - 1, count);
 
     const int windows = 1 + (2 * (left - count) + capacity - 1) / capacity;
-    progress.work += 80 * count;
+    progress.work += OPENING_WORK * count;
     progress.work_limit = progress.work + (job.budget - progress.work) / windows;
     progress.count = count;
     progress.entered = at + count;
@@ -193,7 +208,7 @@ struct Tabu {
     return *anchors_made;
   }
 
-  // The next window overlaps this one by about half.
+  // Keeps the window's best order, and fixes its first half. The next window begins after that.
   BBBC_FN void close_window(const Team& team) {
     keep_best_order(team);
     const int half = (progress.count + 1) / 2;

@@ -19,9 +19,14 @@ template <class Value>
 struct Anneal {
   using Table = SwapTable<Value>;
   using L = Lanes<Value>;
-  static constexpr int HALVINGS = 6;  // of the rate of acceptance, over the budget
-  static constexpr int BATCH_RARITIES = 8;
+  static constexpr int HALVINGS = 6;        // of the rate of acceptance, over the budget
+  static constexpr int BATCH_RARITIES = 8;  // swaps that a batch of proposals is expected to pass
+  // Nanoseconds of a core, fitted to runs on Taillard's `e` and generated instances.
   static constexpr int PROPOSAL_WORK = 4, BATCH_WORK = 50;
+  static constexpr int SORTING_WORK = 100, COPYING_WORK = 8;  // for a facility, and for a pair
+  // For a facility outside the window. Gathering its distances misses the cache more as n grows.
+  static constexpr int GATHER_WORK = 60, MOST_MISS_WORK = 150, FACILITIES_A_MISS = 50;
+  static constexpr int FLOW_BYTES = 3;  // that a nanosecond multiplies into a strip
 
   struct Progress : SearchProgress {
     i64 cost;                 // as this part sees it
@@ -64,7 +69,8 @@ struct Anneal {
   }
 
   BBBC_FN void start(const Team& team) {
-    // Each run of `parts` facilities is dealt out from a random start; a short last run from 0.
+    // The parts take one each from every run of `parts` facilities. Who gets which is drawn alike
+    // in all of them. A short last run is dealt out in order.
     for (int k : team.share(own)) {
       const int turn = k < n / job.parts ? job.member_random.below(k, job.parts) : 0;
       facilities[k] = k * job.parts + (job.part + turn) % job.parts;
@@ -75,13 +81,14 @@ struct Anneal {
     progress.exhausted = size < 2;
   }
 
-  // The stages of a window: its linear term strip by strip, its table row by row, and the walk.
+  // A window is opened in stages, so that no step is long: its linear term strip by strip, and then
+  // its table row by row. The anneal on it lasts half as long again as all that took.
   BBBC_FN void step(const Team& team) {
     const int stage = progress.stage;
     if (stage == 0) choose_window(team);
     if (stage < strips) {
       window.add_outside(team, chosen, p, STRIP * stage);
-      progress.work += qap.terms * n * (size * i64(sizeof(Value)) / 3 + 60 + lesser(n / 50, 150));
+      progress.work += work_of_strip();
     } else if (stage < strips + size) {
       table.fill(team, stage - strips);
       progress.work += table.work_of_product();
@@ -98,7 +105,12 @@ struct Anneal {
     for (int k : team.share(own)) job.out[facilities[k]] = kept[facilities[k]];
   }
 
-  // The facilities nearest to a random one, by either matrix, or just any.
+  BBBC_FN i64 work_of_strip() const {
+    const int misses = lesser(n / FACILITIES_A_MISS, int(MOST_MISS_WORK));
+    return qap.terms * n * (size * i64(sizeof(Value)) / FLOW_BYTES + GATHER_WORK + misses);
+  }
+
+  // Picks the facilities that are nearest to a random one by flow, or by distance, or just any.
   BBBC_FN void choose_window(const Team& team) {
     const Random random = job.random.branch(-1 - progress.work);
     const int pivot = facilities[random.below(-1, own)], way = random.below(-2, 3);
@@ -116,7 +128,7 @@ struct Anneal {
     window.copy_matrices(team, chosen, p);
     table.start(team, places);
     progress.opened_at = progress.work;
-    progress.work += 100 * own + 8 * size * size;
+    progress.work += SORTING_WORK * own + COPYING_WORK * size * size;
     progress.cell = 0;
   }
 
@@ -167,11 +179,14 @@ struct Anneal {
     return end;
   }
 
+  // Proposals for each one that should be accepted by now. It doubles HALVINGS times, evenly.
   BBBC_FN i64 present_rarity() const {
     const i64 age = lesser<i64>(progress.work / work_an_age, 256 * HALVINGS);
     return (i64(first_rarity) << age / 256) * (256 + age % 256) / 256;
   }
 
+  // The heat rises by a 256th for each `rarity` proposals, and falls as much for each accepted one.
+  // So it settles where one in `rarity` is accepted.
   BBBC_FN void steer(i64 rarity, int tried, bool accepted) {
     for (progress.proposals += tried; progress.proposals >= rarity; progress.proposals -= rarity) {
       progress.heat = lesser(progress.heat + progress.heat / 256 + 1, i64(1) << 57);

@@ -1,5 +1,8 @@
-// The change of cost of every swap. After a swap of r and s, one outer product a term updates all
-// cells, and one matrix-vector product gives what the cells of r and s need besides.
+// A table of what every swap of two facilities would add to the cost.
+//
+// Working one cell out takes O(n), but keeping all up to date takes only O(n^2) a swap. After r and
+// s trade places, the cell of any other two changes by the product of a difference of flows and a
+// difference of distances. The cells of r and s themselves also need one matrix-vector product.
 //
 // The table is a triangle cut into strips of 16 columns: the strip at column c holds rows c to
 // n - 1, one after another. A CPU takes a row of a strip as vectors. On a GPU, a few threads take
@@ -50,10 +53,14 @@ struct SwapTable {
     const int column = j & -STRIP;
     return cells[strip_start(column) + (i - column) * STRIP + j - column];
   }
+
+  // Nanoseconds of a core, fitted to runs on QAPLIB. A product goes through so many bytes in one.
+  static constexpr int NARROW_BYTES = 32, WIDE_BYTES = 20, ROW_WORK = 6, SWAP_WORK = 700;
   BBBC_FN i64 work_of_product() const {
-    return i64(terms) * n * pitch * sizeof(Word) / (qap.narrow ? 32 : 20) + 6 * n;
+    const i64 bytes = i64(terms) * n * pitch * sizeof(Word);
+    return bytes / (qap.narrow ? NARROW_BYTES : WIDE_BYTES) + ROW_WORK * n;
   }
-  BBBC_FN i64 work_of_swap() const { return 2 * work_of_product() + 700; }
+  BBBC_FN i64 work_of_swap() const { return 2 * work_of_product() + SWAP_WORK; }
 
   BBBC_FN void start(const Team& team, const i32* row) const {
     team.copy(p, row, n);

@@ -1,5 +1,8 @@
-// Tabu search over all swaps, in O(n^2) an iteration. One team owns a member, and one pass over
-// the table both updates it and finds the next move.
+// Tabu search on a dense QAP. Each iteration makes the best swap of two facilities, even if it
+// loses, and bars that pair for a while, so that the search does not fall straight back.
+//
+// A task is one member. Its threads share one pass over the table of swap_table.cuh, which both
+// brings it up to date and finds the next swap, in O(n^2).
 #pragma once
 #include "search.cuh"
 #include "swap_table.cuh"

@@ -1,8 +1,12 @@
+// A window of the anneal: a few facilities, and the locations that they stand on, as a small QAP of
+// their own. Their flows to all other facilities, which stay where they are, become its linear
+// term. Location k of it is where its facility k stood.
+//
+// The linear term may overflow, as only differences between its entries are used. The team shares
+// the copying of the two matrices, and the matrix product that gives the linear term.
 #pragma once
 #include "swap_table.cuh"
 
-// A few facilities as a QAP of their own, in which the flows to all others are a linear term.
-// Location k of it is where its facility k stood. Its linear term may wrap; only differences count.
 template <class Value>
 struct Window {
   using L = Lanes<Value>;

@@ -18,6 +18,7 @@ struct Match {
   static constexpr int HIGHEST_VARIATE = 12 * 256;  // so a swap that needs more needs no draw
   // Nanoseconds, fitted to runs on protein and co-author networks.
   static constexpr int VISIT_WORK = 350, LIST_WORK = 55, ENTRY_WORK = 3, SWAP_WORK = 5;
+  static constexpr int TURN_WORK = 2;  // of a facility, even one without edges
 
   using Progress = AnnealProgress;
   Progress progress;
@@ -57,7 +58,7 @@ struct Match {
   BBBC_FN void step(const Team& team) {
     const i64 number = progress.draws++;
     const int i = job.prepared[stretch.begin + number % stretch.size];
-    progress.work += 2;
+    progress.work += TURN_WORK;
     if (qap.degree(i) || qap.has_placing) {
       const Random random = job.random.branch(number);
       qap.uniform ? visit<false>(team, i, random) : visit<true>(team, i, random);

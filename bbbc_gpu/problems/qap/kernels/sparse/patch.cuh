@@ -1,6 +1,6 @@
-// One team's share of a member: a stretch of the tour of locations, and the facilities there.
-// Teams move only their own facilities and see all others where they were, so their results
-// always join.
+// How a sparse QAP's member is cut into parts. The *tour* lists all locations so that near ones
+// come together. A part has a stretch of the tour, and the facilities that stand there. It moves
+// only those, and sees all others where they were, so the parts' results always join.
 #pragma once
 #include "heat.cuh"
 #include "members.cuh"
@@ -21,7 +21,8 @@ struct Stretch {
   int begin, size;
 
   BBBC_FN Stretch(const SparseQap& qap, const SearchJob& job) {
-    // Few parts keep about the same size. Many all slide together, which only the outer two feel.
+    // Of few parts, each cut shifts a little on its own, so that all stay about equally large. Of
+    // many, all cuts shift alike by up to half a part, which changes only the first and last size.
     const bool many = job.parts > FEW_PARTS;
     const int play = int(qap.movables / job.parts / (many ? 1 : 4));
     const auto cut = [&](int part) {

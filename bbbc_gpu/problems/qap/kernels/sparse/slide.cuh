@@ -5,9 +5,10 @@
 // Those in between all shift by the run's length, so what that costs follows from the flow that
 // crosses the two ends of their stretch. A move is thus judged from the run's own edges alone.
 //
-// The path is that of one thread taking the proposals in turn. A team's threads each judge one that
-// moves a single facility. One thread would keep all others waiting over a long run, so they judge
-// those together, as far as the first proposal that passes. Then they make that move together.
+// A task is one part of a member (see patch.cuh). Each thread judges one proposal that moves a
+// single facility. A longer run would keep the others waiting, so all threads judge it together.
+// They make the first proposal that passes, and go on from the next. So the result is what one
+// thread would reach by taking the proposals in turn.
 #pragma once
 #include "patch.cuh"
 
@@ -231,6 +232,7 @@ struct Slide {
 
   // The stages of making a move.
 
+  // Gives each node between the move's ends its new place.
   BBBC_HOT_FN void lift(Crew crew, const Move& move) const {
     for (int from : crew.share(move.low(), move.high())) {
       const int node = patch.node_at[from], to = move.after(from);
@@ -239,6 +241,7 @@ struct Slide {
     }
   }
 
+  // An edge between the run and a node that it passed now pulls the other way.
   BBBC_HOT_FN void mend_pulls(Crew crew, const Move& move) const {
     const int low = move.low(), high = move.high();
     for (int to : crew.share(move.target, move.target + move.length)) {
@@ -252,7 +255,8 @@ struct Slide {
     }
   }
 
-  // Where nothing was lifted, `lifted` is the same as the places' nodes.
+  // Writes the new order, and adds the pulls up into the flows across the gaps. Places that no
+  // move stirred may be among these, as `lifted` still holds their nodes.
   BBBC_HOT_FN void put_down(const Team& team, int low, int high) const {
     for (int to : team.share(low, high)) {
       patch.node_at[to] = lifted[to];

@@ -2,9 +2,10 @@
 // A proposal takes a facility, one of its neighbours, and a location close to either, and costs
 // O(degree) to judge.
 //
-// The path is that of one thread taking the proposals in turn. A team judges as many at once as it
-// has threads, and makes all that pass, up to the first that read a node which an earlier one
-// moves. It goes on from there.
+// A task is one part of a member (see patch.cuh). Its threads judge one proposal each at the same
+// time. The team then makes all that pass, up to the first whose verdict rests on a node that an
+// earlier one moves, and goes on from that one. So the result is what one thread would reach by
+// taking the proposals in turn.
 #pragma once
 #include "patch.cuh"
 
