@@ -11,11 +11,12 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
-from .random import bits
+from .random import below, bits
 
 TILE_ROWS, FEATURES_PER_TASK = 16, 8192
 PARENT, GUIDE, STRENGTH = range(3)  # the columns of a ShakeOrder
-TRIES_AT_ONCE = 32
+NEIGHBOURHOODS, TRIES_OF_ONE = 5, 8
+TRIES_AT_ONCE = 32  # of a descent
 
 
 class Reference(ABC):
@@ -32,13 +33,26 @@ class Reference(ABC):
     def scored(self, rows: Array) -> Array: ...
 
     @abstractmethod
-    def moved(self, rows: Array, keys: Array) -> Array: ...
+    def moved(self, rows: Array, kinds: Array, keys: Array, failures: int) -> Array:
+        """Each row after one try at a move from its neighbourhood."""
 
     @abstractmethod
     def embedded(self, rows: Array) -> Array: ...
 
     @abstractmethod
     def squared_gaps(self, left: Array, right: Array) -> Array: ...
+
+    def neighbours_of(self, rows: Array, keys: Array) -> Array:
+        found, left = rows.copy(), np.arange(len(rows))
+        firsts, strides = below(keys, -1, NEIGHBOURHOODS), 1 + below(keys, -2, NEIGHBOURHOODS - 1)
+        for tried in range(NEIGHBOURHOODS * TRIES_OF_ONE):
+            turn, failures = divmod(tried, TRIES_OF_ONE)
+            kinds = (firsts[left] + turn * strides[left]) % NEIGHBOURHOODS
+            found[left] = self.moved(rows[left], kinds, bits(keys[left], tried), failures)
+            left = left[(found[left] == rows[left]).all(axis=1)]
+            if not left.size:
+                break
+        return found
 
     def construct(
         self, tasks: Array, rows: Array, key: int, first_number: int, paper: int, centre: Array
@@ -58,7 +72,7 @@ class Reference(ABC):
         rows[tasks] = elites[orders[tasks, PARENT]]
         for done in range(orders[tasks, STRENGTH].max()):
             active = tasks[orders[tasks, STRENGTH] > done]
-            rows[active] = self.moved(rows[active], bits(bits(key, active), done))
+            rows[active] = self.neighbours_of(rows[active], bits(bits(key, active), done))
 
     def neighbours(
         self,
@@ -69,7 +83,9 @@ class Reference(ABC):
         key: int,
         neighbour_scores: Array,
     ) -> None:
-        neighbour_scores[tasks] = self.scored(self.moved(rows[tasks // count], bits(key, tasks)))
+        neighbour_scores[tasks] = self.scored(
+            self.neighbours_of(rows[tasks // count], bits(key, tasks))
+        )
 
     def adopt(
         self,
@@ -85,7 +101,7 @@ class Reference(ABC):
         offered = neighbour_scores.reshape(-1, count, 2)[tasks]
         winners = tasks * count + np.lexsort((offered[..., 1], offered[..., 0]))[:, 0]
         stays = is_better(scores[tasks], neighbour_scores[winners]) & bool(greedy)
-        successors = self.moved(rows[tasks], bits(key, winners))
+        successors = self.neighbours_of(rows[tasks], bits(key, winners))
         new_rows[tasks] = np.where(stays[:, None], rows[tasks], successors)
         scores[tasks[~stays]] = neighbour_scores[winners[~stays]]
 
@@ -95,7 +111,7 @@ class Reference(ABC):
         # Up to the next gain all tries start from the same row, so they can be made as a batch.
         cost, tie, tries, idle = progress.tolist()
         while (ahead := min(patience - idle, until - tries, TRIES_AT_ONCE)) > 0:
-            trials = self.moved(row.repeat(ahead, 0), bits(key, tries + np.arange(ahead)))
+            trials = self.neighbours_of(row.repeat(ahead, 0), bits(key, tries + np.arange(ahead)))
             scores = self.scored(trials)
             gains = np.flatnonzero(is_better(scores, np.array([[cost, tie]])))
             if gains.size:

@@ -8,9 +8,9 @@ from .random import below
 SWAP_TWO, MOVE_ONE, SWAP_THREE, MOVE_TWO, REVERSE_RUN = range(5)
 
 
-def rearrangements(keys: Array, length: int) -> Array:
-    """For each key, the old places in their new order after one random move; length >= 2."""
-    kinds, a = below(keys, 0, 5), below(keys, 1, length)
+def rearrangements(kinds: Array, keys: Array, length: int) -> Array:
+    """For each key, the old places in their new order after a move of its kind; length >= 2."""
+    a = below(keys, 1, length)
     b = (a + 1 + below(keys, 2, length - 1)) % length
     c = below(keys, 3, max(length - 2, 1))
     low, high = np.minimum(a, b), np.maximum(a, b)
@@ -18,7 +18,7 @@ def rearrangements(keys: Array, length: int) -> Array:
         c += c >= low
         c += c >= high
     else:
-        kinds[kinds == SWAP_THREE] = SWAP_TWO
+        kinds = np.where(kinds == SWAP_THREE, SWAP_TWO, kinds)
     d = (c + 1 + below(keys, 4, length - 1)) % length
 
     places = np.tile(np.arange(length), (len(keys), 1))

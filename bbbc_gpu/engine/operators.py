@@ -13,7 +13,7 @@ from .population import Member, Population
 from .searchable import Searchable
 
 Indices = Sequence[int] | Array
-RECOMBINATION_MOVES = 10  # a recombination takes about as long as so many
+RECOMBINATION_WORK = 10  # in evaluations
 
 
 class Operators:
@@ -91,11 +91,11 @@ class Operators:
     def shake(self, elites: Population, orders: Array, key: int, recombine: bool) -> Population:
         """One newcomer for each row of orders: parent, guide, strength."""
         rows = self.new_rows(len(orders))
-        moves = RECOMBINATION_MOVES if recombine else int(orders[:, STRENGTH].max())
+        tries = int(orders[:, STRENGTH].max()) * self.model.tries_a_move
         self.run(
             "Recombine" if recombine else "Shake",
             len(orders),
-            moves * self.model.evaluation_work,
+            (RECOMBINATION_WORK if recombine else tries) * self.model.evaluation_work,
             elites=elites.rows,
             orders=self.backend.upload(orders),
             rows=rows,
@@ -106,7 +106,7 @@ class Operators:
     def best_neighbours(
         self, population: Population, count: int, key: int, greedy: bool
     ) -> Population:
-        size, work = len(population), 2 * self.model.evaluation_work
+        size, work = len(population), self.model.neighbour_work
         new_rows, scores = self.new_rows(size), self.backend.upload(population.scores)
         common = {
             "rows": population.rows,
@@ -124,7 +124,7 @@ class Operators:
         self, member: Population, tries: int, idle: int, patience: int, key: int
     ) -> tuple[Population, int, int]:
         """One launch of descent on a population of one. Returns it with the new tries and idle."""
-        work = 2 * self.model.evaluation_work
+        work = self.model.neighbour_work
         allowance = max(1, int(LAUNCH_WORK * self.backend.team_speed) // work)
         row = self.take(member, [0]).rows
         progress = self.backend.upload(np.array([*member.score(0), tries, idle], np.int64))

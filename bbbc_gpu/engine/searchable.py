@@ -21,6 +21,8 @@ class Searchable(ABC):
     """For one member, in nanoseconds of a usual core, as are the next two."""
     construction_work: int
     preparation_work: int = 0
+    tries_a_move: int = 1
+    """How often, on the mean, a move is drawn before it changes the member."""
     searches: tuple[type[Search], ...]
     recombines: bool = False
     """Whether the problem has a Recombine kernel."""
@@ -32,6 +34,11 @@ class Searchable(ABC):
     @abstractmethod
     def dimensions(self) -> dict[str, Any]:
         """Those that the kernels' memory depends on. A run is planned before the rest is built."""
+
+    @property
+    def neighbour_work(self) -> int:
+        """A try at a move takes about as long as the evaluation after it."""
+        return (self.tries_a_move + 1) * self.evaluation_work
 
     @property
     def search_names(self) -> list[str]:

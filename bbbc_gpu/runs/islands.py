@@ -63,7 +63,7 @@ class IslandRun(Run):
 
     def _epoch_steps(self) -> int:
         p = self.parameters
-        member = p.effort * p.parts + 2 * p.neighbours * self.model.evaluation_work
+        member = p.effort * p.parts + p.neighbours * self.model.neighbour_work
         slowdown = NUMPY_SLOWDOWN if p.search == "none" else 1  # it may be the backend at work
         return max(1, int(EPOCH_WORK / (slowdown * p.population * member + HOST_STEP_WORK)))
 

@@ -3,7 +3,7 @@
 //
 //   construct(team, problem, args, number, row, scratch)   a new member
 //   score(team, problem, row, scratch)                     its cost and tie-break
-//   move(team, problem, random, row, out, scratch)         a neighbour from one of N1 to N5
+//   move(team, problem, draw, row, out, scratch)           the row after a move, or else a copy
 //   embed(team, problem, row, features, scratch)           `width` features for distances
 //
 // `scratch` is a `Problem::Scratch`: the working arrays of these functions, with undefined content.
@@ -48,6 +48,33 @@ template <class Problem>
 BBBC_FN Score rescore(const Team& team, const Problem& problem, const i32*, Score, const i32* row,
                       const typename Problem::Scratch& scratch) {
   return score(team, problem, row, scratch);
+}
+
+// One try at a random move.
+struct Draw {
+  int neighbourhood;  // 0 to 4, for the paper's N1 to N5
+  int failures;       // of this neighbourhood, in the tries just before
+  Random random;
+};
+
+constexpr int NEIGHBOURHOODS = 5, TRIES_OF_ONE = 8;
+
+// A random neighbour. Many moves are refused or change nothing, and such a one is drawn again: a
+// few times from the same neighbourhood, so that the hard ones keep their share, and then from
+// each of the others in turn. Only a member with next to no neighbours comes back as it was.
+template <class Problem>
+BBBC_FN void neighbour(const Team& team, const Problem& problem, Random random, const i32* row,
+                       i32* out, const typename Problem::Scratch& scratch) {
+  const int first = random.below(-1, NEIGHBOURHOODS);
+  const int stride = 1 + random.below(-2, NEIGHBOURHOODS - 1);  // any reaches all five
+  for (int tried = 0; tried < NEIGHBOURHOODS * TRIES_OF_ONE; ++tried) {
+    const int neighbourhood = (first + tried / TRIES_OF_ONE * stride) % NEIGHBOURHOODS;
+    move(team, problem, {neighbourhood, tried % TRIES_OF_ONE, random.branch(tried)}, row, out,
+         scratch);
+    bool changed = false;
+    for (int k : team.share(int(problem.width))) changed |= out[k] != row[k];
+    if (team.any(changed)) return;
+  }
 }
 
 struct ConstructArgs {
@@ -127,7 +154,7 @@ BBBC_FN void shake(const Team& team, const Problem& problem, const ShakeArgs& ar
   const Random random = Random{u64(args.key)}.branch(task);
   team.copy(row, args.elites + args.order(task).parent * problem.width, problem.width);
   for (i64 done = 0; done < args.order(task).strength; ++done) {
-    move(team, problem, random.branch(done), row, trial, scratch);
+    neighbour(team, problem, random.branch(done), row, trial, scratch);
     team.copy(row, trial, problem.width);
   }
 }
@@ -148,7 +175,7 @@ BBBC_FN void neighbours(const Team& team, const Problem& problem, const Neighbou
   i32* trial = scratch.trial;
   const i64 member = task / args.count;
   const i32* row = args.rows + member * problem.width;
-  move(team, problem, Random{u64(args.key)}.branch(task), row, trial, scratch);
+  neighbour(team, problem, Random{u64(args.key)}.branch(task), row, trial, scratch);
   rescore(team, problem, row, Score::load(args.scores, member), trial, scratch)
       .store(team, args.neighbour_scores, task);
 }
@@ -180,7 +207,7 @@ BBBC_FN void adopt(const Team& team, const Problem& problem, const AdoptArgs& ar
   const Score best{cost, winner.value};
   if (args.greedy && own < best) return team.copy(out, row, problem.width);
   const Random random = Random{u64(args.key)}.branch(member * args.count + winner.index);
-  move(team, problem, random, row, out, workspace(team, problem));
+  neighbour(team, problem, random, row, out, workspace(team, problem));
   best.store(team, args.scores, member);
 }
 
@@ -208,7 +235,7 @@ BBBC_FN void descend(const Team& team, const Problem& problem, const DescendArgs
   Score current{progress.cost, progress.tie};
   i64 tries = progress.tries, idle = progress.idle;
   for (; idle < args.patience && tries < args.until; ++tries) {
-    move(team, problem, Random{u64(args.key)}.branch(tries), args.row, trial, scratch);
+    neighbour(team, problem, Random{u64(args.key)}.branch(tries), args.row, trial, scratch);
     const Score found = rescore(team, problem, args.row, current, trial, scratch);
     ++idle;
     if (found < current) {

@@ -4,12 +4,11 @@
 #include "random.cuh"
 
 struct SequenceMove {
-  enum Kind { SWAP_TWO, MOVE_ONE, SWAP_THREE, MOVE_TWO, REVERSE_RUN, KINDS };
+  enum Kind { SWAP_TWO, MOVE_ONE, SWAP_THREE, MOVE_TWO, REVERSE_RUN };
   int kind, a, b, c, d;  // a != b; c differs from both where the length allows; d != c
 
-  // Uses draws 0 to 4. The length is at least 2.
-  BBBC_FN SequenceMove(Random random, int length) {
-    kind = random.below(0, KINDS);
+  // Uses draws 1 to 4. The length is at least 2.
+  BBBC_FN SequenceMove(int neighbourhood, Random random, int length) : kind(neighbourhood) {
     a = random.below(1, length);
     b = (a + 1 + random.below(2, length - 1)) % length;
     c = random.below(3, greater(length - 2, 1));

@@ -24,6 +24,7 @@ class BinsModel(BinsInstance, Model[Packing]):
 
     program = Program(ENTRY, "Bins", BinsReference, serial=("Construct",))
     searches = (Exchange, Dive)
+    tries_a_move = 8
 
     def __init__(self, problem: BinPacking) -> None:
         self._problem = problem

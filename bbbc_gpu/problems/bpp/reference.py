@@ -9,6 +9,7 @@ from ...backends.random import Random, bits
 from ...backends.reference import Reference
 
 PAIR_PROBES, MOST_SHIFTED = 16, 32
+EMPTY_EMPTIEST, SPLIT_CROWDED, TRADE_FROM_EMPTIEST, TRADE_BETWEEN_ROOMY, REPACK_LARGEST = range(5)
 
 
 class BinsReference(Reference):
@@ -28,10 +29,13 @@ class BinsReference(Reference):
         squares = (loads >> self.instance["load_shift"]) ** 2
         return np.column_stack([np.count_nonzero(loads, axis=1), -squares.sum(axis=1)])
 
-    def moved(self, rows: Array, keys: Array) -> Array:
-        moved = rows.copy()
-        for row, loads, key in zip(moved, self._loads(rows), keys.tolist(), strict=True):
-            _Move(self.instance["size"], self.instance["capacity"], row, loads, Random(key)).make()
+    def moved(self, rows: Array, kinds: Array, keys: Array, failures: int) -> Array:
+        moved, size, capacity = rows.copy(), self.instance["size"], self.instance["capacity"]
+        for row, loads, kind, key in zip(
+            moved, self._loads(rows), kinds, keys.tolist(), strict=True
+        ):
+            if kind != EMPTY_EMPTIEST or not failures:
+                _Move(size, capacity, row, loads, Random(key)).make(kind)
         return moved
 
     def embedded(self, rows: Array) -> Array:
@@ -94,21 +98,21 @@ class _Move:
         self.size, self.row, self.loads, self.random = size, row, loads, random
         self.room = np.where(loads > 0, capacity - loads, 0)
 
-    def make(self) -> None:
-        kind, bins = self.random.below(0, 5), np.arange(len(self.row))
+    def make(self, kind: int) -> None:
+        bins = np.arange(len(self.row))
         emptiest = int(np.where(self.loads > 0, self.loads, 2**62).argmin())
-        if kind == 0:
+        if kind == EMPTY_EMPTIEST:
             for item in np.flatnonzero(self.row == emptiest)[:MOST_SHIFTED]:
                 self.repack(item)
-        elif kind == 1:
+        elif kind == SPLIT_CROWDED:
             counts = np.bincount(self.row, minlength=len(bins))
             crowded = self.draw(1, counts * np.count_nonzero(counts) > len(bins))
             if crowded is not None:
                 self.row[self.shuffled(crowded)[: counts[crowded] // 2]] = counts.argmin()
-        elif kind == 2:
+        elif kind == TRADE_FROM_EMPTIEST:
             self.trade(emptiest, self.draw(1, (self.room > 0) & (bins != emptiest)))
         elif (roomy := self.draw(1, self.room)) is not None:
-            if kind == 3:
+            if kind == TRADE_BETWEEN_ROOMY:
                 self.trade(roomy, self.draw(2, self.room * (bins != roomy)))
             else:
                 self.repack(int((self.row == roomy).argmax()))
@@ -140,5 +144,6 @@ class _Move:
                 traded.append(item)
                 total += self.size[item]
                 if self.size[large] - total <= self.room[taker]:
-                    self.row[traded], self.row[large] = giver, taker
+                    if (self.size[large], total) != (self.loads[giver], self.loads[taker]):
+                        self.row[traded], self.row[large] = giver, taker
                     return

@@ -26,6 +26,7 @@ class ShopModel(ShopInstance, Model[Schedule]):
     program = Program(ENTRY, "Shop", ShopReference, serial=("Construct",))
     searches = (Tabu,)
     recombines = True
+    tries_a_move = 4
 
     def __init__(self, shop: JobShop) -> None:
         self._ops = ops = shop.operations

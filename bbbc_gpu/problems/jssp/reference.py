@@ -36,6 +36,16 @@ def earliest_starts(
     return starts
 
 
+def _stirred(kinds: Array, keys: Array, length: int, failures: int) -> Array:
+    """A machine's old turns in their new order, after a move within a stretch of them."""
+    reach = min(max(length >> failures * length.bit_length() // 6, 3), length)
+    begins = below(keys, 6, length - reach + 1)[:, None]
+    turns = np.tile(np.arange(length), (len(keys), 1))
+    moved = begins + rearrangements(kinds, keys, reach)
+    np.put_along_axis(turns, begins + np.arange(reach), moved, axis=1)
+    return turns
+
+
 class ShopReference(Reference):
     def built(self, numbers: Array, key: int, paper: bool, centre: Array) -> Array:
         best = centre[self.width - WEIGHTS : self.width].tolist()
@@ -57,7 +67,7 @@ class ShopReference(Reference):
         makespans = (earliest_starts(job, machine, duration) + duration).max(axis=1)
         return np.column_stack([makespans, np.zeros_like(makespans)])
 
-    def moved(self, rows: Array, keys: Array) -> Array:
+    def moved(self, rows: Array, kinds: Array, keys: Array, failures: int) -> Array:
         lists, n = rows[:, :-WEIGHTS], self.width - WEIGHTS
         job, machine = self.instance["job"][lists], self.instance["machine"][lists]
         on_chosen = machine == self.instance["machine"][below(keys, 5, n)][:, None]
@@ -66,7 +76,8 @@ class ShopReference(Reference):
         for length in np.unique(lengths[lengths > 1]):
             group = np.flatnonzero(lengths == length)
             places = np.nonzero(on_chosen[group])[1].reshape(len(group), length)
-            sources = np.take_along_axis(places, rearrangements(keys[group], length), axis=1)
+            turns = _stirred(kinds[group], keys[group], int(length), failures)
+            sources = np.take_along_axis(places, turns, axis=1)
             new_turn[group[:, None], sources] = 1 + np.arange(length)
 
         changed = (new_turn > 0) & (new_turn != on_chosen.cumsum(axis=1))

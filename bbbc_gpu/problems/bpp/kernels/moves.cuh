@@ -129,28 +129,31 @@ struct Packing {
         const int item = items[k].item;
         if (sum + bins.size[item] < size) sum += bins.size[item], found[traded++] = item;
       }
-      if (sum < needed) return 0;
+      // Two bins that trade all they hold have only traded their numbers.
+      if (sum < needed || (size == loads[giver] && sum == loads[taker])) return 0;
       for (int k = 0; k < traded; ++k) bin_of[found[k]] = giver;
       return bin_of[large] = taker;
     });
   }
 };
 
-BBBC_FN void move(const Team& team, const Bins& bins, Random random, const i32* bin_of, i32* out,
+BBBC_FN void move(const Team& team, const Bins& bins, Draw draw, const i32* bin_of, i32* out,
                   const Bins::Scratch& scratch) {
   team.copy(out, bin_of, bins.width);
-  const Packing packing(team, bins, random, out, scratch);
-  const int kind = random.below(0, 5);
-  if (kind == 0) {
+  enum { EMPTY_EMPTIEST, SPLIT_CROWDED, TRADE_FROM_EMPTIEST, TRADE_BETWEEN_ROOMY, REPACK_LARGEST };
+  const int kind = draw.neighbourhood;
+  if (kind == EMPTY_EMPTIEST && draw.failures) return;  // it draws nothing, so it would fail again
+  const Packing packing(team, bins, draw.random, out, scratch);
+  if (kind == EMPTY_EMPTIEST) {
     packing.empty_the_emptiest();
-  } else if (kind == 1) {
+  } else if (kind == SPLIT_CROWDED) {
     packing.split_a_crowded_bin();
-  } else if (kind == 2) {
+  } else if (kind == TRADE_FROM_EMPTIEST) {
     const int giver = packing.emptiest();
     packing.trade_largest(giver, packing.draw(1, [&](int bin) {
       return i64(bin != giver && packing.room(bin) > 0);
     }));
-  } else if (const int bin = packing.roomy(1, -1); kind == 3) {
+  } else if (const int bin = packing.roomy(1, -1); kind == TRADE_BETWEEN_ROOMY) {
     packing.trade_largest(bin, packing.roomy(2, bin));
   } else if (bin >= 0) {
     packing.repack_best(packing.largest_in(bin));

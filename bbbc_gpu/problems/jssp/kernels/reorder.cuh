@@ -14,12 +14,22 @@ BBBC_FN void write_sorted(const Team& team, Keyed* entries, int count, i32* out,
   team.sync();
 }
 
+// How many consecutive operations of a machine a move may stir. Most long moves would close a
+// cycle, so each failure narrows it, down to three operations at the seventh try.
+BBBC_FN int reach_of(int length, int failures) {
+  const int doublings = 32 - leading_zeros(length);
+  return lesser(greater(length >> lesser(failures * doublings / 6, 30), 3), length);
+}
+
 // One of N1 to N5 on the machine of a random operation; a copy if that would close a cycle.
-// An operation's key is the last new turn on that machine among those it depends on.
-BBBC_FN void move(const Team& team, const Shop& shop, Random random, const i32* list, i32* out,
+//
+// The other machines keep their orders, but the list must be sorted anew to stay feasible. So an
+// operation's key is the latest new turn on the chosen machine among those that it depends on.
+// If a job reaches that machine with a key that is not before its own turn there, that is a cycle.
+BBBC_FN void move(const Team& team, const Shop& shop, Draw draw, const i32* list, i32* out,
                   const Shop::Scratch& scratch) {
   team.copy(out, list, shop.width);
-  const int chosen = shop.machine[random.below(5, shop.operations())];
+  const int chosen = shop.machine[draw.random.below(5, shop.operations())];
   const int length =
       shop.machine_start[chosen - shop.jobs + 1] - shop.machine_start[chosen - shop.jobs];
   if (length < 2) return;
@@ -29,12 +39,15 @@ BBBC_FN void move(const Team& team, const Shop& shop, Random random, const i32* 
     if (shop.machine[op] == chosen) places[turn] = place;
   });
 
-  const SequenceMove drawn(random, length);
+  const int reach = reach_of(length, draw.failures);
+  const int begin = draw.random.below(6, length - reach + 1);
+  const SequenceMove drawn(draw.neighbourhood, draw.random, reach);
   int first = MAX_I32, last = -1;
   for (int turn : team.share(length)) {
-    const int place = places[drawn.source(turn)];
+    const int source = u32(turn - begin) < u32(reach) ? begin + drawn.source(turn - begin) : turn;
+    const int place = places[source];
     entries[place].key = turn;
-    if (drawn.source(turn) != turn) first = lesser(first, place), last = greater(last, place);
+    if (source != turn) first = lesser(first, place), last = greater(last, place);
   }
   first = int(-team.max(-first));
   const int count = int(team.max(last)) - first + 1;

@@ -39,10 +39,10 @@ class QapReference(Reference):
         costs += linear[np.arange(n), rows].sum(axis=1)
         return np.column_stack([costs, np.zeros_like(costs)])
 
-    def moved(self, rows: Array, keys: Array) -> Array:
+    def moved(self, rows: Array, kinds: Array, keys: Array, failures: int) -> Array:
         if self.width < 2:
             return rows
-        return np.take_along_axis(rows, rearrangements(keys, self.width), axis=1)
+        return np.take_along_axis(rows, rearrangements(kinds, keys, self.width), axis=1)
 
     def embedded(self, rows: Array) -> Array:
         return rows

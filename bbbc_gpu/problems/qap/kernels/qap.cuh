@@ -89,10 +89,10 @@ BBBC_FN Score rescore(const Team& team, const Qap<Value>& qap, const i32* old, S
 }
 
 template <class Value>
-BBBC_FN void move(const Team& team, const Qap<Value>& qap, Random random, const i32* p, i32* out,
+BBBC_FN void move(const Team& team, const Qap<Value>& qap, Draw draw, const i32* p, i32* out,
                   const QapScratch<Value>&) {
   if (qap.width < 2) return team.copy(out, p, qap.width);
-  const SequenceMove drawn(random, int(qap.width));
+  const SequenceMove drawn(draw.neighbourhood, draw.random, int(qap.width));
   for (int i : team.share(int(qap.width))) out[i] = p[drawn.source(i)];
   team.sync();
 }

@@ -103,10 +103,10 @@ class SparseReference(Reference):
         rows = np.repeat(np.arange(count), np.diff(first))
         return SparseMatrix((count, count), rows, columns[: len(rows)], values[: len(rows)])
 
-    def moved(self, rows: Array, keys: Array) -> Array:
+    def moved(self, rows: Array, kinds: Array, keys: Array, failures: int) -> Array:
         movable, moved = self.instance["movable"], rows.copy()
         if len(movable) > 1:
-            sources = movable[rearrangements(keys, len(movable))]
+            sources = movable[rearrangements(kinds, keys, len(movable))]
             moved[:, movable] = np.take_along_axis(rows, sources, axis=1)
         return moved
 

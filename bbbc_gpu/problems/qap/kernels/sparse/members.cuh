@@ -46,11 +46,11 @@ BBBC_FN Score rescore(const Team& team, const SparseQap& qap, const i32* old, Sc
   return {before.cost + team.sum(change), 0};
 }
 
-BBBC_FN void move(const Team& team, const SparseQap& qap, Random random, const i32* p, i32* out,
+BBBC_FN void move(const Team& team, const SparseQap& qap, Draw draw, const i32* p, i32* out,
                   const SparseQap::Scratch&) {
   team.copy(out, p, qap.width);
   if (qap.movables < 2) return;
-  const SequenceMove drawn(random, int(qap.movables));
+  const SequenceMove drawn(draw.neighbourhood, draw.random, int(qap.movables));
   for (int k : team.share(int(qap.movables))) out[qap.movable[k]] = p[qap.movable[drawn.source(k)]];
   team.sync();
 }
