@@ -10,6 +10,8 @@ from .pool import Pool
 from .population import Member, Population
 from .starts import HasStarts
 
+COPY_COST = np.iinfo(np.int64).max  # what a mere copy of an elite counts as
+
 
 def construct(context: Context, random: Random, given: Member | None = None) -> Population:
     """The best `population` of `starts` constructions, `builds` strong starts and a given member.
@@ -44,13 +46,13 @@ def _fittest(context: Context, first: Population, second: Population) -> Populat
     return context.operators.take(both, both.ranking()[: context.parameters.population])
 
 
-def cost_limit(pool: Pool, alpha: float, bangs: int) -> int:
-    """Equations 4 and 5, with the pool's best as the centre."""
+def cost_limit(pool: Pool, centre_cost: int | None, alpha: float, bangs: int) -> int:
+    """Equations 4 and 5: the most that a newcomer may cost."""
     best, worst = pool[0].cost, pool[-1].cost
-    return best + int(alpha * (worst - best) / bangs)
+    return (best if centre_cost is None else centre_cost) + int(alpha * (worst - best) / bangs)
 
 
-def shake_pool(context: Context, pool: Pool, bangs: int, random: Random) -> Population:
+def shake_pool(context: Context, pool: Pool, limit: int, random: Random) -> Population:
     """Shaken copies of the elites, with the elites themselves once the pool is full."""
     operators, parameters = context.operators, context.parameters
     elites = operators.upload(pool)
@@ -65,22 +67,54 @@ def shake_pool(context: Context, pool: Pool, bangs: int, random: Random) -> Popu
     guides = (parents + 1 + below(random.bits(1), numbers, len(pool) - 1)) % len(pool)
     strengths = 1 + below(random.bits(2), numbers, parameters.shake)
     orders = np.column_stack([parents, guides, strengths])
-    newcomers = operators.shake(elites, orders, random.kernel_key(3), parameters.recombine)
-
-    limit = cost_limit(pool, parameters.alpha, bangs)
-    for retry in range(parameters.shake_retries):
-        over = newcomers.costs > limit
-        again = np.flatnonzero(over | _are_copies(newcomers, elites, parents))
-        if not again.size:
-            break
-        orders[over, STRENGTH] = (orders[over, STRENGTH] + 1) // 2
-        key = random.kernel_key(4 + retry)
-        gentler = operators.shake(elites, orders[again], key, parameters.recombine)
-        # A copy always meets the bound, so taking copies would collapse the population.
-        moved = np.flatnonzero(~_are_copies(gentler, elites, parents[again]))
-        newcomers = operators.replace(newcomers, again[moved], gentler, moved)
+    if parameters.shake_retries:
+        newcomers = _within_limit(context, elites, orders, limit, random)
+    else:
+        newcomers = operators.shake(elites, orders, random.kernel_key(3), parameters.recombine)
     return context.note(operators.join(veterans, newcomers) if joined else newcomers)
 
 
-def _are_copies(newcomers: Population, elites: Population, parents: Array) -> Array:
-    return np.asarray((newcomers.scores == elites.scores[parents]).all(axis=1))
+def _within_limit(
+    context: Context, elites: Population, orders: Array, limit: int, random: Random
+) -> Population:
+    """A newcomer for each order. One that is over the limit is shaken again, half as hard."""
+    operators, parameters = context.operators, context.parameters
+    elite_features = operators.embed(elites)
+
+    def gaps(population: Population) -> Array:
+        squared = operators.squared_distances(operators.embed(population), elite_features)
+        return operators.backend.download(squared)
+
+    def shaken(numbers: Array, key: int) -> tuple[Population, Array]:
+        found = operators.shake(elites, orders[numbers], key, parameters.recombine)
+        # A copy of an elite would mostly meet the limit, and such copies would take over.
+        return found, np.where((gaps(found) == 0).any(axis=1), COPY_COST, found.costs)
+
+    newcomers, costs = shaken(np.arange(len(orders)), random.kernel_key(3))
+    for retry in range(parameters.shake_retries):
+        again = np.flatnonzero(costs > limit)
+        if not again.size:
+            break
+        context.check()
+        too_hard = again[costs[again] < COPY_COST]
+        orders[too_hard, STRENGTH] = (orders[too_hard, STRENGTH] + 1) // 2
+        gentler, new_costs = shaken(again, random.kernel_key(4 + retry))
+        cheaper = np.flatnonzero(new_costs < costs[again])
+        newcomers = operators.replace(newcomers, again[cheaper], gentler, cheaper)
+        costs[again[cheaper]] = new_costs[cheaper]
+    marks = np.column_stack([newcomers.scores, gaps(newcomers)])
+    return operators.take(newcomers, _admitted(costs, marks, limit, parameters.pool_size))
+
+
+def _admitted(costs: Array, marks: Array, limit: int, fewest: int) -> Array:
+    """Those over the limit are turned away, and their places go to repeats of the others.
+
+    Around deep optima almost none may meet it, and the population would be copies of one or two
+    members. The cheapest are then let in all the same, until `fewest` have different marks.
+    """
+    within = np.flatnonzero(costs <= limit)
+    unlike = np.unique(marks, axis=0, return_index=True)[1]
+    cheapest = unlike[costs[unlike].argsort(kind="stable")][: max(fewest, 1)]
+    admitted = np.union1d(within, cheapest)
+    repeats = np.resize(within if within.size else admitted, len(costs) - len(admitted))
+    return np.concatenate([admitted, repeats])

@@ -9,7 +9,7 @@ from ..arrays import Array
 from ..backends.random import Random
 from . import bang, crunch, improve
 from .context import Context
-from .pool import Pool, admit, squared_radius
+from .pool import Pool, admit
 from .population import Member, Population
 from .state import State
 
@@ -46,17 +46,18 @@ class Loop:
         # 6. The poor members are dropped.
         survivors = crunch.shrink(context, population, standings)
 
-        self._move_on(state.after_step(pool, context.best, survivors))
+        centre_cost = int(population.costs[centre])
+        self._move_on(state.after_step(pool, context.best, centre_cost, survivors))
 
     def admit(self, state: State, newcomers: list[Member]) -> Pool:
-        parameters = self.context.parameters
-        radius = squared_radius(parameters, state.first_diversity, state.bangs)
-        return admit(self.context.operators, parameters, state.pool, newcomers, radius)
+        return admit(self.context, state.pool, newcomers, state.first_diversity, state.bangs)
 
     def _bang(self, random: Random) -> Population:
         state = self.state
         if state.pool:
-            return bang.shake_pool(self.context, state.pool, state.bangs, random)
+            alpha = self.context.parameters.alpha
+            limit = bang.cost_limit(state.pool, state.centre_cost, alpha, state.bangs)
+            return bang.shake_pool(self.context, state.pool, limit, random)
         # The best is the user's initial solution, or what an earlier pool led to.
         carried = self.context.parameters.pool_size or not state.steps
         return bang.construct(self.context, random, state.best if carried else None)

@@ -19,7 +19,7 @@ class Parameters(Settings):
     builds: int = 0  # strong starts that also compete for the first population
     build_effort: int = setting(0, most=MOST_EFFORT)  # of each team in one of those
     shake: int = setting(8, least=1)  # the most random moves in one shake
-    shake_retries: int = 3  # for a newcomer over the cost bound of eq. 4; 0: no bound
+    shake_retries: int = 10  # for a newcomer over the cost bound of eq. 4; 0: no bound
     alpha: float = 0.8  # eq. 5
     recombine: bool = False  # whether a shake heads towards a second elite
     elites_join: bool = True  # whether the entries of a full pool join the new population

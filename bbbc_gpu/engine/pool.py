@@ -1,11 +1,10 @@
 """The elite pool: a few good members, far enough apart, on the host."""
 
+import math
 from collections.abc import Sequence
 
-import numpy as np
-
 from ..arrays import Array
-from .operators import Operators
+from .context import Context
 from .parameters import Parameters
 from .population import Member
 
@@ -13,50 +12,57 @@ Pool = tuple[Member, ...]
 """Best first."""
 
 
-def squared_radius(parameters: Parameters, first_diversity: float, bangs: int) -> float:
+def squared_radius(parameters: Parameters, diversity: float, bangs: int) -> float:
     """How close a newcomer must be to an entry to compete with it. It shrinks over time."""
     horizon = parameters.horizon
     share = max(0.0, 1 - bangs / horizon) if horizon else 1 / (bangs + 1)
-    return parameters.spacing * first_diversity**2 * share
+    return parameters.spacing * diversity**2 * share
 
 
 def admit(
-    operators: Operators,
-    parameters: Parameters,
-    pool: Pool,
-    newcomers: Sequence[Member],
-    radius_squared: float,
+    context: Context, pool: Pool, newcomers: Sequence[Member], first_diversity: float, bangs: int
 ) -> Pool:
     """The pool after each newcomer in turn has had its chance."""
+    operators, parameters = context.operators, context.parameters
     if not newcomers or not parameters.pool_size:
         return pool
     members = [*pool, *newcomers]
     if parameters.pool_size == 1 and parameters.greedy:  # near or far, the better one stays
         return (min(reversed(members), key=lambda member: member.score),)
-    close = _closeness(operators, members, parameters.distance, radius_squared)
+
+    # Unlike solutions often cost the same, so only their structure can say that two are close.
+    features = operators.embed(operators.upload(members))
+    squared = operators.backend.download(operators.squared_distances(features, features))
+    diversity = first_diversity if parameters.distance == "structure" else _diversity(squared)
+    radius = squared_radius(parameters, diversity, bangs)
+
     entries = list(range(len(pool)))
     for newcomer in range(len(pool), len(members)):
-        score = members[newcomer].score
-        rivals = [entry for entry in entries if close[newcomer, entry]]
+        rivals = _rivals(parameters, entries, squared[newcomer], radius)
         # An equal newcomer wins, so that the pool can drift across a plateau.
-        if any(members[rival].score < score for rival in rivals):
+        if any(members[rival].score < members[newcomer].score for rival in rivals):
             continue
         if not rivals and len(entries) == parameters.pool_size:
-            if parameters.greedy and members[entries[-1]].score < score:
-                continue
             rivals = entries[-1:]
+            if parameters.greedy and members[rivals[0]].score < members[newcomer].score:
+                continue
         entries = [newcomer, *(entry for entry in entries if entry not in rivals)]
         entries.sort(key=lambda entry: members[entry].score)
     return tuple(members[entry] for entry in entries)
 
 
-def _closeness(
-    operators: Operators, members: Sequence[Member], distance: str, radius_squared: float
-) -> Array:
-    population = operators.upload(members)
-    features = operators.embed(population)
-    squared = operators.backend.download(operators.squared_distances(features, features))
-    if distance == "structure":
-        return np.asarray(squared <= radius_squared)
-    gaps = (population.costs[:, None] - population.costs).astype(np.float64)
-    return np.asarray((squared == 0) | (gaps * gaps < radius_squared))
+def _rivals(parameters: Parameters, entries: list[int], squared: Array, radius: float) -> list[int]:
+    """The entries that a newcomer must beat, and would replace, for being close to them.
+
+    A greedy pool keeps all its entries apart, even if that leaves it with fewer. The paper's is of
+    fixed size: it takes anything but a duplicate until it is full, and then trades one for one.
+    """
+    if not parameters.greedy:
+        radius = radius if len(entries) == parameters.pool_size else 0
+        entries = sorted(entries, key=lambda entry: squared[entry])[:1]
+    return [entry for entry in entries if squared[entry] <= radius]
+
+
+def _diversity(squared: Array) -> float:
+    count = len(squared)
+    return math.sqrt(sum(map(int, squared.flat)) / max(count * (count - 1), 1))

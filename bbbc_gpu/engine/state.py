@@ -21,15 +21,25 @@ class State:
     """Generations since the best improved."""
     first_diversity: float = 0.0
     """That of the pool's first population."""
+    centre_cost: int | None = None
+    """That of the last centre of mass: the Cc of equation 4."""
     pool: Pool = ()
     best: Member | None = None
     population: Population | None = None
     """None between generations."""
 
-    def after_step(self, pool: Pool, best: Member | None, survivors: Population | None) -> "State":
+    def after_step(
+        self, pool: Pool, best: Member | None, centre_cost: int, survivors: Population | None
+    ) -> "State":
         stale = self.stale if best is self.best else 0
         return replace(
-            self, steps=self.steps + 1, pool=pool, best=best, stale=stale, population=survivors
+            self,
+            steps=self.steps + 1,
+            pool=pool,
+            best=best,
+            stale=stale,
+            centre_cost=centre_cost,
+            population=survivors,
         )
 
     def after_generation(self, parameters: Parameters) -> "State":

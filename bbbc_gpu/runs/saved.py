@@ -3,8 +3,9 @@
 A magic line; a line of JSON; the members' rows as little-endian 32-bit numbers, in the order in
 which the JSON mentions them; and the SHA-256 of all that.
 
-Format 1 is the same without the model's form, which was always dense, and without the parameters
-of the strong starts, whose defaults turn those off.
+Format 1 is the same without the model's form, which was always dense; without the parameters of
+the strong starts, whose defaults turn those off; and without the centre's cost, for which the
+pool's best stands in until the next step.
 """
 
 import hashlib
@@ -26,7 +27,7 @@ from .parameters import flattened
 FORMAT = 2
 MAGIC = b"bbbc-gpu checkpoint, format "
 DIGEST_BYTES = 32
-_COUNTERS = ("key", "steps", "generations", "bangs", "stale", "first_diversity")
+_COUNTERS = ("key", "steps", "generations", "bangs", "stale", "first_diversity", "centre_cost")
 
 
 @dataclass(frozen=True)
@@ -113,7 +114,7 @@ def decode(data: bytes) -> Saved:
         if others:
             scores = np.array(island["population"], np.int64)
             population = Population(np.stack([member.row for member in others]), scores)
-        counters = {name: island[name] for name in _COUNTERS}
+        counters = {name: island[name] for name in _COUNTERS if name in island}
         return State(
             **counters, pool=tuple(pool), best=next(iter(best), None), population=population
         )

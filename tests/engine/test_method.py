@@ -3,34 +3,16 @@
 import numpy as np
 import pytest
 
-from bbbc_gpu.backends.random import Random, bits
-from bbbc_gpu.backends.sequence import rearrangements
+from bbbc_gpu.backends.random import Random
 from bbbc_gpu.engine import bang, crunch
 from bbbc_gpu.engine.improve import descend
 from bbbc_gpu.engine.loop import Loop
 from bbbc_gpu.engine.parameters import Parameters
-from bbbc_gpu.engine.pool import admit, squared_radius
-from bbbc_gpu.engine.population import Member, Population
+from bbbc_gpu.engine.population import Population
 from bbbc_gpu.engine.state import State
 
 from ..support import context_for, sample
-
-QAP = sample("qap", 25)
-
-
-def pool_after(generations=3, **parameters):
-    context = context_for(QAP, population=20, **parameters)
-    loop = Loop(context, State(1))
-    while loop.state.generations < generations:
-        loop.step()
-    return loop.state.pool
-
-
-def member(cost, *swaps):
-    row = np.arange(25, dtype=np.int32)
-    for i, j in swaps:
-        row[[i, j]] = row[[j, i]]
-    return Member(row, (cost, 0))
+from .support import QAP, member, pool_after
 
 
 def test_the_paper_preset_has_its_documented_values():
@@ -51,61 +33,6 @@ def test_the_first_population_is_the_best_of_the_constructions():
     kept = bang.construct(context, Random(1))
     everything = context.operators.construct(range(30), Random(1).kernel_key(0), True)
     assert kept.costs.tolist() == sorted(everything.costs)[:5]
-
-
-def test_the_cost_limit_follows_equations_4_and_5():
-    pool = (member(100), member(150), member(200))
-    assert [bang.cost_limit(pool, 0.8, k) for k in (1, 2, 100)] == [180, 140, 100]
-
-
-def test_newcomers_over_the_limit_are_shaken_again_more_gently():
-    pool = pool_after()
-
-    def mean_cost(retries):
-        context = context_for(QAP, shake_retries=retries, elites_join=False)
-        return bang.shake_pool(context, pool, 1, Random(1)).costs.mean() - pool[0].cost
-
-    assert mean_cost(3) < 0.7 * mean_cost(0)
-
-
-def test_a_newcomer_within_the_limit_is_left_as_it_is():
-    pool = (*pool_after()[:-1], member(10**9))
-    first, second = (
-        bang.shake_pool(context_for(QAP, shake_retries=r), pool, 1, Random(1)) for r in (0, 3)
-    )
-    assert (first.rows == second.rows).all(axis=1).mean() > 0.95
-
-
-@pytest.mark.parametrize("kind", ["qap", "jssp", "bpp"])
-def test_the_population_does_not_collapse_when_sigma_is_0(kind):
-    context = context_for(sample(kind), population=40)
-    only = context.operators.download(context.operators.construct(range(1), 1, True), 0)
-    features = context.operators.embed(bang.shake_pool(context, (only,), 1, Random(1)))
-    assert len(np.unique(features, axis=0)) > 20
-
-
-def test_the_elites_join_once_the_pool_is_full():
-    pool = pool_after()
-
-    def joined(entries):
-        rows = bang.shake_pool(context_for(QAP), entries, 1, Random(1)).rows
-        assert len(rows) == 100
-        return sum((rows == entry.row).all(axis=1).any() for entry in entries)
-
-    assert (joined(pool), joined(pool[:-1])) == (10, 0)
-
-
-def test_all_five_neighbourhoods_are_drawn():
-    moves = {tuple(places) for places in rearrangements(bits(1, np.arange(20_000)), 6).tolist()}
-    swap, move, three, two_moves, reverse = (
-        (4, 1, 2, 3, 0, 5),
-        (1, 2, 3, 4, 0, 5),
-        (2, 1, 4, 3, 0, 5),
-        (1, 2, 0, 4, 5, 3),
-        (0, 5, 4, 3, 2, 1),
-    )
-    assert {swap, move, three, two_moves, reverse} <= moves
-    assert all(sorted(places) == list(range(6)) for places in moves)
 
 
 def test_the_best_neighbour_replaces_a_member_even_if_it_is_worse():
@@ -147,34 +74,6 @@ def test_descent_improves_the_centre_alone_until_its_patience_ends():
     assert (after.costs < before.costs).tolist() == [False, True, False]
     _, tries, idle = context.operators.descend(context.operators.take(before, [1]), 0, 0, 30, 1)
     assert tries > idle == 30
-
-
-@pytest.mark.parametrize(
-    ("newcomer", "greedy", "expected"),
-    [
-        (member(15, (8, 9), (10, 11)), False, [10, 15, 20]),  # replaces the worst
-        (member(99, (8, 9), (10, 11)), False, [10, 20, 99]),  # even when it is worse
-        (member(99, (8, 9), (10, 11)), True, [10, 20, 30]),
-        (member(10), False, [10, 20, 30]),  # a duplicate
-        (member(5, (8, 9)), False, [5, 20, 30]),  # close to the best, and better
-        (member(12, (8, 9)), False, [10, 20, 30]),  # close to the best, and worse
-    ],
-)
-def test_who_enters_the_pool(newcomer, greedy, expected):
-    context = context_for(QAP, pool_size=3, distance="structure", greedy=greedy)
-    pool = (member(10), member(20, (0, 1), (2, 3)), member(30, (4, 5), (6, 7)))
-    assert [
-        e.cost for e in admit(context.operators, context.parameters, pool, [newcomer], 4)
-    ] == expected
-
-
-def test_the_spacing_shrinks():
-    assert [squared_radius(Parameters(spacing=0.5), 4, k) for k in (0, 1, 3)] == [8, 4, 2]
-    assert [squared_radius(Parameters(spacing=0.5, horizon=4), 4, k) for k in (0, 1, 9)] == [
-        8,
-        6,
-        0,
-    ]
 
 
 def test_a_generation_fills_the_pool_and_shrinks_to_one_member():
