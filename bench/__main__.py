@@ -9,6 +9,7 @@ from bbbc_gpu.diagnostics.protocol import Journal
 
 from . import large_graphs, occupancy, random_graphs, speed
 from .graphs import Graphs
+from .paper import Protocol
 from .quality import Quality, Row
 from .race import Race
 
@@ -56,6 +57,7 @@ def main() -> None:
         "drop-in": lambda: random_graphs.drop_in(recall),
         "scaling": quality.scaling,
         "ablation": quality.ablation,
+        "paper": Protocol(args.data, recall).table,
         "tabu": speed.tabu,
         "throughput": speed.kernel_rates,
         "latency": lambda: speed.latency(args.data),
