@@ -11,6 +11,7 @@ from ..numbers import decimal_places
 
 SCALED_CEILING = 2.0**58
 ROUNDED_BITS = 22  # of a matrix that no short decimal spells
+BLOCK = 256  # rows and columns of a transposed piece that stays in cache
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,16 @@ def row_totals(matrix: Array) -> Array:
     blocks = [matrix[at : at + 64] for at in range(0, len(matrix), 64)]
     with np.errstate(over="ignore"):
         return np.concatenate([[], *(np.abs(b, dtype=np.float64).sum(axis=1) for b in blocks)])
+
+
+def is_symmetric(matrix: Array) -> bool:
+    starts = range(0, len(matrix), BLOCK)
+    return all(
+        np.array_equal(matrix[i : i + BLOCK, j : j + BLOCK], matrix[j : j + BLOCK, i : i + BLOCK].T)
+        for i in starts
+        for j in starts
+        if i <= j
+    )
 
 
 def total_magnitude(values: Array) -> float:

@@ -9,9 +9,8 @@ import numpy as np
 from ....arrays import Array
 from ....backends.base import aligned_empty
 from ....engine.searchable import Searchable
-from ..whole import WholeQap, magnitude, row_totals
+from ..whole import WholeQap, is_symmetric, magnitude, row_totals
 
-BLOCK = 256  # rows and columns of a transposed piece that stays in cache
 CONSTRUCTION_WORK = (
     4  # nanoseconds of a core for an entry of the distances; an evaluation takes 1/2
 )
@@ -32,8 +31,8 @@ class DenseInstance(Searchable):
         """The cost among the fixed facilities."""
         self._reduce(whole.a, whole.b, whole.linear)
 
-        self._b_symmetric = _is_symmetric(self.b)
-        self._a_symmetric = _is_symmetric(self.a)
+        self._b_symmetric = is_symmetric(self.b)
+        self._a_symmetric = is_symmetric(self.a)
         self.terms = 1 if self._a_symmetric or self._b_symmetric else 2
         self.pitch = -(-n // 16) * 16
         self.value = np.dtype(np.int32 if self._largest_change() < 2**31 - 1 else np.int64)
@@ -134,16 +133,6 @@ def _exact_product(left: Array, right: Array) -> Array:
     kind: Any = np.float32 if most < 2**24 else np.float64 if most < 2**53 else np.int64
     product = np.einsum("ik,kj->ij", *(np.ascontiguousarray(x, kind) for x in (left, right)))
     return np.asarray(product, np.int64)
-
-
-def _is_symmetric(matrix: Array) -> bool:
-    starts = range(0, len(matrix), BLOCK)
-    return all(
-        np.array_equal(matrix[i : i + BLOCK, j : j + BLOCK], matrix[j : j + BLOCK, i : i + BLOCK].T)
-        for i in starts
-        for j in starts
-        if i <= j
-    )
 
 
 def _paired_rows(flow: Array) -> Array:

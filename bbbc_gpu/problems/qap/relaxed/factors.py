@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....arrays import Array
+from ..whole import magnitude
 from .reference import BLOCK_ROWS
 
 MOST_LEVELS = 127
 MOST_ROW_TOTAL = 2**13  # of magnitudes; times a 15-bit share and two terms, it leaves bits spare
-SAMPLED_ROWS = 64
+SAMPLED_ROWS = BAND_ROWS = 64
 HUB = 4  # times the mean total of a row
 HEAVY_TAIL = 8.0  # a kurtosis; a normal distribution has 3
 
@@ -35,25 +36,35 @@ def as_factor(matrix: Array, side: int, roots: int) -> Factor:
     Each of `roots` square roots flattens them. Otherwise a few heavy edges would decide all.
     """
     count, middle = len(matrix), _median(_sample(matrix))
-    values = np.subtract(matrix, middle, dtype=np.float32)
-    np.fill_diagonal(values, 0)
-    typical = _size(values)
-    if roots:
-        sizes = np.abs(values)
-        for _ in range(roots):
-            np.sqrt(sizes, out=sizes)
-        values = np.copysign(sizes, values)
-    largest = max(float(values.max()), -float(values.min()), 1.0)
+    padded = np.zeros((side, side), np.int16)
+    # A few rows at a time stay in cache, and no copy of the whole matrix is made.
+    bands = [slice(at, min(at + BAND_ROWS, count)) for at in range(0, count, BAND_ROWS)]
+
+    def flattened(rows: slice, times: int = roots) -> Array:
+        values = np.subtract(matrix[rows], middle, dtype=np.float32)
+        values[np.arange(len(values)), np.arange(count)[rows]] = 0
+        for _ in range(times):
+            values = np.copysign(np.sqrt(np.abs(values)), values)
+        return np.asarray(values)
+
+    sampled = slice(None, None, count // SAMPLED_ROWS + 1)
+    largest = max(1.0, *(magnitude(flattened(rows)) for rows in bands))
     levels = MOST_LEVELS
+    # The sample shows most of the excess of a dense matrix, without a pass over all of it.
+    sizes = np.abs(np.rint(flattened(sampled) * np.float32(levels / largest)))
+    total = int(sizes.sum(axis=1).max())
     while True:
-        padded = np.zeros((side, side), np.int16)
-        padded[:count, :count] = np.rint(values * np.float32(levels / largest))
-        sizes = np.abs(padded)
-        totals = np.concatenate([sizes.sum(axis=axis, dtype=np.int32) for axis in (0, 1)])
+        if total > MOST_ROW_TOTAL:
+            levels = max(levels * MOST_ROW_TOTAL * 15 // (16 * total), 1)
+        totals = np.zeros((2, count), np.int32)
+        for rows in bands:
+            padded[rows, :count] = np.rint(flattened(rows) * np.float32(levels / largest))
+            sizes = np.abs(padded[rows, :count])
+            totals[0, rows] = sizes.sum(axis=1, dtype=np.int32)
+            totals[1] += sizes.sum(axis=0, dtype=np.int32)
         if (total := int(totals.max())) <= MOST_ROW_TOTAL:
             has_hubs = total * np.count_nonzero(totals) > HUB * int(totals.sum(dtype=np.int64))
-            return Factor(padded, _size(padded) / typical, bool(has_hubs))
-        levels = max(levels * MOST_ROW_TOTAL * 15 // (16 * total), 1)
+            return Factor(padded, _size(padded) / _size(flattened(sampled, 0)), bool(has_hubs))
 
 
 def in_blocks(values: Array) -> dict[str, Array]:

@@ -24,6 +24,7 @@ from ....engine.settings import Settings
 from ..doublings import logarithm
 from ..pairing import completed_greedily
 from ..programs import ENTRY
+from ..whole import is_symmetric
 from .factors import Factor, as_factor, in_blocks, is_heavy_tailed
 from .reference import (
     BAND_BLOCKS,
@@ -49,6 +50,7 @@ STEP = 160  # in 256ths
 BALANCINGS = 3
 SETTLED = 0.97  # the share of facilities with the same location as before, and alone there
 FLATTENINGS = (2, 5, 1)  # square roots of heavy-tailed weights, by the start's number
+HOST_PAIR_WORK = 80  # nanoseconds of the host for a pair of locations, before and after the rounds
 ROUND_WORK = 3e6  # nanoseconds that a round takes at any size
 PASS_WORK = 2  # nanoseconds for an entry of a matrix
 BLOCK_WORK = 0.11  # and for a block of a product, in one column
@@ -156,9 +158,10 @@ class Relaxation:
         """Also the bits to drop between a term's two products, and the linear term's gains."""
         gaining = -a.values
         pairs = [(gaining, b.values), (gaining.T, b.values.T)]
-        if np.array_equal(b.values, b.values.T):
-            pairs = [(gaining + gaining.T, b.values)]
-        elif np.array_equal(gaining, gaining.T):
+        is_mutual = is_symmetric(gaining)
+        if is_symmetric(b.values):
+            pairs = [(gaining + (gaining if is_mutual else gaining.T), b.values)]
+        elif is_mutual:
             pairs = [(gaining, b.values + b.values.T)]
         largest = max(int(pairs[0][1].max()), -int(pairs[0][1].min()), 1)
         shift = (largest - 1).bit_length()
