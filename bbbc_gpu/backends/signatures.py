@@ -26,9 +26,14 @@ class Struct:
 
 
 @cache
+def _without_comments(entry: Path) -> str:
+    return re.sub(r"//.*", "", flattened(entry))
+
+
+@cache
 def struct(entry: Path, name: str) -> Struct:
     """The struct, or alias of one, of that name in a problem's source."""
-    source = re.sub(r"//.*", "", flattened(entry))
+    source = _without_comments(entry)
     declared, elements = name, dict(_ELEMENTS)
     while alias := re.search(rf"^using {declared} = (\w+)(?:<(\w+)>)?;", source, re.MULTILINE):
         declared = alias[1]

@@ -15,7 +15,7 @@ from .selection import open_backend
 
 # Powers of the number of teams, from runs on the virtual card: where they work on parts of one
 # member, where a pool breeds from all that they find, and where only the best of them counts.
-PARTS_POWER, BRED_POWER, BEST_OF_POWER = 0.7, 0.45, 0.1
+PARTS_POWER, BRED_POWER, BEST_OF_POWER = 0.7, 0.45, 0.03
 CLEAR_LEAD = 1.25  # both timings are rough, so a close call goes to the cores
 
 
@@ -54,7 +54,8 @@ def open_planned(
             share = _worth(model, parameters, pace) / _worth(model, on_host, host_pace)
             if share < CLEAR_LEAD:
                 why = (
-                    f"the card would reach about {share:.0%} of its speed on this instance;"
+                    f"the card would reach about {share:.0%} of its speed on this instance,"
+                    " which is no clear lead;"
                     " the backend cuda takes the card all the same"
                 )
                 cores = open_backend(host.name, model.program, threads, None)

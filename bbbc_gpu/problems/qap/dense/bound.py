@@ -4,8 +4,8 @@ import numpy as np
 
 from ....arrays import Array
 
-BOUND_SHARE, LEAST_SECONDS, MOST_SECONDS = 0.02, 0.1, 3  # the share is of the run
-PAIR_SECONDS, TRIPLE_SECONDS = 4e-6, 1e-8  # of Gilmore and Lawler's bound, by facilities
+BOUND_SHARE, LEAST_SECONDS, MOST_SECONDS = 0.02, 0.04, 3  # the share is of the run
+PAIR_SECONDS, TRIPLE_SECONDS = 1.5e-5, 1e-8  # of Gilmore and Lawler's bound, by facilities
 
 
 def lower_bound(

@@ -40,6 +40,7 @@ DESCENTS, DESCENT_DEPTH, DESCENTS_SHARE = 8, 3, 0.25  # the depth is in iteratio
 
 LEAST_RELAXED = 30  # facilities; the tabu search needs no help with fewer
 FEWEST_ROUNDS = 24  # of a relaxation that is to beat an anneal of the same time
+CARD_RELAXING_SHARE = 0.5  # of the budget, for those rounds
 POLISHING_TEAMS = 2  # a polish lasts as long as if so many teams had done the relaxation
 RELAXING_SHARE, MATCHING_SHARE = 0.2, 8.0  # the most of the budget that all its rounds may take
 
@@ -54,6 +55,9 @@ def defaults(qap: DenseInstance, budget: Budget) -> dict[str, Any]:
         # With structure, the anneal's own descents find better starts in less time. Without
         # those, even a hurried relaxation is far better than an anneal.
         hurried = min(FEWEST_ROUNDS, polish(qap).rounds) * _round_time(qap, budget)
+        if budget.is_card:  # it waits for its host to set that up, and its anneal is far stronger
+            hurried += relaxation.HOST_PAIR_WORK * side**2 * budget.host_cost
+            hurried /= CARD_RELAXING_SHARE
         relaxes = hurried <= budget.team_work and not _has_descents(qap, budget)
     else:
         # A maximised QAP is mostly a matching, which the relaxation often solves in a few rounds.

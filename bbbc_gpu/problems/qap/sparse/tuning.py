@@ -8,6 +8,7 @@ import numpy as np
 
 from ....engine.budget import Budget
 from ..locations import Tree
+from ..relaxed import relaxation
 from .instance import Instance
 from .reference import LONGEST_LIST
 from .searchable import LEAST_PART, SparseSearchable
@@ -115,7 +116,10 @@ def _starts(instance: Instance, budget: Budget, recipe: Recipe, sweep: float) ->
 def _affordable_core(instance: Instance, budget: Budget) -> int:
     most = LARGEST_CORE
     while most >= SMALLEST_CORE and (side := cores.relaxed_side(instance, most)):
-        if cores.relaxing_work(instance, side) <= RELAXING_SHARE * budget.work:
+        # A card's teams soon do the rounds, but they wait for the host before and after those.
+        waiting = budget.is_card * relaxation.HOST_PAIR_WORK * side**2 * budget.host_cost
+        fits = cores.relaxing_work(instance, side) <= RELAXING_SHARE * budget.work
+        if fits and waiting <= RELAXING_SHARE * budget.team_work:
             return side
         most = side * 9 // 10
     return 0
