@@ -50,10 +50,15 @@ class Result(Generic[SolutionT]):
     maximize: bool = False
     upper_bound: Number | None = None
     """Only where the cost is maximised."""
+    names: dict[str, Any] | None = field(default=None, repr=False)
+    """A shop's or a packing's own, by what they name."""
+    reading: list[dict[str, Any]] | None = field(default=None, repr=False)
+    """How each file of the instance was read."""
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON result, which leaves out the history."""
         left_out = ["history"] if self.maximize else ["history", "maximize", "upper_bound"]
+        left_out += [name for name in ("names", "reading") if not getattr(self, name)]
         fields = {name: value for name, value in vars(self).items() if name not in left_out}
         solution = {
             name: _with_plain_names(value) if isinstance(value, dict) else value

@@ -43,6 +43,10 @@ def simd_levels() -> list[str]:
     return [level for level in supported if _library_path(level)]
 
 
+def has_kernels() -> bool:
+    return _library_path("baseline") is not None
+
+
 class CpuBackend(HostBackend):
     name = "cpu"
 

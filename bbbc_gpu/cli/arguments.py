@@ -22,6 +22,8 @@ READING = (
     "directed",
     "encoding",
     "decimal",
+    "sheet",
+    "kerf",
 )
 SEARCH = ("time_limit", "generations", "backend", "threads", "device", "preset")
 
@@ -52,12 +54,29 @@ def _setting(text: str) -> tuple[str, Any]:
         return name, value
 
 
+def _column(text: str) -> tuple[str, str]:
+    role, equals, heading = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"must be ROLE=HEADER, not {text!r}")
+    return role.strip(), heading.strip()
+
+
 def add_reading(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading the instance").add_argument
     add("--problem", choices=KINDS, help="only needed where the content leaves it open")
     add("--instance", metavar="NAME", help="one instance of a file that holds several")
     add("--layout", metavar="NAME", help="only needed where the content leaves it open")
     add("--capacity", type=number, help="of a bin, for a table of items")
+    add("--kerf", type=number, metavar="WIDTH", help="what a cut between two pieces of a bar takes")
+    add(
+        "--column",
+        type=_column,
+        action="append",
+        default=[],
+        metavar="ROLE=HEADER",
+        help="the column of size, quantity, job, step, machine, duration, ...; ROLE= for none",
+    )
+    add("--sheet", metavar="NAME", help="one sheet of a workbook")
     add(
         "--onto",
         "--distances",
@@ -73,7 +92,7 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
 
 
 def read_source(source: str, args: argparse.Namespace) -> Problem[Any]:
-    return read(source, **{name: getattr(args, name) for name in READING})
+    return read(source, column=dict(args.column), **{name: getattr(args, name) for name in READING})
 
 
 def add_search(parser: argparse.ArgumentParser) -> Callable[..., object]:

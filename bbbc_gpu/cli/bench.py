@@ -12,7 +12,7 @@ from ..diagnostics import protocol, throughput
 from ..problems.families import KINDS
 from ..runs.options import Options
 from ..text.atomic import check_writable, write_atomically
-from ..text.table import to_csv
+from ..text.rows import to_csv
 from .arguments import add_reading, add_search, read_source, search_options, whole_number
 from .terminal import aligned, show_status
 

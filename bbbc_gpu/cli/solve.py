@@ -8,19 +8,17 @@ import time
 from pathlib import Path
 from typing import Any
 
-from ..arrays import Number
 from ..errors import InputError, InvalidSolution
 from ..files.plot import check_plot, write_plot
 from ..files.solutions import check_output, read_solution, to_json, write_result
 from ..problems.base import Problem
 from ..problems.families import family
-from ..result import Progress, Result
+from ..result import Progress
 from ..runs.options import Options
 from ..runs.solving import solve_since
 from .arguments import add_reading, add_search, number, read_source, search_options
-from .terminal import printable, show_status
-
-LONGEST_SOLUTION_SHOWN = 500  # characters
+from .summary import summary
+from .terminal import show_status
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -37,7 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_reading(parser)
     add = parser.add_argument_group("results").add_argument
     add("--json", action="store_true", help="print the result as JSON")
-    add("--output", type=Path, metavar="FILE", help="write it to a .json, .csv or .sln file")
+    add("--output", type=Path, metavar="FILE", help="write it to a .json, .csv, .xlsx or .sln file")
     add("--plot", type=Path, metavar="FILE", help="draw it in a .png, .svg or .pdf file")
     add = parser.add_argument_group("long runs").add_argument
     add("--checkpoint", type=Path, metavar="FILE", help="save as it goes; resume if FILE exists")
@@ -67,7 +65,7 @@ def run(args: argparse.Namespace) -> int:
             if left < math.inf
             else f"generation {progress.generations + 1}"
         )
-        show_status(f"{cost_name} {progress.cost:,}, {_gap(progress)[0]}, {until}")
+        show_status(f"{cost_name} {progress.cost:,}, {until}")
 
     result = solve_since(args.started, problem, options, initial, show)
     show_status("")
@@ -77,7 +75,7 @@ def run(args: argparse.Namespace) -> int:
     except OSError:
         sys.stdout.write(to_json(result))
         raise
-    sys.stdout.write(to_json(result) if args.json else _summary(result, cost_name, args.output))
+    sys.stdout.write(to_json(result) if args.json else summary(problem, result, args.output))
     sys.stdout.flush()
     if args.plot:
         write_plot(args.plot, problem, result)
@@ -102,36 +100,3 @@ def _initial(source: str, problem: Problem[Any]) -> Any:
     except InvalidSolution as fault:
         raise InputError(f"{source}: not a solution of this instance: {fault}") from None
     return solution
-
-
-def _gap(reached: Progress | Result[Any]) -> tuple[str, Number]:
-    """How far the cost is from the bound, in words, and that bound."""
-    bound, side = reached.lower_bound, "above the lower bound"
-    if bound is None:
-        bound, side = reached.upper_bound or 0, "below the upper bound"
-    gap = abs(reached.cost - bound)
-    return f"{100 * gap / bound:.2f} % {side}" if bound > 0 else f"{gap:,} {side}", bound
-
-
-def _summary(result: Result[Any], cost_name: str, output: Path | None) -> str:
-    verdict = "proven optimal"
-    if not result.optimal:
-        verdict = "{} of {:,}".format(*_gap(result))
-    # A solution's last form is the most readable: by name, where there are names.
-    values = [form for form in vars(result.solution).values() if form is not None][-1]
-    if (
-        len(values) > LONGEST_SOLUTION_SHOWN
-        or len(solution := str(values)) > LONGEST_SOLUTION_SHOWN
-    ):
-        solution = "too long to show here; use --output FILE or --json"
-    if output is not None:
-        solution = f"in {output}"
-    lines = {
-        "instance": f"{result.instance} ({result.problem})",
-        cost_name: f"{result.cost:,} ({verdict})",
-        "stopped": f"{result.stop_reason.replace('_', ' ')}, after {result.seconds:.2f} s",
-        "search": f"{result.backend} backend, seed {result.seed},"
-        f" {result.generations:,} generations, {result.evaluations:,} evaluations",
-        "solution": solution,
-    }
-    return "".join(f"{label:10}{printable(text)}\n" for label, text in lines.items())

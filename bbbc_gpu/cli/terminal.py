@@ -3,12 +3,9 @@
 import sys
 from collections.abc import Sequence
 
+from ..text.decoding import printable
+
 ERASE_LINE = "\r\x1b[K"
-
-
-def printable(text: str) -> str:
-    """Names come from users' files, and must not steer the terminal."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
 def say(message: str) -> None:

@@ -5,14 +5,16 @@ import argparse
 from ..errors import InvalidSolution
 from ..files.solutions import read_solution, verify
 from ..problems.families import family
+from ..text.decoding import printable
 from .arguments import add_reading, read_source
-from .terminal import printable
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(run=run)
     parser.add_argument("source", metavar="SOURCE", help="the instance, as for solve")
-    parser.add_argument("solution", metavar="SOLUTION_FILE", help="a .json, .csv or .sln file")
+    parser.add_argument(
+        "solution", metavar="SOLUTION_FILE", help="a .json, .csv, .xlsx or .sln file"
+    )
     add_reading(parser)
 
 

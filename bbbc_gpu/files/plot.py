@@ -11,8 +11,11 @@ from ..problems.base import Problem
 from ..problems.families import family
 from ..result import Result
 from ..text.atomic import check_writable, write_atomically
+from ..text.decoding import printable
+from .verdict import spelled, verdict
 
 SUFFIXES = (".png", ".svg", ".pdf")
+LONGEST_NAME = 60
 
 
 def check_plot(path: Path) -> None:
@@ -42,13 +45,8 @@ def write_plot(path: Path, problem: Problem[Any], result: Result[Any]) -> None:
         layout: Any = [["solution", "cost"], ["solution", "diversity"]]
         axes = figure.subplot_mosaic(layout, width_ratios=[5, 2])
         own = family(problem.kind)
-        verdict = "optimal"
-        if not result.optimal:
-            bound = result.upper_bound if result.maximize else result.lower_bound
-            verdict = f"{'upper' if result.maximize else 'lower'} bound {bound:,}"
-        figure.suptitle(
-            f"{result.instance or problem.kind}: {own.cost_name} {result.cost:,} ({verdict})"
-        )
+        name, cost = printable(result.instance or problem.kind)[:LONGEST_NAME], spelled(result.cost)
+        figure.suptitle(f"{name}: {own.cost_name} {cost} ({verdict(problem, result)})")
         own.draw(axes["solution"], problem, result.solution)
         _draw_history(axes["cost"], axes["diversity"], result, own.cost_name)
         image = io.BytesIO()

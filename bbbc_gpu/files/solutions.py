@@ -13,14 +13,19 @@ from ..problems.families import family
 from ..problems.spec import Stated
 from ..result import RESULT_FORMAT, Result
 from ..text.atomic import check_writable, write_atomically
-from ..text.document import Document, Hints
-from ..text.table import to_csv
-from .reading import naming, open_document
+from ..text.document import Document
+from ..text.origin import Hints
+from ..text.rows import to_csv
+from ..text.workbook import to_xlsx
+from .opening import naming, open_document
 
 
 def read_solution(source: str, problem: Problem[Any]) -> Stated:
     with naming(source):
         document, _ = open_document(source, Hints())
+        # We write decimal points. A spreadsheet that makes them commas also writes semicolons.
+        if not document.arrays and ";" not in document.text.partition("\n")[0]:
+            document.hints = Hints(decimal="point")
         if document.is_json:
             return _from_json(document, problem)
         return family(problem.kind).read_solution(document, problem)
@@ -59,7 +64,7 @@ def verify(problem: Problem[Any], stated: Stated) -> Number:
 
 
 def check_output(path: Path, kind: str) -> None:
-    suffixes = [".json", ".csv", *family(kind).writers]
+    suffixes = [".json", ".csv", ".xlsx", *family(kind).writers]
     if path.suffix.lower() not in ("", *suffixes):
         raise InputError(
             f"cannot write {path}: for {kind}, the name must end in {', '.join(suffixes)}"
@@ -75,6 +80,8 @@ def write_result(path: Path, problem: Problem[Any], result: Result[Any]) -> None
     suffix, own = path.suffix.lower(), family(problem.kind)
     if suffix == ".csv":
         data = to_csv(own.solution_table(problem, result.solution))
+    elif suffix == ".xlsx":
+        data = to_xlsx(own.solution_table(problem, result.solution), "solution")
     elif suffix in own.writers:
         data = own.writers[suffix](result.solution, result.cost).encode()
     else:

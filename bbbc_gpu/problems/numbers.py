@@ -1,7 +1,8 @@
 """Turns users' numbers into checked arrays, and decimals into exact whole numbers."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, ValuesView
+from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Real
@@ -13,12 +14,20 @@ from ..arrays import Array, Number
 from ..errors import InputError, InvalidSolution
 
 MOST_DECIMALS = 15
+CHANCE, MOST_DENOMINATOR = 0.02, 10**9  # the first is that of a value's seeming whole
 LARGEST_TOTAL = 2**61  # leaves room to add and subtract totals in 64 bits
 LARGEST_SUM = LARGEST_TOTAL // 4  # of all sizes or durations; a search adds up a few such sums
 
 
 def numeric_array(values: Any, what: str) -> Array:
     """Lists, NumPy, CuPy or sparse SciPy arrays as whole numbers or finite 64-bit floats."""
+    return finite(real_array(values, what), what)
+
+
+def real_array(values: Any, what: str) -> Array:
+    """The same, but floats keep their own width, and may be infinite. Generators are run."""
+    if isinstance(values, Iterator | ValuesView):
+        values = [list(row) if isinstance(row, Iterator) else row for row in values]
     if hasattr(values, "toarray"):
         values = values.toarray()
     if hasattr(values, "__cuda_array_interface__"):
@@ -39,6 +48,12 @@ def numeric_array(values: Any, what: str) -> Array:
         if array.dtype == np.uint64 and array.size and array.max() >= 2**63:
             raise InputError(f"{what} holds a number that does not fit 64 bits")
         return array if array.dtype.kind == "i" else array.astype(np.int64)
+    return array
+
+
+def finite(array: Array, what: str) -> Array:
+    if array.dtype.kind != "f":
+        return array
     if not np.isfinite(array).all():
         place = np.argwhere(~np.isfinite(np.atleast_1d(array)))[0].tolist()
         raise InputError(f"{what} holds NaN or infinity, at {place}")
@@ -80,6 +95,44 @@ def exact_units(values: Array, what: str, decimal_total: int) -> tuple[Array, Fr
     if places is None:
         places = max(min(13 - math.floor(math.log10(values.max())), most), 0)
     return np.rint(values * 10.0**places).astype(np.int64), Fraction(1, 10**places)
+
+
+def common_denominator(values: Array, noise: float) -> int | None:
+    """The least that makes whole numbers of all the values, given their relative errors.
+
+    None unless it is so small that the values cannot have met it by chance.
+    """
+    largest, denominator = float(np.abs(values).max(initial=0)), 1
+    most = min(CHANCE / noise / max(largest, 1e-9), MOST_DENOMINATOR)
+    while denominator <= most:
+        scaled = values * denominator
+        is_off = np.abs(scaled - np.rint(scaled)) > noise * np.abs(scaled)
+        if not is_off.any():
+            return denominator
+        first = float(scaled[is_off.argmax()])
+        # The first convergent of its continued fraction that is within the noise.
+        rest, earlier, factor = first % 1, 0, 1
+        while (
+            rest
+            and factor <= most
+            and abs(first * factor - round(first * factor)) > noise * abs(first) * factor
+        ):
+            whole, rest = divmod(1 / rest, 1)
+            earlier, factor = factor, int(min(whole, most)) * factor + earlier
+        denominator *= max(factor, 2)
+    return None
+
+
+def with_seconds(durations: Any) -> Any:
+    """Timedeltas of any library become seconds, and all else stays as it is."""
+    if isinstance(durations, np.ndarray) and durations.dtype.kind != "O":
+        return durations / np.timedelta64(1, "s") if durations.dtype.kind == "m" else durations
+    is_span = [isinstance(x, timedelta | np.timedelta64) for x in durations]
+    if not any(is_span):
+        return durations
+    if any(x != 0 for x, yes in zip(durations, is_span, strict=True) if not yes):
+        raise InputError("the durations are partly timedeltas and partly numbers without a unit")
+    return [np.timedelta64(x, "us") / np.timedelta64(1, "s") for x in durations]
 
 
 def in_unit(count: int, unit: Fraction) -> Number:

@@ -1,6 +1,6 @@
 """All that the files and the command line need to know about one kind of problem."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,7 +16,8 @@ Instances = Mapping[str, Callable[[], Problem[Any]]]
 SelfCheck = tuple[Problem[Any], Sequence[Mapping[str, Any]]]
 """A small instance and settings of its searches. Together they must reach every kernel."""
 
-UNLIKE, POSSIBLE, LIKELY, CERTAIN = range(4)
+UNLIKE, POSSIBLE, LIKELY, CERTAIN, NAMED = range(5)
+"""NAMED: the file says what it holds, as a header does, so no guess from its outline is tried."""
 
 
 @dataclass(frozen=True)
@@ -63,11 +64,17 @@ class Family:
     layouts: Sequence[Layout]
     generator: Generator
     solution_table: Callable[[Any, Any], Iterable[Sequence[object]]]
+    solution_lines: Callable[[Any, Any], Iterator[str]]
+    """For people, in the problem's own names."""
     read_solution: Callable[[Document, Any], Stated]
     draw: Callable[[Any, Any, Any], None]
     self_checks: Callable[[], Iterable[SelfCheck]]
     stand_in: Callable[[str], Problem[Any]]
     """For a search, a small instance on which it runs about as fast as on a large one."""
+    is_tiny: Callable[[Any], bool]
+    """Whether a moment's search finds all that there is to find."""
+    names: Callable[[Any], dict[str, Any]] = lambda _: {}
+    """For a result, those of the problem's names that its solution does not hold itself."""
     built_in: Instances = field(default_factory=dict)
     writers: Mapping[str, Callable[[Any, Number], str]] = field(default_factory=dict)
     """Further kinds of output, by suffix."""

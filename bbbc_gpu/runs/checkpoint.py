@@ -19,6 +19,7 @@ from ..problems.families import model_of
 from ..text.atomic import check_writable, write_atomically
 from .options import Options
 from .parameters import flattened
+from .rescoring import rescored
 from .saved import Saved, decode, encode
 
 SAVE_SECONDS = 1.0
@@ -56,7 +57,7 @@ class Checkpointer:
         try:
             saved = decode(self._path.read_bytes())
             self.model = model_of(problem, saved.form)
-            self.saved = self._matching(saved)
+            self.saved = rescored(self._matching(saved), self.model)
         except (InputError, OSError) as cause:
             raise InputError(f"cannot resume from {self._path}: {cause}") from None
 

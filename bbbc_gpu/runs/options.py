@@ -70,7 +70,16 @@ class Options:
         return DEFAULT_SECONDS if self.generations is None and not self.work_seconds else math.inf
 
     def last_generation(self, parameters: Parameters) -> float:
-        return max(parameters.horizon, 1) if self.work_seconds else self.generations or math.inf
+        if self.work_seconds:  # a plan without a horizon gives each of its searches a turn
+            return parameters.horizon or max(len(parameters.searches), 1)
+        return self.generations or math.inf
+
+    @property
+    def is_open_ended(self) -> bool:
+        """Whether the user has left it to us how long to search, and how."""
+        given = self.time_limit, self.generations, self.work_seconds, self.target, self.checkpoint
+        is_usual = self.preset == "default" and self.backend != "numpy" and not self.parameters
+        return is_usual and not self.on_cluster and all(value is None for value in given)
 
     @property
     def request(self) -> Request:

@@ -12,11 +12,12 @@ import numpy as np
 
 from ..arrays import Number
 from ..backends.base import DeviceFault
+from ..backends.cpu import has_kernels
 from ..engine.model import Model
 from ..engine.population import Member
 from ..engine.watch import Sample, Stop, Watch
 from ..errors import InputError, InvalidSolution
-from ..problems.base import Problem
+from ..problems.base import Problem, Unreachable
 from ..problems.families import family
 from ..result import Progress, Result, StopReason
 from .base import Run
@@ -28,6 +29,7 @@ from .selection import host_backend_name
 from .single import SingleRun
 
 SolutionT = TypeVar("SolutionT")
+TINY_SECONDS = 0.1  # of two cores; it found the optimum of every tiny instance that was tried
 ProgressCallback = Callable[[Progress], object]
 
 
@@ -50,6 +52,8 @@ def solve_since(
             f"initial must be a bbbc_gpu.{solution_type.__name__}, such as result.solution, not"
             f" {type(initial).__name__}"
         )
+    if options.is_open_ended and family(problem.kind).is_tiny(problem) and has_kernels():
+        options = replace(options, work_seconds=TINY_SECONDS)
     try:
         return _solved(started, problem, options, initial, progress)
     except DeviceFault as fault:  # a later one ends the run with the best so far
@@ -111,6 +115,8 @@ def _solved(
         seconds=time.monotonic() - started,
         stop_reason=reason,
         history=[_as_progress(model, bound, sample) for sample in watch.history],
+        names=family(problem.kind).names(problem) or None,
+        reading=problem.reading,
     )
 
 
@@ -161,6 +167,8 @@ def _checked(
     solution = model.decode(best.row)
     try:
         cost = problem.cost(solution)
+    except Unreachable as fault:
+        raise InputError(f"no solution of finite cost was found; in the best, {fault}") from None
     except InvalidSolution as fault:
         raise RuntimeError(f"the search gave a solution that does not hold: {fault}") from fault
     claimed = model.user_cost(best.cost)

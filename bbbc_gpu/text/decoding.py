@@ -13,6 +13,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+LONGEST_LABEL = 24
+_RETURNS = re.compile(r"\r+\n?")
 
 
 def decode(data: bytes, encoding: str | None) -> str:
@@ -35,8 +37,14 @@ def decode(data: bytes, encoding: str | None) -> str:
     if "\0" in text:
         raise InputError("is not text, and no binary format that bbbc reads")
     if "\r" in text:
-        text = re.sub(r"\r+\n|\r", "\n", text)
+        text = _RETURNS.sub(
+            _as_newlines, text.replace("\r\n", "\n") if "\r\r" not in text else text
+        )
     return text.replace("\ufeff", "").removesuffix("\x1a")
+
+
+def _as_newlines(returns: re.Match[str]) -> str:
+    return "\n" if returns[0].endswith("\n") else "\n" * len(returns[0])
 
 
 def _marked(data: bytes) -> str | None:
@@ -55,3 +63,25 @@ def _marked(data: bytes) -> str | None:
 def quoted(text: str) -> str:
     """A piece of a user's file, safe and short enough for a message."""
     return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def printable(text: str) -> str:
+    """Names come from users' files, and must not steer a terminal or break a picture."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def file_name(name: str) -> str:
+    """A name that is not in the system's encoding is taken to be in Windows-1252."""
+    return re.sub(
+        "[\udc80-\udcff]",
+        lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"),
+        name,
+    )
+
+
+def label(name: object) -> str:
+    """A name as it can stand in a picture."""
+    text = printable(str(name))
+    return text if len(text) <= LONGEST_LABEL else text[: LONGEST_LABEL - 1] + "\u2026"

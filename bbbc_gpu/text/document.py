@@ -4,40 +4,42 @@ import io
 import json
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, Number
+from ..arrays import Array
 from ..errors import InputError
 from .decoding import decode
 from .numbers import Numbers, parse_numbers
+from .origin import Hints, Origin
 
 NPY_MAGIC = b"\x93NUMPY"
+DELIMITERS = ",;\t| "
 
 
-@dataclass(frozen=True)
-class Hints:
-    """What the user said about the file."""
-
-    capacity: Number | None = None
-    encoding: str | None = None
-    decimal: str | None = None
-    directed: bool = False
-
-
-@dataclass
-class Document:
-    data: bytes
-    hints: Hints = field(default_factory=Hints)
-    arrays: Mapping[str, Callable[[], Array]] = field(default_factory=dict)
-    """Of a .npy or .npz file, which has no text."""
+class Document(Origin):
+    def __init__(
+        self, data: bytes, hints: Hints, arrays: Mapping[str, Callable[[], Array]] | None = None
+    ) -> None:
+        super().__init__(hints)
+        self._data = data
+        self.arrays = arrays or {}
+        """Of a .npy or .npz file, which has no text."""
 
     @cached_property
     def text(self) -> str:
-        return "" if self.arrays else decode(self.data, self.hints.encoding)
+        return "" if self.arrays else decode(self._data, self.hints.encoding)
+
+    @property
+    def delimiters(self) -> str:
+        """Those that may separate its cells."""
+        return DELIMITERS
+
+    def title_above(self, line: int) -> str:
+        """What the file calls the part that holds this line, apart from its text."""
+        return ""
 
     @cached_property
     def _parsed(self) -> Numbers | InputError:

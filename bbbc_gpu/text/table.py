@@ -1,174 +1,246 @@
-"""Reads and writes tables with a header line, as spreadsheets save them."""
+"""A table under its header: its columns of cells, and the role that each has been given."""
 
-import csv
-import io
 import re
 import unicodedata
-import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import islice
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import compress, islice, zip_longest
 
 import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
+from .amounts import Amounts, BadCell, Style, looks_like_amount, parse_amounts
 from .decoding import quoted
-from .numbers import parse_number
+from .document import Document
+from .headings import Header, folded, lacking, unit_of
+from .origin import Origin
+from .rows import Row, raw_rows
 
-DELIMITERS = ",;\t| "
-HEADER_WITHIN = 30  # rows
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
-_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
-
-Columns = Mapping[str, Sequence[str]]
-"""For each column, the words that may head it, the likeliest first."""
-
-
-@dataclass(frozen=True)
-class Header:
-    delimiter: str
-    line: int
-    places: dict[str, int]
-    width: int
-    titled: bool = True
-    """False where the columns go by their places, and `line` is just the last to skip."""
-
-
-def rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    """The rows that hold anything, each with its line number."""
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=False)
-    try:
-        for row in reader:
-            cells = [cell.strip() for cell in row]
-            if any(cells):
-                yield reader.line_num, cells
-    except csv.Error as error:
-        raise InputError(f"line {reader.line_num}: {error}") from None
-
-
-def find_header(text: str, columns: Columns, required: Sequence[str]) -> Header | None:
-    found, top = [], text[:20_000]
-    if not any(map(str.isalpha, set(top))):
-        return None
-    for delimiter in DELIMITERS:
-        for line, cells in islice(rows(top, delimiter), HEADER_WITHIN):
-            # "Duration (min)" and "job_id" are "duration" and "job id".
-            words = [
-                re.sub(r"[\W_]+", " ", re.sub(r"[(\[].*", "", c.casefold())).strip() for c in cells
-            ]
-            places = {
-                name: words.index(next(word for word in names if word in words))
-                for name, names in columns.items()
-                if set(names) & set(words)
-            }
-            prose = delimiter == " " and len(places) < len(cells)
-            if places.keys() >= set(required) and not prose and not cells[0].startswith("# "):
-                found.append(Header(delimiter, line, places, len(cells)))
-    return max(found, key=lambda header: (len(header.places), header.width), default=None)
+ROWS_AT_ONCE, SAMPLED_CELLS = 500, 200  # few rows at a time spare the garbage collector
+NOTHING = ("", "-", "--", "\u2013", "\u2014")  # what people put into a cell that has no value
 
 
 class Table:
-    def __init__(self, text: str, header: Header, decimal: str | None, most_rows: int) -> None:
-        self._header, self._decimal = header, decimal
-        self.lines: list[int] = []
-        self._cells: dict[str, list[str]] = {name: [] for name in header.places}
-        for line, cells in rows(text, header.delimiter):
-            if line <= header.line or (
-                cells[0].startswith("#") and not any(cells[1:]) and header.width > 1
-            ):
-                continue
-            if any(cells[header.width :]):
-                rule = "under a header of" if header.titled else "where most lines have"
-                raise InputError(
-                    f"line {line}: there are {len(cells)} cells {rule} {header.width};"
-                    f" a cell with {header.delimiter!r} in it needs quotes"
-                )
-            if len(self.lines) == most_rows:
+    def __init__(
+        self, origin: Origin, header: Header, lines: list[int], columns: list[list[str]]
+    ) -> None:
+        self.origin, self.header, self.lines, self.columns = origin, header, lines, columns
+        self.places: dict[str, int] = {}
+        """The columns that have been given a role."""
+        self.moved: dict[int, list[int]] = {}
+        """For a column that was gathered from several of the file's, where each cell stood."""
+        origin.account.roles += header.vocabulary.roles
+        for role, name in origin.hints.columns.items():
+            if name and role in header.vocabulary.roles and not header.candidates.get(role):
+                raise lacking(origin.place(header.line), header, origin.hints.columns, role)
+
+    @classmethod
+    def read(
+        cls, document: Document, header: Header, most_rows: int, text: str | None = None
+    ) -> "Table":
+        body = _body(document, header, document.text if text is None else text)
+        lines: list[int] = []
+        columns: list[list[str]] = [[] for _ in header.headings]
+        while batch := list(islice(body, ROWS_AT_ONCE)):
+            if len(lines) + len(batch) > most_rows:
                 raise InputError(f"has more rows than the limit of {most_rows:,}")
-            self.lines.append(line)
-            for name, place in header.places.items():
-                self._cells[name].append(cells[place] if place < len(cells) else "")
+            numbers, cells = zip(*batch, strict=True)
+            lines += numbers
+            for column, part in zip(columns, zip_longest(*cells, fillvalue=""), strict=False):
+                column += map(str.strip, part)
+            for column in columns:
+                column += [""] * (len(lines) - len(column))
+        return cls(document, header, lines, columns)
 
-    def __contains__(self, column: str) -> bool:
-        return column in self._cells
+    def __len__(self) -> int:
+        return len(self.lines)
 
-    def refuse(self, faults: Array, column: str, cause: str) -> None:
+    def __contains__(self, role: str) -> bool:
+        return role in self.places
+
+    # Roles
+
+    def candidates(self, role: str) -> list[int]:
+        """The columns without a role that could have this one. An empty column has none."""
+        places = self.header.candidates.get(role, ())
+        return [k for k in places if k not in self.places.values() and any(self.columns[k])]
+
+    def is_settled(self, role: str) -> bool:
+        """Whether the user has said which column has the role, or that none has."""
+        return role in self.origin.hints.columns
+
+    def use(self, role: str, places: Sequence[int]) -> None:
+        """Gives the role to the first of the columns, if there is one."""
+        if places:
+            self.places[role] = places[0]
+
+    def use_likeliest(self, *roles: str) -> "Table":
+        for role in roles:
+            self.use(role, self.candidates(role) or self.header.candidates.get(role, ()))
+        return self
+
+    def unused(self) -> list[int]:
+        used = self.places.values()
+        return [k for k, column in enumerate(self.columns) if k not in used and any(column)]
+
+    def unnamed(self) -> list[int]:
+        """The unused columns whose headings say nothing that is known."""
+        known = self.header.vocabulary.match
+        return [k for k in self.unused() if not (self.header.titled and known(self.heading(k)))]
+
+    def heading(self, place: int) -> str:
+        return self.header.headings[place] or f"column {place + 1}"
+
+    def flag(self, role: str, place: int) -> str:
+        """The flag that would give the column this role."""
+        name = self.header.headings[place]
+        if not (name and self.header.titled) or list(self.header.headings).count(name) > 1:
+            name = str(place + 1)
+        return f"--column {role}={name if re.fullmatch(r'[A-Za-z0-9_]+', name) else quoted(name)}"
+
+    def warn_of_choice(self, role: str, rival: int | None = None) -> None:
+        place = self.places[role]
+        instead = "" if rival is None else f", and not {quoted(self.heading(rival))}"
+        self.origin.warn(
+            f"the {role} is taken from {quoted(self.heading(place))}{instead};"
+            f" {self.flag(role, place)} confirms that, and another heading changes it"
+        )
+
+    def give_account(self) -> None:
+        account = self.origin.account
+        account.columns |= {role: self.heading(place) for role, place in self.places.items()}
+        account.left_out += map(self.heading, self.unused())
+
+    # Cells
+
+    def where(self, row: int, place: int | None = None) -> str:
+        if place is not None and place in self.moved:
+            place = self.moved[place][row]
+        return self.origin.place(self.lines[row], place)
+
+    def refuse(self, faults: Array, role: str, cause: str) -> None:
+        """Raises at the first true entry. The cause may have {} for that row's cell."""
         if faults.any():
-            row = int(faults.argmax())
-            raise InputError(
-                f"line {self.lines[row]}: {cause.format(quoted(self._cells[column][row]))}"
-            )
+            row, place = int(faults.argmax()), self.places[role]
+            cell = quoted(self.columns[place][row])
+            raise InputError(f"{self.where(row, place)}: {cause.replace('{}', cell)}")
 
-    def texts(self, column: str, required: bool = True) -> list[str]:
-        cells = self._cells[column]
-        if required:
-            self.refuse(np.array([not cell for cell in cells]), column, f"the {column} is missing")
+    def leave_out(self, rows: Iterable[int]) -> None:
+        kept = np.ones(len(self), bool)
+        kept[list(rows)] = False
+        if not kept.all():
+            flags = kept.tolist()
+            self.lines = list(compress(self.lines, flags))
+            self.columns = [list(compress(column, flags)) for column in self.columns]
+            self.moved = {k: list(compress(own, flags)) for k, own in self.moved.items()}
+
+    def texts(self, role: str, required: bool = True) -> list[str]:
+        cells = self.columns[self.places[role]]
+        if required and not all(cells):
+            self.refuse(np.array([not cell for cell in cells]), role, f"the {role} is missing")
+        if "".join(cells).isascii():
+            return cells
         return [unicodedata.normalize("NFC", cell) for cell in cells]
 
-    def keys(self, column: str) -> list[str]:
+    def keys(self, role: str) -> list[str]:
         """Names that tie rows together, so that two spellings of one would change the instance."""
-        names = self.texts(column)
-        self.warn_of_spellings(column, names)
+        names = self.texts(role)
+        self.warn_of_spellings(role, names)
         return names
 
     def warn_of_spellings(self, what: str, names: list[str]) -> None:
         """The names are those of one column, or of several one after another."""
         spellings: dict[str, str] = {}
         for name in dict.fromkeys(names):
-            plain = " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
+            plain = (
+                re.sub(r"(?<=[0-9])[.,]0+$", "", folded(name)) if name[-1:] == "0" else folded(name)
+            )
             if (other := spellings.setdefault(plain, name)) != name:
-                line = self.lines[names.index(name) % len(self.lines)]
-                warnings.warn(
-                    f"line {line}: {what} {quoted(name)} is not taken to be {quoted(other)}",
-                    stacklevel=2,
+                place = self.where(names.index(name) % len(self))
+                self.origin.warn(
+                    f"{place}: {what} {quoted(name)} is not taken to be {quoted(other)}"
                 )
                 break
 
-    def numbers(self, column: str, default: str | None = None) -> Array:
-        cells = [cell or default or "" for cell in self.texts(column, required=default is None)]
-        mark = self._decimal_mark(column, cells)
-        values = []
-        for line, cell in zip(self.lines, cells, strict=True):
-            plain = cell if cell.isdigit() else _without_grouping(cell, mark)
-            values.append(parse_number(plain, f"line {line}, {column}"))
-        return np.array(values) if values else np.zeros(0, np.int64)
+    def is_numeric(self, place: int) -> bool:
+        """Whether most of its cells are amounts. A slip in one does not make it text."""
+        return self.mostly(place, looks_like_amount)
 
-    def _decimal_mark(self, column: str, cells: list[str]) -> str:
-        if self._decimal:
-            return "," if self._decimal == "comma" else "."
-        marked = [cell for cell in cells if "," in cell or "." in cell]
-        for cell in marked:
-            if not _THOUSANDS.fullmatch(cell):
-                last = re.findall("[.,]", cell)[-1]
-                return last if cell.count(last) == 1 else ".,".replace(last, "")
-        # The rest look like 1,234 or 1.234, which is plain only with a point and no semicolons.
-        doubtful = {cell for cell in marked if "," in cell or self._header.delimiter == ";"}
-        self.refuse(
-            np.array([cell in doubtful for cell in cells]),
-            column,
-            "{} could have decimals or group thousands; give --decimal comma or --decimal point",
-        )
-        return "."
+    def mostly(self, place: int, holds: Callable[[str], object]) -> bool:
+        cells = list(islice((c for c in self.columns[place] if c not in NOTHING), SAMPLED_CELLS))
+        return 2 * sum(map(bool, map(holds, cells))) >= max(len(cells), 1)
+
+    def numbers(self, role: str, default: str | None = None) -> Array:
+        return self.amounts(role, default).values
+
+    def amounts(self, role: str, default: str | None = None, is_time: bool = False) -> Amounts:
+        """An empty cell has the default, and is an error where there is none."""
+        place, cells = self.places[role], self.texts(role, required=default is None)
+        if default is not None:
+            cells = [
+                (default if not c or default == "0" else c) if c in NOTHING else c for c in cells
+            ]
+        try:
+            return parse_amounts(cells, self._style(place, is_time))
+        except BadCell as bad:
+            where = self.where(cells.index(bad.cell), place)
+            name = self.header.headings[place] if self.header.titled else role
+            raise InputError(f"{where}, {name or role}: {bad}") from None
+
+    def try_numbers(self, place: int) -> Array | None:
+        """Those of any column, with 0 for an empty cell. None if it holds anything else."""
+        if not self.is_numeric(place):
+            return None
+        cells = ["0" if cell in NOTHING else cell for cell in self.columns[place]]
+        style = self._style(place, is_time=False)
+        try:
+            return parse_amounts(
+                cells, replace(style, decimal=style.decimal or _usual_mark(cells))
+            ).values
+        except BadCell:
+            return None
+
+    def _style(self, place: int, is_time: bool) -> Style:
+        unit = unit_of(self.header.headings[place], is_time) if self.header.titled else None
+        return Style(self.origin.hints.decimal, self.header.delimiter == ";", unit, is_time)
 
 
-def _without_grouping(cell: str, mark: str) -> str:
-    cell = cell.replace("\u2212", "-")
-    group = "[" + ".,".replace(mark, "") + " '\xa0\u202f\u2019]"
-    if re.fullmatch(rf"[-+]?[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+(?:[{mark}][0-9]*)?", cell):
-        cell = re.sub(group, "", cell)
-    elif mark == "," and "." in cell:
-        return cell + " (beside decimal commas)"
-    return cell.replace(",", ".") if mark == "," else cell
+def _usual_mark(cells: list[str]) -> str:
+    return (
+        "comma" if any(re.search(r",(?![0-9]{3})", c) for c in cells[:SAMPLED_CELLS]) else "point"
+    )
 
 
-def as_cell(value: object) -> object:
-    """Text that a spreadsheet would run as a formula gets the apostrophe that keeps it text."""
-    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
-
-
-def to_csv(table: Iterable[Sequence[object]]) -> bytes:
-    out = io.StringIO()
-    csv.writer(out).writerows([as_cell(value) for value in row] for row in table)
-    text = out.getvalue()
-    return text.encode("ascii" if text.isascii() else "utf-8-sig")  # Excel needs the mark for UTF-8
+def _body(document: Document, header: Header, text: str) -> Iterator[Row]:
+    """The rows under the header, without comments, repeats of the header, and notes at the end."""
+    width, heads = header.width, [folded(heading) for heading in header.headings]
+    first = header.headings[0] if header.titled else None
+    notes: list[Row] = []
+    last_line = header.line
+    for row in raw_rows(text, header.delimiter):
+        line, cells = row
+        if line <= header.line:
+            continue
+        follows_gap, last_line = line > last_line + 1, line
+        if width > 1 and (notes or follows_gap or cells[0][:1] == "#") and not any(cells[1:]):
+            if cells[0][:1] == "#":
+                continue
+            if not looks_like_amount(cells[0].strip()):
+                notes.append(row)
+                continue
+        if notes:
+            yield from notes  # they were not the end, so they are rows with cells missing
+            notes = []
+        if cells[0] == first and [folded(cell) for cell in cells[:width]] == heads:
+            document.remark(f"{document.place(line)} repeats the header, and is left out")
+        elif len(cells) > width and "".join(cells[width:]).strip():
+            rule = "under a header of" if header.titled else "where most lines have"
+            raise InputError(
+                f"{document.place(line)}: there are {len(cells)} cells {rule} {width};"
+                f" a cell with {header.delimiter!r} in it needs quotes"
+            )
+        else:
+            yield row
+    for line, cells in notes:
+        document.warn(f"{document.place(line)}: {quoted(cells[0])} is left out, as a note")

@@ -46,7 +46,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_gives_the_best_so_far():
             shown += os.read(ours, 1000)
         process.send_signal(signal.SIGINT)
         result = json.loads(process.stdout.read())
-    assert b"% above the lower bound" in shown
+    assert b"cost " in shown
     assert (process.returncode, result["stop_reason"]) == (0, "interrupted")
 
 
@@ -76,7 +76,7 @@ def test_a_mistake_gives_status_2_and_a_message_before_any_search(bbbc, argument
 
 @pytest.mark.parametrize(
     ("name", "suffix"),
-    [(n, s) for n in ("qaplib", "operations", "ragged", "items") for s in ("json", "csv")]
+    [(n, s) for n in ("qaplib", "operations", "ragged", "items") for s in ("json", "csv", "xlsx")]
     + [("qaplib", "sln")],
 )
 def test_each_output_verifies_and_can_start_a_run(bbbc, name, suffix):

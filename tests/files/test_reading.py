@@ -48,16 +48,6 @@ SAVED_AS = {
 }
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read_data(data, **arguments):
-        path = tmp_path / "sample.txt"
-        path.write_bytes(data.encode() if isinstance(data, str) else data)
-        return bbbc.read(path, **arguments)
-
-    return read_data
-
-
 @pytest.mark.filterwarnings("ignore:the file is not UTF-8")
 @pytest.mark.parametrize("name", SAMPLES)
 def test_each_layout_is_recognised_however_it_was_saved(read, name):
@@ -172,13 +162,16 @@ def test_a_real_choice_is_put_to_the_user(read, text, message, arguments, expect
         ("job,machine,duration\nA,m,soon\n", "line 2, duration: 'soon' is not a number"),
         ("job,machine,duration\nA,,1\n", "line 2: the machine is missing"),
         ("job,machine,duration\nA,m,1,5\n", "line 2: there are 4 cells"),
-        ("job,tool,length of it\nA,m,1\n", "needs the columns job"),
+        (
+            "job,tool,length of it\nA,m,1\n",
+            "none of the columns .* names the machine; give --column machine=",
+        ),
         ('{"data": [{"job": 0}]}', "entry 0"),
         ('{"data": ', "not valid JSON"),
         ("[" * 5 + '{"a":' * 50, "holds no line of numbers"),
         ('{"a":' * 100_000, "JSON is nested too deeply"),
         (gzip.compress(STANDARD.encode())[:-9], "damaged"),
-        (zipped(**{"[Content_Types].xml": ""}), "save it as CSV"),
+        (zipped(**{"[Content_Types].xml": ""}), "not a workbook that can be read"),
         (saved(np.save, np.eye(3))[:-8], "more than it holds"),
         (saved(np.save, np.array([None])), "not of real numbers"),
         (saved(np.save, np.eye(3)), "--distances"),
@@ -196,8 +189,7 @@ def test_two_spellings_of_a_name_are_warned_of(read):
 
 
 def test_a_row_of_totals_is_not_packed(read):
-    with pytest.raises(bbbc.InputError, match="line 4: this is a total"):
-        read("name,size\nbolt,1\nnut,2\nTotal,3\n", capacity=5)
+    assert content(read("name,size\nbolt,1\nnut,2\nTotal,3\n", capacity=5)) == ([1, 2], 5)
 
 
 def test_a_square_job_shop_is_never_taken_for_a_qap(read):

@@ -55,7 +55,7 @@ SAMPLES = {
     "table with spaces": ("from to kg\na b 2\nb c 3.5\n", ONE_WAY, ABC),
     "pandas": (",from,to,flow\n0,a,b,2\n1,b,c,3.5\n", ONE_WAY, ABC),
     "matrix": ("0 1 0\n1 0 1\n0 1 0\n", PATH, None),
-    "labelled matrix": (",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\n", PATH, None),
+    "labelled matrix": (",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\n", PATH, ABC),
 }
 
 
@@ -258,7 +258,7 @@ def test_a_matching_from_the_command_line(bbbc):
     Path("p.json").write_text(out)
     for solution in ("p.csv", "p.json"):
         assert bbbc("verify", "a.txt", solution, *instance[1:])[1] == "valid: cost 12\n"
-    assert "'bo': 'B'" in bbbc("solve", *instance, "--initial", "p.csv", "--target", 12)[1]
+    assert "bo -> B" in bbbc("solve", *instance, "--initial", "p.csv", "--target", 12)[1]
 
 
 @pytest.mark.parametrize("side", [1, 3, 30])
@@ -274,7 +274,7 @@ def test_each_kind_of_locations_is_solved_written_and_drawn(bbbc, onto, side):
     status, out, errors = bbbc("solve", "mesh.mtx", *instance, "--time-limit", 0.1, *outputs)
     assert (status, "warning" in errors) == (0, False)
     cost = bbbc("verify", "mesh.mtx", "p.csv", *instance)[1].split()[-1]
-    assert cost in out.replace(",", "")
+    assert float(out.split("\ncost")[1].split()[0].replace(",", "")) == pytest.approx(float(cost))
     assert Path("p.csv").read_text().startswith("facility,location,row,column") == ("grid" in onto)
     picture = Path("p.svg").read_text()
     assert ("edges" in picture, "mathdefault" in picture) == (True, False)
@@ -289,5 +289,7 @@ def test_a_header_in_unknown_words_is_pointed_out(tmp_path):
 def test_a_total_under_the_points_is_pointed_out(tmp_path):
     (graph := tmp_path / "edges.txt").write_text("a b\nb c\n")
     (points := tmp_path / "sites.csv").write_text("name,x,y\nA,1,2\nB,3,1\nC,2,2\nTotal,6,5\n")
+    assert bbbc_gpu.read(graph, onto=points).location_names == ["A", "B", "C"]
+    points.write_text(points.read_text().replace("Total", "All"))
     with pytest.warns(UserWarning, match="line 5 .* looks like a total"):
         bbbc_gpu.read(graph, onto=points)

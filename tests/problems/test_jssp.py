@@ -46,7 +46,7 @@ def test_a_move_reorders_one_machine_and_no_other():
     moved = operators.shake(parent, np.tile([0, 0, 1], (200, 1)), 1, False)
     changed = (operators.embed(moved) != operators.embed(parent))[:, : operators.model.operations]
     machines = [len(set(operators.model.machine[row])) for row in changed]
-    assert set(machines) == {0, 1}
+    assert set(machines) == {1}
 
 
 def test_member_0_of_the_paper_dispatches_the_shortest_remaining_time_first():

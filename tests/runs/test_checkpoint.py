@@ -16,7 +16,8 @@ from bbbc_gpu.runs import checkpoint
 from bbbc_gpu.runs.saved import decode
 from bbbc_gpu.text import atomic
 
-from ..support import ROOT, answer, sample
+from ..support import ROOT, answer, qap_costs, sample
+from . import floats
 
 SIZES = {"qap": 40, "jssp": 300, "bpp": 300}
 RUN = {"seed": 7, "parameters": {"population": 6, "survival": 0.5, "effort": 500_000}}
@@ -142,3 +143,11 @@ def test_a_format_1_checkpoint_opens_whole(kind, source, path):
     resumed = bbbc.solve(problem, generations=state.generations + 1, checkpoint=path)
     assert (resumed.seed, resumed.history[0].cost) == (1, saved.history[0].cost)
     assert resumed.cost <= saved.best.cost
+
+
+@pytest.mark.parametrize(("name", "least"), [("far_apart", None), ("thirds", 4)])
+def test_a_checkpoint_of_floats_that_were_rounded_otherwise_goes_on(tmp_path, name, least):
+    problem, path = getattr(floats, name)(), tmp_path / "run.bbbc"
+    path.write_bytes((ROOT / f"tests/data/checkpoint-format-1-{name}.bbbc").read_bytes())
+    result = bbbc.solve(problem, checkpoint=path, generations=30)
+    assert result.cost == pytest.approx(least or min(qap_costs(problem.a, problem.b)))

@@ -8,7 +8,8 @@ from ...arrays import Array
 from ...backends.random import Random, below
 from ...errors import InputError
 from ..spec import SelfCheck
-from .problem import MOST_ITEMS, BinPacking
+from .items import MOST_ITEMS
+from .problem import BinPacking
 
 
 def _uniform(seed: int, items: int, smallest: int, largest: int) -> Array:

@@ -1,23 +1,24 @@
 """The layouts in which bin packing instances come."""
 
 import re
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, Number
 from ...errors import InputError
+from ...text.amounts import looks_like_amount
 from ...text.document import Document
+from ...text.headings import best_header, header_of
 from ...text.numbers import Numbers, parse_numbers
-from ...text.table import Header, Table, find_header
-from ..spec import CERTAIN, LIKELY, POSSIBLE, UNLIKE, Instances, Layout, only
-from .problem import MOST_ITEMS, BinPacking
+from ...text.rows import likeliest_delimiter, top_rows
+from ...text.table import Table
+from ..spec import CERTAIN, LIKELY, NAMED, POSSIBLE, UNLIKE, Instances, Layout, only
+from .items import COLUMNS, MOST_ITEMS, expanded, read_items
+from .problem import BinPacking
 
-COLUMNS = {
-    "name": ["name", "item name", "item", "label", "id", "item id", "part", "sku"],
-    "size": ["size", "item size", "weight", "length", "volume", "width"],
-    "quantity": ["quantity", "qty", "count", "demand", "amount", "pieces"],
-}
 # A name, and under it the capacity, the number of items and the best known number of bins.
 _ORLIB_TITLE = re.compile(
     r"^[ \t]*([A-Za-z]\S*)[ \t]*\n\s*(?=[0-9.,]+[ \t]+[0-9]+[ \t]+[0-9]+[ \t]*\n"
@@ -31,21 +32,17 @@ def _checked(
 ) -> BinPacking:
     capacity = numbers.values[capacity_at]
     numbers.refuse(np.array([capacity <= 0]), capacity_at, "the capacity {} is not positive")
+    _refuse_sizes(numbers, sizes, capacity, first, stride)
+    return BinPacking(sizes, capacity)
+
+
+def _refuse_sizes(
+    numbers: Numbers, sizes: Array, capacity: Number, first: int, stride: int
+) -> None:
     numbers.refuse(sizes < 0, first, "the size {} is negative", stride)
     for item in np.flatnonzero(sizes > capacity)[:1]:
         cause = f"item {item} has size {sizes[item]}, more than the capacity {capacity}"
         raise numbers.fault(first + item * stride, cause)
-    return BinPacking(sizes, capacity)
-
-
-def _expanded(quantities: Array) -> Array:
-    """The row of each item."""
-    total = quantities.sum(dtype=np.float64)
-    if total > MOST_ITEMS:
-        raise InputError(
-            f"the quantities come to {total:,.0f} items, over the limit of {MOST_ITEMS:,}"
-        )
-    return np.repeat(np.arange(len(quantities)), quantities.astype(np.int64))
 
 
 def _like_bpplib(document: Document) -> int:
@@ -92,7 +89,7 @@ def _read_bpplib(document: Document) -> Instances:
         (demands < 0) | (demands % 1 != 0), 3, "the demand {} is not a whole number from 0", 2
     )
     capacity = _checked(numbers, sizes, 2, 2, 1).capacity
-    return only(BinPacking(sizes[_expanded(demands)], capacity))
+    return only(BinPacking(sizes[expanded(demands)], capacity))
 
 
 def _like_orlib(document: Document) -> int:
@@ -123,57 +120,106 @@ def _read_orlib(document: Document) -> Instances:
     }
 
 
-def _header(document: Document) -> Header | None:
-    header = None if document.is_json else find_header(document.text, COLUMNS, ["size"])
-    # The lone word may also be a title above a file of numbers.
-    lone = header is not None and header.width == 1 and document.hints.capacity is None
-    return None if lone and (document.shape > 1).any() else header
+def _with_kerf(read: Callable[[Document], Instances]) -> Callable[[Document], Instances]:
+    def cut(document: Document) -> Instances:
+        def build(make: Callable[[], Any]) -> BinPacking:
+            plain = make()
+            return BinPacking(plain.sizes, plain.capacity, kerf=document.hints.kerf)
+
+        found = read(document)
+        return (
+            {name: partial(build, make) for name, make in found.items()}
+            if document.hints.kerf
+            else found
+        )
+
+    return cut
+
+
+def _like_table(document: Document) -> int:
+    header, has_capacity = best_header(document, COLUMNS), document.hints.capacity is not None
+    if header is None or (header.width == 1 and (document.shape > 1).any() and not has_capacity):
+        return UNLIKE  # a lone word may also be a title above a file of numbers
+    if not header.missing:
+        return NAMED if has_capacity else CERTAIN if header.width > 1 else POSSIBLE
+    is_title = len(document.shape) and not (document.shape == header.width).all()
+    return UNLIKE if is_title or not has_capacity else NAMED
+
+
+def _packing(table: Table) -> Instances:
+    items, kerf = read_items(table), table.origin.hints.kerf or 0
+    return only(BinPacking(items.sizes, items.capacity, kerf=kerf, item_names=items.names))
 
 
 def _read_table(document: Document) -> Instances:
-    header, capacity = _header(document), document.hints.capacity
+    header = best_header(document, COLUMNS)
     if header is None:
         raise InputError("has no header line with a size")
-    if capacity is None:
-        raise InputError("does not give the bins' capacity; add --capacity")
-    table = Table(document.text, header, document.hints.decimal, MOST_ITEMS)
-    sizes = table.numbers("size")
-    table.refuse(sizes < 0, "size", "the size {} is negative")
-    quantities = table.numbers("quantity", "1") if "quantity" in table else np.ones(len(sizes))
-    table.refuse(
-        (quantities < 0) | (quantities % 1 != 0),
-        "quantity",
-        "the quantity {} is not a whole number from 0",
+    return _packing(Table.read(document, header, MOST_ITEMS))
+
+
+def _is_benchmark(document: Document) -> bool:
+    """Whether its numbers begin with their own count and the capacity, and not with sizes."""
+    shape, capacity = document.shape, document.hints.capacity
+    if shape.sum() < 3 or _like_orlib(document):
+        return bool(_like_orlib(document))
+    count, stated = document.numbers.values[:2]
+    return bool(
+        capacity in (None, stated)
+        and count // 2 <= len(shape) + shape[0]
+        and shape.sum() <= 4 * count + 2
     )
-    too_large = (sizes > capacity) & (quantities > 0) & (capacity > 0)
-    table.refuse(
-        too_large,
-        "name" if "name" in table else "size",
-        f"item {{}} is larger than the capacity {capacity}",
-    )
-    if "name" in table and len(sizes) > 2 and np.isclose(sizes[-1], sizes[:-1].sum()):
-        last = table.texts("name", required=False)[-1].casefold()
-        if last.startswith(("total", "sum")):
-            raise InputError(f"line {table.lines[-1]}: this is a total and not an item; remove it")
-    rows = _expanded(quantities)
-    names = (
-        np.array(table.texts("name", required=False), object)[rows].tolist()
-        if "name" in table
-        else None
-    )
-    return only(BinPacking(sizes[rows], capacity, item_names=names))
 
 
 def _like_plain(document: Document) -> int:
-    return (
-        UNLIKE
-        if document.hints.capacity is not None and _header(document)
-        else _like_bpplib(document)
-    )
+    return min(_like_bpplib(document), POSSIBLE if _like_sizes(document) else LIKELY)
+
+
+def _like_sizes(document: Document) -> int:
+    if document.hints.capacity is None or document.arrays or document.is_json:
+        return UNLIKE
+    return UNLIKE if _is_benchmark(document) else LIKELY
+
+
+def _read_sizes(document: Document) -> Instances:
+    """Sizes without a header: all the numbers of the file, or columns that go by their places."""
+    hints, shape, capacity = document.hints, document.shape, document.hints.capacity
+    if capacity is None:
+        raise InputError("does not give the bins' capacity; add --capacity")
+    delimiter = likeliest_delimiter(document.text, document.delimiters)
+    top = top_rows(document.text, delimiter)
+    listed = [(line, cells) for line, cells in top if any(map(looks_like_amount, cells))]
+    are_pairs = listed and all(len(c) == 2 and "".join(c).isdecimal() for _, c in listed)
+    if delimiter == "," and are_pairs and not (hints.decimal or hints.columns):
+        raise InputError(
+            "the commas could be decimal marks, or stand between a size and its quantity; give"
+            " --decimal comma, or --column quantity=2"
+        )
+    is_split = delimiter == "," and are_pairs and hints.decimal != "comma"
+    in_columns = len(shape) > 1 and shape[0] in (2, 3) and (shape == shape[0]).all()
+    if len(shape) and not (is_split or in_columns or hints.columns):
+        numbers = document.numbers
+        _refuse_sizes(numbers, numbers.values, capacity, 0, 1)
+        if len(shape) > 1 and shape.max() > 1:
+            document.warn(
+                "every number is taken for a size; a header, or --column size=1, picks a column"
+            )
+        return only(BinPacking(numbers.values, capacity, kerf=hints.kerf or 0))
+    if not listed:
+        raise InputError("holds no sizes" if top else "is empty")
+    is_one_amount = all(looks_like_amount(" ".join(cells)) for _, cells in listed)
+    if delimiter == " " and is_one_amount and not len(shape):
+        delimiter, listed = "\t", [(line, [""]) for line, _ in listed]  # such as 35 1/2, or 24 mm
+    row = listed[0][0] - 1, [""] * max(len(cells) for _, cells in listed)
+    header = header_of(row, delimiter, COLUMNS, hints.columns, titled=False)
+    return _packing(Table.read(document, header, MOST_ITEMS))
 
 
 LAYOUTS = (
-    Layout("bpplib", "bin packing in BPPLIB's layout", _like_plain, _read_bpplib),
-    Layout("orlib-binpack", "bin packing in OR-Library's layout", _like_orlib, _read_orlib),
-    Layout("items", "a table of items", lambda d: CERTAIN if _header(d) else UNLIKE, _read_table),
+    Layout("bpplib", "bin packing in BPPLIB's layout", _like_plain, _with_kerf(_read_bpplib)),
+    Layout(
+        "orlib-binpack", "bin packing in OR-Library's layout", _like_orlib, _with_kerf(_read_orlib)
+    ),
+    Layout("items", "a table of items", _like_table, _read_table),
+    Layout("sizes", "a list of sizes", _like_sizes, _read_sizes),
 )

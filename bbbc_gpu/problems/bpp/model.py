@@ -9,6 +9,7 @@ from ...arrays import Array
 from ...backends.base import Program
 from ...engine.budget import Budget
 from ...engine.model import Model
+from ..numbers import LARGEST_SUM, exact_units
 from . import bound, tuning
 from .instance import BinsInstance
 from .problem import BinPacking, Packing
@@ -36,7 +37,17 @@ class BinsModel(BinsInstance, Model[Packing]):
         self.finishing_seconds = FINISHING_SECONDS * n
 
     def identity(self) -> list[Array]:
-        return [self._problem.whole_sizes, np.array([self._problem.whole_capacity])]
+        problem = self._problem
+        if problem.kerf:
+            return [problem.whole_sizes, np.array([problem.whole_capacity])]
+        # Rounded as the first checkpoints have them, even where the search now knows better.
+        both = (
+            np.append(problem.sizes, problem.capacity)
+            if len(problem.sizes)
+            else np.array([problem.capacity])
+        )
+        units = exact_units(both, "the sizes", LARGEST_SUM)[0]
+        return [units[:-1], units[-1:]]
 
     def lower_bound(self, seconds: float) -> int:
         return bound.lower_bound(self.size, self.capacity)

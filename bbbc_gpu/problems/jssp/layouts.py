@@ -2,6 +2,7 @@
 
 import re
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,15 +10,17 @@ from ...arrays import Array
 from ...errors import InputError
 from ...text.document import Document
 from ...text.numbers import Numbers, parse_numbers
-from ..spec import CERTAIN, LIKELY, POSSIBLE, UNLIKE, Instances, Layout, only
+from ..spec import CERTAIN, LIKELY, NAMED, POSSIBLE, UNLIKE, Instances, Layout, only
 from .generated import BUILT_IN, RECIPES
 from .operations import MOST_OPERATIONS, Operations
 from .problem import JobShop
+from .tables import NO_ALTERNATIVES
 
 _ORLIB_TITLE = re.compile(
     r"^[ \t]*instance[ \t]+(\S+)\s+\+{5,}[ \t]*\n", re.MULTILINE | re.IGNORECASE
 )
 _TAILLARD_BLOCK = re.compile(r"^([ \t0-9]+)\n\s*(times)[ \t:]*\n", re.MULTILINE | re.IGNORECASE)
+_FLOW_SHOP_BLOCK = re.compile(r"(?im)^([ \t0-9]+)\n[ \t]*processing times[ \t:]*\n")
 
 
 def _size(numbers: Numbers) -> tuple[int, int]:
@@ -42,6 +45,26 @@ def _like_standard(document: Document) -> int:
     return LIKELY if shape[0] == 2 and (shape[1:] > 1).any() else POSSIBLE
 
 
+def _is_flexible(numbers: Numbers) -> bool:
+    """Brandimarte's rows count a job's operations, and each one's pairs of machine and time."""
+    for start, stop in pairwise(numbers.starts[1:12].tolist()):
+        row, at = numbers.values[start:stop].tolist(), 1
+        for _ in range(int(min(row[0], len(row)))):
+            at += 1 + 2 * max(int(row[at]), 1) if at < len(row) else len(row)
+        if at != len(row) or row[0] < 1:
+            return False
+    return len(numbers.counts) > 1
+
+
+def _read_standard(document: Document) -> Instances:
+    try:
+        return only(_standard(document.numbers))
+    except InputError:
+        if len(document.shape) and _is_flexible(document.numbers):
+            raise InputError(f"is in Brandimarte's layout, but {NO_ALTERNATIVES}") from None
+        raise
+
+
 def _standard(numbers: Numbers) -> JobShop:
     jobs, machines = _size(numbers)
     first, counts = int(numbers.counts[0]), numbers.counts[1:]
@@ -59,8 +82,12 @@ def _standard(numbers: Numbers) -> JobShop:
     numbers.refuse(
         ~real[:-1] & real[1:] & (job[:-1] == job[1:]), first, "the job goes on after its -1 -1", 2
     )
-    outside = real & ((machine < 0) | (machine >= machines) | (machine % 1 != 0))
-    numbers.refuse(outside, first, f"machine {{}} is not one of 0 to {machines - 1}", 2)
+    # Machines count from 1 if there is a last one by that count, and none with the number 0.
+    least = int((machine == machines).any() and not (machine == 0).any())
+    outside = real & ((machine < least) | (machine >= least + machines) | (machine % 1 != 0))
+    numbers.refuse(
+        outside, first, f"machine {{}} is not one of {least} to {least + machines - 1}", 2
+    )
     numbers.refuse(real & (duration < 0), first + 1, "the duration {} is negative", 2)
     return JobShop(
         Operations(np.bincount(job[real], minlength=jobs), machine[real], duration[real])
@@ -131,6 +158,28 @@ def _read_taillard(document: Document) -> Instances:
     return instances
 
 
+def _read_flow_shops(document: Document) -> Instances:
+    def build(start: int, stop: int) -> JobShop:
+        numbers = _section(document, start, stop, r"(?im)^[ \t]*(processing times|number of).*$")
+        (jobs, machines), first = _size(numbers), int(numbers.counts[0])
+        times = numbers.expect(first, jobs * machines, f"{jobs} jobs on {machines} machines take")
+        numbers.refuse(times < 0, first, "the duration {} is negative")
+        if not len(times):
+            raise numbers.fault(0, "there must be a job and a machine")
+        routes = np.tile(np.arange(machines), jobs)
+        return JobShop(
+            Operations(np.full(jobs, machines), routes, times.reshape(machines, jobs).T.ravel())
+        )
+
+    starts = [block.start() for block in _FLOW_SHOP_BLOCK.finditer(document.text)]
+    document.warn(
+        "this flow shop is solved as a job shop: jobs may pass each other, which its published"
+        " bounds do not allow"
+    )
+    spans = enumerate(pairwise([*starts, len(document.text)]), 1)
+    return {str(number) * (len(starts) > 1): partial(build, *span) for number, span in spans}
+
+
 def _read_orlib(document: Document) -> Instances:
     def build(start: int) -> JobShop:
         end = re.compile(r"^[ \t]*\+{5,}", re.MULTILINE).search(document.text, start)
@@ -147,7 +196,9 @@ def _like_orlib(document: Document) -> int:
 
 
 def _like_single(document: Document) -> int:
-    return UNLIKE if _like_orlib(document) else _like_standard(document)
+    likeness = UNLIKE if _like_orlib(document) else _like_standard(document)
+    # It cannot be read, but then the complaint should say why.
+    return CERTAIN if likeness and _is_flexible(document.numbers) else likeness
 
 
 LAYOUTS = (
@@ -155,8 +206,14 @@ LAYOUTS = (
         "standard",
         "a job shop in the standard layout",
         _like_single,
-        lambda d: only(_standard(d.numbers)),
+        _read_standard,
     ),
     Layout("taillard", "a job shop in Taillard's layout", _like_taillard, _read_taillard),
+    Layout(
+        "taillard-flowshop",
+        "a flow shop in Taillard's layout",
+        lambda d: NAMED if _FLOW_SHOP_BLOCK.search(d.text[:2000]) else UNLIKE,
+        _read_flow_shops,
+    ),
     Layout("orlib-jobshop", "OR-Library's file of job shops", _like_orlib, _read_orlib),
 )

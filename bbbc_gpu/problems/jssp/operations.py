@@ -1,16 +1,18 @@
 """The operations of a job shop as checked columns, job by job."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from ...arrays import Array, Number
 from ...errors import InputError
-from ..numbers import exact_units, first_where, numeric_array
+from ..numbers import common_denominator, exact_units, first_where, numeric_array, with_seconds
 
 MOST_OPERATIONS = 10_000_000
 EXACT_AS_FLOATS = 2**48  # start times with decimals are reported as floats
+FLOAT_NOISE = 1e-15  # of a sum of a few fractions
 
 
 class Operations:
@@ -21,11 +23,20 @@ class Operations:
     """A place in `machine_names`."""
     duration: Array
     """In whole numbers of `unit`."""
+    names: list[str] | None = None
+    """What the user calls each operation."""
+    in_clock_times = False
+    """Whether the user wrote durations such as 2:30, and would like times that way."""
 
     def __init__(
-        self, lengths: Array, machines: Any, durations: Any, job_names: Sequence[str] | None = None
+        self,
+        lengths: Array,
+        machines: Any,
+        durations: Any,
+        job_names: Sequence[str] | None = None,
+        are_fractions: bool = False,
     ) -> None:
-        """`lengths` holds each job's number of operations."""
+        """`lengths` holds each job's number of operations. Fractions are such as 20 / 60."""
         if len(machines) > MOST_OPERATIONS:
             raise InputError(
                 f"{len(machines):,} operations are over the limit of {MOST_OPERATIONS:,}"
@@ -37,20 +48,27 @@ class Operations:
         self.offsets = np.concatenate([[0], np.cumsum(lengths)]).astype(np.int64)
         self.job = np.repeat(np.arange(len(lengths)), lengths)
         self.machine_names, self.machine = self._numbered(machines)
-        values = numeric_array(durations, "the list of durations")
+        values = numeric_array(with_seconds(durations), "the list of durations")
         if values.ndim != 1:
             raise InputError("each duration must be a single number")
         first_where(values < 0, lambda op: InputError(f"{self.label(op)} has a negative duration"))
         self.duration, self.unit = exact_units(values, "the durations", EXACT_AS_FLOATS)
+        denominator = are_fractions and common_denominator(values, FLOAT_NOISE)
+        if denominator and values.sum() * denominator < EXACT_AS_FLOATS:
+            self.duration = np.rint(values * denominator).astype(np.int64)
+            self.unit = Fraction(1, denominator)
 
     def __len__(self) -> int:
         return len(self.job)
 
     def _numbered(self, machines: Any) -> tuple[list[Any], Array]:
-        if not isinstance(machines, np.ndarray) and any(isinstance(m, str) for m in machines):
-            numbers: dict[str, int] = {}
-            codes = [numbers.setdefault(str(machine), len(numbers)) for machine in machines]
-            return list(numbers), np.array(codes, np.int64)
+        if not isinstance(machines, np.ndarray) or machines.dtype.kind in "OU":
+            kinds = set(map(type, machines))
+            if not all(issubclass(kind, str | int) for kind in kinds):
+                is_missing = np.array([_is_missing(machine) for machine in machines])
+                first_where(is_missing, lambda op: InputError(f"{self.label(op)} has no machine"))
+            if any(issubclass(kind, str) for kind in kinds):
+                return numbered(machines if kinds == {str} else list(map(str, machines)))
         given = numeric_array(machines, "the list of machines")
         first_where(
             (given < 0) | (given % 1 != 0) if given.ndim == 1 else np.ones(1, bool),
@@ -79,3 +97,19 @@ class Operations:
     def in_user_unit(self, times: Array) -> list[Number]:
         values: list[Number] = (times if self.unit == 1 else times / float(1 / self.unit)).tolist()
         return values
+
+
+def numbered(names: Sequence[str]) -> tuple[list[str], Array]:
+    """The different names as they first appear, and each name's place among those."""
+    numbers = {name: k for k, name in enumerate(dict.fromkeys(names))}
+    return list(numbers), np.fromiter(map(numbers.__getitem__, names), np.int64, len(names))
+
+
+def _is_missing(value: Any) -> bool:
+    """None, or the NaN, NaT or NA of any library, none of which equals itself."""
+    try:
+        return value is None or bool(value != value)
+    except TypeError:
+        return True
+    except ValueError:
+        return False

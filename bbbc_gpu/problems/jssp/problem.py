@@ -1,6 +1,7 @@
 """The job shop as users state it, and its checker."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain
@@ -10,9 +11,13 @@ import numpy as np
 
 from ...arrays import Array, Number
 from ...errors import InputError, InvalidSolution
+from ...text.frames import frame_table, is_frame
+from ...text.origin import Hints
 from ..base import Problem
 from ..numbers import LARGEST_TOTAL, first_where, in_unit, numeric_array
+from .columns import COLUMNS
 from .operations import Operations
+from .tables import read_operations
 
 
 @dataclass(frozen=True)
@@ -24,7 +29,9 @@ class Schedule:
 class JobShop(Problem[Schedule]):
     """Minimise the makespan. Each job is a sequence of (machine, duration) pairs.
 
-    Machines are numbers from 0, or names. Durations may be decimals, which are handled exactly.
+    Machines are numbers from 0, or names. Durations may be decimals, which are handled exactly, or
+    timedeltas, which count in seconds. The jobs may also be a dict by name, or a DataFrame with the
+    columns of a table of operations.
     """
 
     kind = "jssp"
@@ -108,15 +115,29 @@ def timed(ops: Operations, solution: Schedule) -> tuple[Array, Array, Fraction]:
 
 
 def _listed(jobs: Any, job_names: Sequence[str] | None) -> Operations:
+    if is_frame(jobs):
+        with frame_table(jobs, COLUMNS, Hints(decimal="point")) as table:
+            operations = read_operations(table)
+        if all(re.fullmatch("0|[1-9][0-9]{0,17}", name) for name in operations.machine_names):
+            operations.machine_names = list(map(int, operations.machine_names))
+        return operations
+    if isinstance(jobs, Mapping):
+        jobs, job_names = jobs.values(), list(jobs) if job_names is None else job_names
     if hasattr(jobs, "__cuda_array_interface__"):
         jobs = jobs.get()
     try:
-        routes = [job if isinstance(job, np.ndarray) else list(job) for job in jobs]
+        routes = [_route(job) for job in jobs]
         steps = [(machine, duration) for machine, duration in chain.from_iterable(routes)]
     except (TypeError, ValueError):
         raise InputError("each job must be a sequence of (machine, duration) pairs") from None
     lengths = np.array([len(route) for route in routes], np.int64)
     return Operations(lengths, [step[0] for step in steps], [step[1] for step in steps], job_names)
+
+
+def _route(job: Any) -> Any:
+    if isinstance(job, Mapping):
+        return list(job.items())
+    return job if isinstance(job, np.ndarray) else list(job)
 
 
 def _in_turns(machine: Array, start: Array, duration: Array) -> Array:

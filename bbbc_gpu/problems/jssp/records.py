@@ -1,80 +1,77 @@
-"""The layouts of job shops that have one record for each operation: CSV, and JSPLib's JSON."""
+"""The layouts of job shops that name their fields: tables of operations, and JSON."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from ...arrays import Array
 from ...errors import InputError
+from ...text.amounts import Amounts
 from ...text.document import Document
-from ...text.table import Header, Table, find_header
-from ..spec import CERTAIN, UNLIKE, Instances, Layout, only
-from .operations import MOST_OPERATIONS, Operations
+from ...text.headings import best_header, words_of
+from ...text.table import Table
+from ..spec import CERTAIN, NAMED, POSSIBLE, UNLIKE, Instances, Layout, only
+from .columns import COLUMNS, repeats
+from .operations import MOST_OPERATIONS
 from .problem import JobShop
+from .tables import NO_ALTERNATIVES, grouped, is_wide, read_operations
 
-COLUMNS = {
-    "job": ["job", "job id", "job name", "jobid", "order"],
-    "machine": ["machine", "machine id", "machine name", "machineid", "resource", "work center"],
-    "duration": ["duration", "processing time", "time", "minutes", "hours"],
-    "step": ["step", "sequence", "seq", "operation", "op"],
-}
+MATRICES = (("machines_matrix", "duration_matrix"), ("machines", "durations"))
+ROUTE_LISTS = ("jobs", "jobs_data")
 
 
-def _grouped(
-    job: Array,
-    step: Array,
-    machines: Sequence[Any],
-    durations: Array,
-    names: list[str] | None,
-    jobs: int,
-) -> JobShop:
-    order = np.lexsort((step, job))
-    lengths = np.bincount(job, minlength=jobs)
-    return JobShop(
-        Operations(lengths, [machines[k] for k in order.tolist()], durations[order], names)
-    )
-
-
-def _repeats(job: Array, step: Array) -> Array:
-    order = np.lexsort((step, job))
-    repeats = np.zeros(len(job), bool)
-    repeats[order[1:]] = (np.diff(job[order]) == 0) & (np.diff(step[order]) == 0)
-    return repeats
-
-
-def _header(document: Document) -> Header | None:
-    return (
-        None
-        if document.is_json
-        else find_header(document.text, COLUMNS, ["job", "machine", "duration"])
-    )
+def _like_table(document: Document) -> int:
+    header = best_header(document, COLUMNS)
+    if header is None or (len(document.shape) and (document.shape != header.width).all()):
+        return UNLIKE  # words above lines of numbers of another length are a title
+    if not header.missing or is_wide(header):
+        return NAMED
+    # It cannot be read, but if it is meant as a shop, the complaint should say what it lacks.
+    words = {word for heading in header.headings for word in words_of(heading)}
+    is_meant = words & {"job", "machine"} or {"job", "machine"} & document.hints.columns.keys()
+    return CERTAIN if is_meant else POSSIBLE if len(header.missing) == 1 else UNLIKE
 
 
 def _read_table(document: Document) -> Instances:
-    header = _header(document)
+    header = best_header(document, COLUMNS)
     if header is None:
         raise InputError("has no header line with job, machine and duration")
-    table = Table(document.text, header, document.hints.decimal, MOST_OPERATIONS)
-    if not table.lines:
-        raise InputError("has a header but no operations")
-    numbers: dict[str, int] = {}
-    job = np.array([numbers.setdefault(name, len(numbers)) for name in table.keys("job")])
-    durations = table.numbers("duration")
-    table.refuse(durations < 0, "duration", "the duration {} is negative")
-    step = np.arange(len(job))
-    # An "operation" column may hold words, and then the rows give the order.
-    if "step" in table and any(cell[:1].isdigit() for cell in table.texts("step", required=False)):
-        step = table.numbers("step")
-        table.refuse(_repeats(job, step), "step", "the job already has a step {}")
-    return only(_grouped(job, step, table.keys("machine"), durations, list(numbers), len(numbers)))
+    return only(JobShop(read_operations(Table.read(document, header, MOST_OPERATIONS))))
+
+
+def _routes(content: dict[str, Any]) -> Any:
+    """Each job as a list of pairs, where the JSON has its jobs as lists."""
+    for keys in MATRICES:
+        machines, durations = (content.get(key) for key in keys)
+        if isinstance(machines, list) and isinstance(durations, list):
+            try:
+                routes = [zip(*job, strict=True) for job in zip(machines, durations, strict=True)]
+                return [[(_one(machine), time) for machine, time in route] for route in routes]
+            except InputError:
+                raise
+            except (TypeError, ValueError):
+                raise InputError(f'"{keys[0]}" and "{keys[1]}" must have the same rows') from None
+    return next((content[key] for key in ROUTE_LISTS if isinstance(content.get(key), list)), None)
+
+
+def _one(machine: Any) -> Any:
+    if isinstance(machine, list) and len(machine) != 1:
+        raise InputError(f"an operation has the machines {machine}, but {NO_ALTERNATIVES}")
+    return machine[0] if isinstance(machine, list) else machine
 
 
 def _read_json(document: Document) -> Instances:
     content = document.json()
-    records = content.get("data") if isinstance(content, dict) else None
+    content = content if isinstance(content, dict) else {}
+    records, name = content.get("data"), content.get("instance", content.get("name"))
+    name = name if isinstance(name, str) else ""
     if not isinstance(records, list):
-        raise InputError('has no list "data" of operations')
+        if (routes := _routes(content)) is None:
+            raise InputError('has no list "data" of operations, and no "duration_matrix"')
+        for key in [key for key in content if key.startswith("release") and content[key]][:1]:
+            document.warn(f'"{key}" is left out: release times are not kept')
+        shop = JobShop(routes)
+        return {name: lambda: shop}
 
     def column(key: str, limit: Any) -> Array:
         kinds = (int, float) if key == "duration" else (int,)
@@ -94,7 +91,7 @@ def _read_json(document: Document) -> Instances:
                 f'"{key}" must be a whole number up to the limit of {MOST_OPERATIONS:,}'
             )
     job, step = column("job", counts["jobs"]), column("operation", MOST_OPERATIONS)
-    for number in np.flatnonzero(_repeats(job, step))[:1]:
+    for number in np.flatnonzero(repeats(job, step))[:1]:
         raise InputError(
             f'entry {number} of "data": job {job[number]} already has operation {step[number]}'
         )
@@ -103,16 +100,21 @@ def _read_json(document: Document) -> Instances:
         raise InputError(
             f"promises {counts['jobs']} jobs, but has operations of {len(np.unique(job))}"
         )
-    shop = _grouped(job, step, machines, durations, None, 0)
-    name = content.get("instance")
-    return {name if isinstance(name, str) else "": lambda: shop}
+    names = None
+    if job.max(initial=0) > 2 * len(
+        job
+    ):  # they are labels, and no count of jobs without operations
+        labels, job = np.unique(job, return_inverse=True)
+        names = list(map(str, labels))
+    shop = JobShop(grouped(job, step, machines, Amounts(durations), names)[0])
+    return {name: lambda: shop}
 
 
 LAYOUTS = (
     Layout(
         "operations",
         "a table of operations",
-        lambda d: CERTAIN if _header(d) else UNLIKE,
+        _like_table,
         _read_table,
     ),
     Layout(

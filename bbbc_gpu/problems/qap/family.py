@@ -17,6 +17,8 @@ FAMILY = Family(
         {"size": (100, "facilities")}, generated.lines, generated.sample, benchmark_sizes=(100, 300)
     ),
     solution_table=results.solution_table,
+    solution_lines=results.solution_lines,
+    is_tiny=lambda problem: problem.shape[1] <= 12,
     read_solution=results.read_solution,
     writers={".sln": results.to_sln},
     draw=pictures.draw,

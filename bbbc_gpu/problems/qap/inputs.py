@@ -1,29 +1,42 @@
 """Takes a QAP's matrices as users hold them. SciPy, NetworkX and pandas are never imported."""
 
 import re
-from collections.abc import Hashable, Sequence
-from dataclasses import replace
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ...arrays import Array
 from ...errors import InputError
-from ..numbers import numeric_array
+from ...text.frames import is_frame
+from ...text.headings import Vocabulary, header_of
+from ..numbers import numeric_array, real_array
 from .matrix import SparseMatrix
 
 Names = Sequence[Hashable] | None
 
-EDGE_COLUMNS = {
-    "from": ["from", "source", "src", "origin", "sender", "pre", "from node", "from id"],
-    "to": ["to", "target", "dst", "destination", "dest", "receiver", "post", "to node", "to id"],
-    "weight": ["weight", "flow", "value", "volume", "count", "trips", "traffic", "distance"],
-}
+EDGE_COLUMNS = Vocabulary(
+    {
+        "from": "from, source, src, origin, sender, pre, from node, from id",
+        "to": "to, target, dst, destination, dest, receiver, post, to node, to id",
+        "weight": "weight, flow, value, volume, count, trips, traffic, distance",
+    },
+    required=("from", "to"),
+)
 _NO_AMOUNT = re.compile(r"(?i)^$|^unnamed|stamp|date|year|label|(?<![a-z])(id|no|index|key)$")
 
 
+@dataclass(frozen=True)
+class Labelled:
+    values: Array
+    names: Names
+
+
 def matrix_of(values: Any, what: str) -> tuple[Array | SparseMatrix, Names]:
-    """The matrix, and the names of its rows where it has any."""
+    """The matrix, and the names of its rows where it has any. An array may hold infinities."""
+    if isinstance(values, Labelled):
+        return real_array(values.values, what), values.names
     if isinstance(values, SparseMatrix):
         return values, values.names
     if hasattr(values, "tocoo"):
@@ -31,9 +44,43 @@ def matrix_of(values: Any, what: str) -> tuple[Array | SparseMatrix, Names]:
     if hasattr(values, "is_directed") and hasattr(values, "edges"):
         graph = _from_networkx(values, what)
         return graph, graph.names
-    if hasattr(values, "columns") and hasattr(values, "iloc"):
+    if isinstance(values, Mapping):
+        graph = _from_mapping(values, what)
+        return graph, graph.names
+    if is_frame(values):
         return _from_frame(values, what)
-    return numeric_array(values, what), None
+    return real_array(values, what), None
+
+
+def _from_mapping(values: Mapping[Any, Any], what: str) -> SparseMatrix:
+    """Either {(from, to): weight} or {from: {to: weight}}."""
+    names: list[Any] = []
+    if all(isinstance(row, Mapping) for row in values.values()):
+        names = list(values)
+        values = {(end, other): x for end, row in values.items() for other, x in row.items()}
+    if not all(isinstance(key, tuple) and len(key) == 2 for key in values):
+        raise InputError(f"{what}: a dict must have (from, to) keys, or hold a dict for each row")
+    names = list(dict.fromkeys([*names, *(end for pair in values for end in pair)]))
+    if all(isinstance(name, int) for name in names):
+        names.sort()
+    ends, others = [end for end, _ in values], [other for _, other in values]
+    weights = _weights(list(values.values()) or np.zeros(0, int), what, ends, others)
+    return _named_graph(names, ends, others, weights, directed=True)
+
+
+def by_label(frame: Any, rows: Names, columns: Names, what: str) -> Any:
+    """A DataFrame with its rows and columns in the order of the names, where it has labels."""
+    for axis, (names, labels) in enumerate(((rows, frame.index), (columns, frame.columns))):
+        if names is None or (
+            list(labels) == list(range(len(labels))) and set(labels) != set(names)
+        ):
+            continue
+        if set(labels) == set(names) and len(labels) == len(names):
+            frame = frame.reindex(list(names), axis=axis)
+        elif set(labels) & set(names):
+            odd = next(iter(set(names) - set(labels) or set(labels) - set(names) or labels))
+            raise InputError(f"{what}: its labels do not match the others, as at {odd!r}")
+    return frame
 
 
 def _from_scipy(matrix: Any, what: str) -> SparseMatrix:
@@ -59,16 +106,12 @@ def _from_networkx(graph: Any, what: str) -> SparseMatrix:
 
 def _from_frame(frame: Any, what: str) -> tuple[Array | SparseMatrix, Names]:
     """A table of edges, or a matrix whose labels are the names."""
-    headers = {str(header).casefold(): header for header in frame.columns}
-    found = {
-        role: next((headers[word] for word in words if word in headers), None)
-        for role, words in EDGE_COLUMNS.items()
-    }
     index, columns = list(frame.index), list(frame.columns)
+    places = header_of((0, list(map(str, columns))), ",", EDGE_COLUMNS, {}).places
+    found = {role: columns[places[role]] if role in places else None for role in EDGE_COLUMNS.roles}
     labelled = len(index) == len(columns) == len(set(index)) and set(index) == set(columns)
     if labelled or found["from"] is None or found["to"] is None:
-        matrix = numeric_array(frame[index] if labelled else frame, what)
-        return matrix, index if labelled and index != list(range(len(index))) else None
+        return _from_chart(frame, what)
 
     sides = frame[[found["from"], found["to"]]]
     if (missing := sides.isna().any(axis=1)).any():
@@ -85,11 +128,30 @@ def _from_frame(frame: Any, what: str) -> tuple[Array | SparseMatrix, Names]:
     return graph, graph.names
 
 
+def _from_chart(frame: Any, what: str) -> tuple[Array, Names]:
+    """Its columns are matched to its rows by label. The rows' labels may be its first column."""
+    rows, columns = frame.shape
+    if columns == rows + 1 and set(map(str, frame.iloc[:, 0])) == set(map(str, frame.columns[1:])):
+        frame = frame.set_index(frame.columns[0])
+    index, columns = list(frame.index), list(frame.columns)
+    if len(set(index)) == len(index) and set(map(str, index)) == set(map(str, columns)):
+        place = {str(label): k for k, label in enumerate(columns)}
+        frame = frame.iloc[:, [place[str(label)] for label in index]]
+    else:
+        names = None if index == list(range(len(index))) else index
+        frame, index = by_label(frame, None, names, what), names or columns
+    is_named = len(set(index)) == len(index) and index != list(range(len(index)))
+    return real_array(frame, what), index if is_named else None
+
+
 def weight_among(headers: list[Any]) -> Any:
     """Which of the numeric columns of a table of edges holds the weights, if none says so."""
     amounts = [header for header in headers if not _NO_AMOUNT.search(str(header))]
     if len(amounts) > 1:
-        raise InputError(f"any of the columns {amounts} could hold the weights; name one weight")
+        raise InputError(
+            f"any of the columns {amounts} could hold the weights; name one weight, or give"
+            " --column weight=HEADER"
+        )
     return amounts[0] if amounts else None
 
 

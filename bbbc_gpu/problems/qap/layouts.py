@@ -1,19 +1,25 @@
 """The layouts in which QAP instances come."""
 
 import math
+import re
 from contextlib import suppress
 
 import numpy as np
 
 from ...arrays import Array
 from ...errors import InputError
+from ...text.charts import split_charts
 from ...text.document import Document
 from ..spec import CERTAIN, LIKELY, POSSIBLE, UNLIKE, Instances, Layout, only
+from .inputs import Labelled
 from .problem import MOST_FACILITIES, QAP
-from .reading.dense import grid_of, label_delimiter
+from .reading.dense import has_labelled_chart, squares_of
+from .reading.triangles import as_distances, warn_of_margins
 
 FIRST_NAMES = ("a", "flow", "flows", "f", "arr_0")
 SECOND_NAMES = ("b", "distance", "distances", "dist", "d", "arr_1")
+_OF_LENGTHS = re.compile(r"(?i)dist|metre|meter")
+LARGEST_GUESS = 2**20  # characters; a larger file must show from its top that it holds charts
 
 
 def _like_qaplib(document: Document) -> int:
@@ -59,11 +65,17 @@ def _like_matrices(document: Document) -> int:
     shape = document.shape
     if len(shape) > 1 and shape[0] == shape[1] > 1:
         return LIKELY if shape[0] > 3 else POSSIBLE
-    if label_delimiter(document):
-        return POSSIBLE
-    with suppress(InputError):  # a title between the two is all that may keep them from parsing
-        count, width = grid_of(document).shape if not len(shape) else (0, 1)
-        return POSSIBLE if count == 2 * width > 2 else UNLIKE
+    if has_labelled_chart(document):
+        return LIKELY
+    if len(shape) or document.is_json or len(document.text) > LARGEST_GUESS:
+        return UNLIKE
+    with suppress(InputError):  # titles or blanks may be all that keeps the numbers from parsing
+        charts = split_charts(document).charts
+        is_pair = len(charts) == 2 and all(
+            1 < len(c.body) <= len(c.body[-1][1]) + 1 for c in charts
+        )
+        is_stack = len(charts) == 1 and 3 < len(charts[0].body) == 2 * len(charts[0].body[0][1])
+        return POSSIBLE if is_pair or is_stack else UNLIKE
     return UNLIKE
 
 
@@ -78,14 +90,21 @@ def _read_matrices(document: Document) -> Instances:
             raise InputError(f"must hold two matrices, best named a and b, but has {list(arrays)}")
         a, b = (arrays[name]() for name in (pair if all(pair) else arrays))
         return only(QAP(a, b, linear=linear() if linear else None))
-    grid = grid_of(document)
-    count, width = grid.shape
-    if count != 2 * width:
-        hint = "; give the second with --distances" if count == width else ""
-        raise InputError(
-            f"has {count} rows of {width} numbers, but two matrices take {2 * width}{hint}"
-        )
-    return only(QAP(grid[:width], grid[width:]))
+    squares = squares_of(document)
+    if len(squares) != 2:
+        hint = "; give the second with --distances" * (len(squares) == 1)
+        raise InputError(f"holds {len(squares)} of the two matrices of a QAP{hint}")
+    for square in squares:
+        warn_of_margins(document, square)
+    flows, distances = squares
+    if len(flows.values) > len(distances.values):
+        document.remark("the first matrix is the larger, and is taken for the locations")
+        flows, distances = distances, flows
+    if _OF_LENGTHS.search(flows.title) and not _OF_LENGTHS.search(distances.title):
+        flows = as_distances(document, flows, distances.values)
+    else:
+        distances = as_distances(document, distances, flows.values)
+    return only(QAP(*(Labelled(square.values, square.names) for square in (flows, distances))))
 
 
 LAYOUTS = (

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array
+from ...text.decoding import label
 from .locations import Lattice, Points, Tree
 from .matrix import SparseMatrix, as_sparse
 from .problem import QAP, Assignment, between
@@ -14,7 +15,6 @@ from .sparse.reference import breadth_first
 
 MOST_DRAWN = 150_000  # edges; of more, an even sample is drawn
 MOST_LABELS = 60
-LONGEST_LABEL = 18
 
 
 def draw(axes: Any, problem: QAP, solution: Assignment) -> None:
@@ -38,7 +38,14 @@ def _draw_dense(axes: Any, problem: QAP, p: Array) -> None:
     shares = [problem.a[i].astype(float) @ problem.b[p[i]][p] for i in range(len(p))]
     size = float(np.clip(3000 / max(len(p), 1), 2, 120))
     dots = axes.scatter(np.arange(len(p)), p, c=shares, s=size, marker="s", linewidths=0)
-    axes.figure.colorbar(dots, ax=axes, label="cost of the facility's flows")
+    axes.figure.colorbar(dots, ax=axes, label="cost of the facility's flows", format="{x:,.10g}")
+    if problem.shape[1] <= MOST_LABELS:
+        axes.grid(color="0.9", linewidth=0.6)
+        axes.set_axisbelow(True)
+        if problem.facility_names:
+            axes.set_xticks(range(len(p)), _labels(problem), rotation=45, ha="right")
+        if problem.location_names:
+            axes.set_yticks(range(problem.shape[1]), list(map(label, problem.location_names)))
 
 
 def _spots(places: Points | Lattice) -> Array | None:
@@ -180,5 +187,4 @@ def _scatter(
 
 
 def _labels(problem: QAP) -> list[str]:
-    texts = map(str, problem.facility_names or range(problem.shape[0]))
-    return ["".join(c if c.isprintable() else "?" for c in text[:LONGEST_LABEL]) for text in texts]
+    return list(map(label, problem.facility_names or range(problem.shape[0])))

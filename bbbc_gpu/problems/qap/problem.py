@@ -10,11 +10,12 @@ import numpy as np
 
 from ...arrays import Array, Number
 from ...errors import InputError, InvalidSolution
-from ..base import Problem
-from ..numbers import LARGEST_TOTAL, first_where, index_array, numeric_array
-from .inputs import Names, matrix_of
+from ...text.frames import is_frame
+from ..base import Problem, Unreachable
+from ..numbers import LARGEST_TOTAL, finite, first_where, index_array, numeric_array
+from .inputs import Names, by_label, matrix_of
 from .locations import Lattice, Locations
-from .matrix import SparseMatrix
+from .matrix import SparseMatrix, as_sparse
 from .whole import cost_ceiling, magnitude, total_magnitude
 
 MOST_FACILITIES = 20_000
@@ -65,12 +66,36 @@ class QAP(Problem[Assignment]):
             raise InputError(
                 f"{shape[0]} facilities (first matrix) exceed {shape[1]} locations{of}"
             )
+        if is_frame(linear):
+            linear = by_label(linear, self.facility_names, self.location_names, "the linear term")
         self.placing = None if linear is None else _linear_term(linear, shape)
+        self.barred: Array | None = None
+        """Where the distance is infinite. `b` has one there that no sum of the others reaches."""
+        if isinstance(self.flows, np.ndarray):
+            self.flows = finite(self.flows, "the first matrix")
+        if isinstance(self.distances, np.ndarray):
+            self.distances = finite(self._without_infinity(self.distances), "the second matrix")
         self.fixed = self._fixed_pairs(fixed)
         parts = (self.flows, self.distances, self.placing)
         self.is_whole = all(m is None or values_of(m).dtype.kind != "f" for m in parts)
         if self.cost_ceiling >= (LARGEST_TOTAL if self.is_whole else 1e300):
             raise InputError("a cost could overflow 64 bits; scale the matrices down")
+
+    def _without_infinity(self, distances: Array) -> Array:
+        if distances.dtype.kind != "f" or not (barred := np.isposinf(distances)).any():
+            return distances
+        flows = values_of(self.flows)
+        if self.maximize or flows.min(initial=0) < 0:
+            raise InputError(
+                "an infinite distance needs a cost that is minimised, and no negative flow"
+            )
+        self.barred, distances = barred, np.where(barred, 0, distances).astype(np.float64)
+        placing = None if self.placing is None else values_of(self.placing)
+        others = total_magnitude(flows) * magnitude(distances) + len(self.flows) * magnitude(
+            placing
+        )
+        lightest = float(flows[flows > 0].min()) if flows.any() else 1.0
+        return np.where(barred, np.ceil(2 * others / lightest) + 1, distances)
 
     def __repr__(self) -> str:
         return f"<QAP of {self.shape[0]} facilities and {self.shape[1]} locations>"
@@ -111,6 +136,7 @@ class QAP(Problem[Assignment]):
 
     def cost(self, solution: Assignment) -> Number:
         p = self._checked(solution)
+        self._check_reachable(p)
         wide = np.int64 if self.is_whole else np.float64
         flows, total = self.flows, wide(0)
         if isinstance(flows, SparseMatrix):
@@ -133,6 +159,19 @@ class QAP(Problem[Assignment]):
         if self.placing is not None:
             total += between(self.placing, np.arange(len(p)), p).sum(dtype=wide)
         return int(total) if self.is_whole else float(total)
+
+    def _check_reachable(self, p: Array) -> None:
+        if self.barred is None:
+            return
+        flows = as_sparse(self.flows)
+        names = self.facility_names or range(len(p))
+        first_where(
+            self.barred[p[flows.rows], p[flows.columns]],
+            lambda k: Unreachable(
+                f"the flow from {names[flows.rows[k]]} to {names[flows.columns[k]]} has an infinite"
+                " distance to go"
+            ),
+        )
 
     def _lengths(self, here: Array, there: Array) -> Array:
         """From each of some locations to each of some others."""

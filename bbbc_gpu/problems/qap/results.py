@@ -7,13 +7,14 @@ import numpy as np
 from ...arrays import Number
 from ...errors import InvalidSolution
 from ...text.document import Document
-from ...text.table import Table, find_header
+from ...text.headings import Vocabulary, find_header
+from ...text.table import Table
 from ..spec import Stated
 from .locations import Lattice
 from .matrix import MOST_NODES
 from .problem import QAP, Assignment
 
-COLUMNS = {"facility": ["facility"], "location": ["location"]}
+COLUMNS = Vocabulary({"facility": "facility", "location": "location"}, ("facility", "location"))
 
 
 def solution_table(problem: QAP, solution: Assignment) -> Iterator[Sequence[object]]:
@@ -31,14 +32,23 @@ def solution_table(problem: QAP, solution: Assignment) -> Iterator[Sequence[obje
     yield from zip(*columns.values(), strict=True)
 
 
+def solution_lines(problem: QAP, solution: Assignment) -> Iterator[str]:
+    if solution.mapping is None:
+        yield str(solution.permutation)
+        return
+    named = problem.location_names is not None
+    for facility, location in solution.mapping.items():
+        yield f"{facility} -> {location if named else f'location {location}'}"
+
+
 def to_sln(solution: Assignment, cost: Number) -> str:
     places = " ".join(str(location + 1) for location in solution.permutation)
     return f"{len(solution.permutation)} {cost}\n{places}\n"
 
 
 def read_solution(document: Document, problem: QAP) -> Stated:
-    if header := find_header(document.text, COLUMNS, list(COLUMNS)):
-        table = Table(document.text, header, None, MOST_NODES)
+    if header := find_header(document, COLUMNS):
+        table = Table.read(document, header, MOST_NODES).use_likeliest(*COLUMNS.roles)
         facilities = table.numbers("facility")
         if sorted(facilities) != list(range(len(facilities))):
             raise InvalidSolution("the facilities are not each listed once, from 0")

@@ -1,6 +1,7 @@
 """Scales a QAP with floats to whole numbers, and says how much that can change a cost."""
 
 import math
+import warnings
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -11,6 +12,8 @@ from ..numbers import decimal_places
 
 SCALED_CEILING = 2.0**58
 ROUNDED_BITS = 22  # of a matrix that no short decimal spells
+OUTLIER, SAMPLED = 2**10, 4096  # the first is in small entries, which thus keep 12 bits
+LEAST_STEPS = 16  # of rounding, within a small entry
 BLOCK = 256  # rows and columns of a transposed piece that stays in cache
 
 
@@ -78,6 +81,14 @@ def as_whole(
         if not (magnitude(a) and magnitude(b)):
             finer = int(scales[1] > scales[0])
         scales[0 if rigid else finer] /= 2
+    for matrix, own in zip((a, b), scales, strict=True):
+        small = _small_entry(matrix) if matrix.dtype.kind == "f" else math.inf
+        if small < math.inf and own < _scale(matrix) and own * Fraction(small) < LEAST_STEPS:
+            warnings.warn(
+                f"entries of {small:.3g} are too small beside those of {magnitude(matrix):.3g} to"
+                " be told apart; write infinity for a distance that cannot be gone",
+                stacklevel=2,
+            )
     scale = scales[0] * scales[1]
     (whole_a, slip_a), (whole_b, slip_b) = _rounded(a, scales[0]), _rounded(b, scales[1])
     whole_linear, slip = (None, 0.0) if linear is None else _rounded(linear, scale)
@@ -106,7 +117,16 @@ def _scale(matrix: Array) -> Fraction:
     places = decimal_places(matrix, most=6)
     if places is not None:
         return Fraction(10) ** places
-    return Fraction(2) ** min(ROUNDED_BITS - math.frexp(magnitude(matrix))[1], 500)
+    # A few huge entries, such as 1e9 for "unreachable", must not round all the others away.
+    largest = min(magnitude(matrix), OUTLIER * _small_entry(matrix))
+    return Fraction(2) ** min(ROUNDED_BITS - math.frexp(largest)[1], 500)
+
+
+def _small_entry(matrix: Array) -> float:
+    """The magnitude that a tenth of the entries, other than zeros, are under."""
+    sizes = np.abs(matrix.ravel()[:: matrix.size // SAMPLED | 1])
+    sizes = np.sort(sizes[sizes > 0])
+    return float(sizes[len(sizes) // 10]) if len(sizes) else math.inf
 
 
 def _rounded(matrix: Array, scale: Fraction) -> tuple[Array, float]:

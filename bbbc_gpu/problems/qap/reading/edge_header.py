@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 from itertools import islice
 
 from ....errors import InputError
+from ....text.document import Document
+from ....text.headings import Header, find_header, header_of
 from ....text.numbers import NUMBER
-from ....text.table import Header, find_header, rows
+from ....text.rows import rows, trimmed
 from ..inputs import EDGE_COLUMNS, weight_among
 
 SAMPLED_LINES = 200
@@ -26,16 +28,16 @@ class EdgeText:
     directed: bool
 
 
-def edge_text(text: str) -> EdgeText | None:
+def edge_text(document: Document) -> EdgeText | None:
     """None if it does not look like a list of edges."""
-    text = _plain(text)
-    if header := find_header(text, EDGE_COLUMNS, ["from", "to"]) or _spaced_header(text):
-        return EdgeText(text, _with_weights(text, header), directed=True)
-    for delimiter in "\t;,| ":
+    text = _plain(document.text)
+    if header := find_header(document, EDGE_COLUMNS, text) or _spaced_header(document, text):
+        is_settled = "weight" in document.hints.columns
+        return EdgeText(text, header if is_settled else _with_weights(text, header), directed=True)
+    for delimiter in (d for d in "\t;,| " if d in document.delimiters):
         sample = text[:50_000].replace("\t", " ") if delimiter == " " else text[:50_000]
         lines = [
-            (line, _trimmed(cells))
-            for line, cells in islice(rows(sample, delimiter), SAMPLED_LINES)
+            (line, trimmed(cells)) for line, cells in islice(rows(sample, delimiter), SAMPLED_LINES)
         ]
         widths = Counter(len(cells) for _, cells in lines if len(cells) > 1)
         if delimiter == "\t" and _mixes_tabs_and_spaces(lines):
@@ -45,8 +47,10 @@ def edge_text(text: str) -> EdgeText | None:
             if width > MOST_COLUMNS:
                 return None
             text = text.replace("\t", " ") if delimiter == " " else text
-            places = dict(zip(EDGE_COLUMNS, range(width), strict=False))
-            header = Header(delimiter, _last_title(text, lines), places, width, titled=False)
+            row = _last_title(text, lines), [""] * width
+            chosen = {role: str(k + 1) for k, role in enumerate(EDGE_COLUMNS.roles[:width])}
+            chosen |= document.hints.columns
+            header = header_of(row, delimiter, EDGE_COLUMNS, chosen, titled=False)
             return EdgeText(text, header, directed=False)
     return None
 
@@ -71,12 +75,12 @@ def _plain(text: str) -> str:
     return text
 
 
-def _spaced_header(text: str) -> Header | None:
+def _spaced_header(document: Document, text: str) -> Header | None:
     """Such as "from to kg", which the search for a table's header takes for prose."""
     for line, cells in islice(rows(text[:20_000], " "), 1):
-        words = [cell.casefold() for cell in _trimmed(cells)]
-        if len(words) == 3 and words[0] in EDGE_COLUMNS["from"] and words[1] in EDGE_COLUMNS["to"]:
-            return Header(" ", line, {"from": 0, "to": 1}, 3)
+        header = header_of((line, trimmed(cells)), " ", EDGE_COLUMNS, document.hints.columns)
+        if header.width == 3 and (header.places.get("from"), header.places.get("to")) == (0, 1):
+            return header
     return None
 
 
@@ -96,18 +100,12 @@ def _with_weights(text: str, header: Header) -> Header:
     return (
         header
         if title is None
-        else replace(header, places=header.places | {"weight": numeric[title]})
+        else replace(header, candidates={**header.candidates, "weight": [numeric[title]]})
     )
 
 
 def _is_amount(cells: list[str]) -> bool:
     return bool(cells and NUMBER.fullmatch(cells[0].replace(",", ".")))
-
-
-def _trimmed(cells: list[str]) -> list[str]:
-    while not cells[-1]:
-        cells.pop()
-    return cells
 
 
 def _last_title(text: str, lines: list[tuple[int, list[str]]]) -> int:

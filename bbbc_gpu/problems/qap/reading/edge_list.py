@@ -1,7 +1,6 @@
 """Lists of edges: two nodes a line, by name or number, and perhaps a weight."""
 
 import re
-import warnings
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -13,6 +12,7 @@ from ....errors import InputError
 from ....text.document import Document
 from ....text.numbers import parse_numbers
 from ....text.table import Table
+from ....text.totals import labelled_totals, leave_totals_out
 from ..inputs import numbered
 from ..matrix import MOST_ENTRIES, SparseMatrix, run_starts
 from .edge_header import EdgeText, edge_text
@@ -30,22 +30,27 @@ class _Listed:
 
 
 def read_edges(document: Document) -> SparseMatrix:
-    found = edge_text(document.text)
+    found = edge_text(document)
     if found is None:
         raise InputError("does not have two nodes, and perhaps a weight, on each line")
-    if not found.header.titled and found.header.width > 3:
-        warnings.warn("the edges' fourth column is left out", stacklevel=2)
-    found = _without_counts(found)
-    edges = _of_numbers(found) or _of_names(found, document.hints.decimal)
+    if not found.header.titled and found.header.width > 3 and not document.hints.columns:
+        document.warn("the edges' fourth column is left out")
+    found = _without_counts(document, found)
+    edges = _of_numbers(found) or _of_names(document, found)
+    _give_account(document, found)
     shape = len(edges.names), len(edges.names)
     listed = SparseMatrix.of_entries(shape, edges.ends, edges.others, edges.weights)
     if not found.directed and len(listed.values) < np.count_nonzero(edges.weights):
-        _warn_of_repeats(edges)
-    graph = listed if found.directed or document.hints.directed else _undirected(listed, edges)
+        _warn_of_repeats(document, edges)
+    graph = (
+        listed
+        if found.directed or document.hints.directed
+        else _undirected(document, listed, edges)
+    )
     return replace(graph, names=edges.names)
 
 
-def _without_counts(found: EdgeText) -> EdgeText:
+def _without_counts(document: Document, found: EdgeText) -> EdgeText:
     """Takes off a first line that gives the numbers of nodes and of edges."""
     header, body = found.header, _body(found)
     first = re.match(
@@ -65,7 +70,7 @@ def _without_counts(found: EdgeText) -> EdgeText:
         return found
     line = header.line + body.count("\n", 0, first.end())
     if edges <= nodes:
-        warnings.warn(f"line {line} is read as the numbers of nodes and edges", stacklevel=2)
+        document.warn(f"line {line} is read as the numbers of nodes and edges")
     return replace(found, header=replace(header, line=line))
 
 
@@ -98,8 +103,26 @@ def _of_numbers(found: EdgeText) -> _Listed | None:
     return _Listed(names.tolist(), ends, others, weights, numbers.lines)
 
 
-def _of_names(found: EdgeText, decimal: str | None) -> _Listed:
-    table = Table(found.text, found.header, decimal, MOST_ENTRIES)
+def _give_account(document: Document, found: EdgeText) -> None:
+    header, account = found.header, document.account
+    Table(document, header, [], [])  # it checks the user's choice of columns
+    names = [name or f"column {k + 1}" for k, name in enumerate(header.headings)]
+    account.columns |= {role: names[place] for role, place in header.places.items()}
+    account.left_out += (name for k, name in enumerate(names) if k not in header.places.values())
+    for place in header.candidates.get("weight", ())[1:2]:
+        document.warn(
+            f"the weights are {account.columns['weight']!r} and not {names[place]!r}; --column"
+            " weight=HEADER settles that"
+        )
+
+
+def _of_names(document: Document, found: EdgeText) -> _Listed:
+    table = Table.read(document, found.header, MOST_ENTRIES, found.text)
+    table.places = found.header.places
+    if found.header.titled:
+        sides = [table.columns[table.places[end]] for end in ("from", "to")]
+        totals = labelled_totals(table)
+        leave_totals_out(table, [row for row in totals if not (sides[0][row] and sides[1][row])])
     for end in ("from", "to"):
         missing = np.array([not name for name in table.texts(end, required=False)])
         table.refuse(missing, end, "an edge needs two nodes")
@@ -111,41 +134,41 @@ def _of_names(found: EdgeText, decimal: str | None) -> _Listed:
         texts.sort(key=int)
         names = list(map(int, texts))
     elif not found.header.titled and not found.header.line:
-        _warn_if_header(ends, others, table.lines)
+        _warn_if_header(document, ends, others, table.lines)
     weights = table.numbers("weight") if "weight" in table else np.ones(len(ends), np.int64)
     return _Listed(names, *numbered(texts, ends, others), weights, np.array(table.lines))
 
 
-def _warn_if_header(ends: list[str], others: list[str], lines: list[int]) -> None:
+def _warn_if_header(
+    document: Document, ends: list[str], others: list[str], lines: list[int]
+) -> None:
     """A header in unknown words would be an edge whose two nodes have no other."""
     if len(ends) > 2 and {ends[0], others[0]}.isdisjoint(chain(ends[1:], others[1:])):
-        warnings.warn(
+        document.warn(
             f"line {lines[0]} is read as an edge; if it is a header, make it from, to (for directed"
             " edges) or remove it",
-            stacklevel=2,
         )
 
 
-def _warn_of_repeats(edges: _Listed) -> None:
+def _warn_of_repeats(document: Document, edges: _Listed) -> None:
     keys = edges.ends.astype(np.int64) * len(edges.names) + edges.others
     order = keys.argsort(kind="stable")
     repeats = np.delete(order, run_starts(keys[order]))
     cause = f"{len(repeats):,} edges are listed again, and add up; the first is here"
     if len(repeats):
-        warnings.warn(f"line {edges.lines[repeats.min()]}: {cause}", stacklevel=2)
+        document.warn(f"line {edges.lines[repeats.min()]}: {cause}")
 
 
-def _undirected(listed: SparseMatrix, edges: _Listed) -> SparseMatrix:
+def _undirected(document: Document, listed: SparseMatrix, edges: _Listed) -> SparseMatrix:
     """An edge that is listed both ways counts once, unless the two weights ever differ."""
     back = listed.between(listed.columns, listed.rows)
     differs = (back != 0) & (back != listed.values)
     if differs.any():
         k = int(differs.argmax())
         line = edges.lines[(edges.ends == listed.rows[k]) & (edges.others == listed.columns[k])][0]
-        warnings.warn(
+        document.warn(
             f"line {line}: this edge has another weight the other way, so both directions of all"
             " edges are added up; give --directed to keep them apart",
-            stacklevel=2,
         )
     else:
         listed = listed.where((back == 0) | (listed.rows <= listed.columns))

@@ -1,7 +1,6 @@
 """METIS graphs: the counts of nodes and edges, and then a line of neighbours for each node."""
 
 import re
-import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -38,7 +37,7 @@ def read_metis(document: Document) -> SparseMatrix:
     has_sizes, has_weights, weighted = map(int, f"{header[2]:03}")
     skipped, width = has_sizes + has_weights * max(header[3], 1), 1 + weighted
     if skipped:
-        warnings.warn("the nodes' weights are left out: each node takes one location", stacklevel=2)
+        document.warn("the nodes' weights are left out: each node takes one location")
 
     owners, lines = _owners(document.text, numbers), numbers.lines[1:]
     lengths = numbers.counts[1:] - skipped

@@ -1,0 +1,54 @@
+"""The result of `bbbc solve` for people."""
+
+import textwrap
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from ..files.accounts import in_words
+from ..files.verdict import spelled, verdict
+from ..problems.base import Problem
+from ..problems.families import family
+from ..result import Result
+from ..text.decoding import printable
+
+MOST_LINES, WIDTH, INDENT = 30, 100, 10
+LONGEST_SOLUTION = 500  # entries; a longer one is not put into words at all
+
+
+def summary(problem: Problem[Any], result: Result[Any], output: Path | None) -> str:
+    reading = result.reading or []
+    parts = {
+        "instance": [f"{result.instance} ({result.problem})"],
+        "read": [line for entry in reading for line in in_words(entry, len(reading) > 1)],
+        family(problem.kind).cost_name: [f"{spelled(result.cost)} ({verdict(problem, result)})"],
+        "stopped": [f"{result.stop_reason.replace('_', ' ')}, after {result.seconds:.2f} s"],
+        "search": [
+            f"{result.backend} backend, seed {result.seed},"
+            f" {result.generations:,} generations, {result.evaluations:,} evaluations"
+        ],
+        "solution": [f"in {output}"] if output else _solution(problem, result),
+    }
+    return "".join(
+        f"{'' if k else label:{INDENT}}{printable(line)}\n"
+        for label, lines in parts.items()
+        for k, line in enumerate(lines)
+    )
+
+
+def _solution(problem: Problem[Any], result: Result[Any]) -> list[str]:
+    too_long = ["too long to show here; use --output FILE or --json"]
+    rows = next(iter(vars(result.solution).values()))
+    if sum(len(row) if isinstance(row, list) else 1 for row in rows) > LONGEST_SOLUTION:
+        return too_long
+    described = islice(
+        family(problem.kind).solution_lines(problem, result.solution), MOST_LINES + 1
+    )
+    lines = [
+        part
+        for line in described
+        for part in textwrap.wrap(
+            printable(line), WIDTH - INDENT, subsequent_indent="  ", break_on_hyphens=False
+        )
+    ]
+    return too_long if len(lines) > MOST_LINES else lines or ["empty"]

@@ -1,0 +1,88 @@
+"""Opens a file as a document: unpacked, picked from its archive, or as a workbook's sheets."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path, PurePath
+from typing import TypeVar
+
+from ..arrays import Array
+from ..errors import InputError
+from ..text import unpack
+from ..text.decoding import file_name
+from ..text.document import NPY_MAGIC, Document, parse_npy
+from ..text.origin import Hints
+from ..text.workbook import OLD_EXCEL_MAGIC, Sheet, Sheets, is_workbook, read_sheets
+
+T = TypeVar("T")
+
+
+def shown(source: str) -> str:
+    return "standard input" if source == "-" else file_name(source)
+
+
+@contextmanager
+def naming(source: str) -> Iterator[None]:
+    """Puts the file's name before any complaint about it."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{shown(source)}: {error}") from None
+
+
+def open_document(
+    source: str, hints: Hints, instance: str | None = None, sheet: str | None = None
+) -> tuple[Document, str]:
+    """The content, and the name of the file picked from an archive of several."""
+    data, member = unpack.load(source), ""
+    files = unpack.members(data)
+    if files is not None and not is_workbook(files):
+        if files and all(name.endswith(".npy") for name in files):
+            arrays = {name[:-4]: partial(_unpacked_array, file) for name, file in files.items()}
+            return Document(b"", hints, arrays), ""
+        if len(files) > 1:
+            stems = {stem(name): name for name in files}
+            choices = stems if len(stems) == len(files) else {name: name for name in files}
+            member = pick(choices, instance)[1]
+        data = files[member]() if member else pick(files, None)[1]()
+        files = unpack.members(data) if data.startswith(b"PK") else None
+    if (files is not None and is_workbook(files)) or data.startswith(OLD_EXCEL_MAGIC):
+        return Sheets(_wanted(read_sheets(data, files or {}), sheet), hints), member
+    if data.startswith(NPY_MAGIC):
+        return Document(b"", hints, {"": partial(parse_npy, data)}), member
+    return Document(data, hints), member
+
+
+def _wanted(sheets: list[Sheet], name: str | None) -> list[Sheet]:
+    if not sheets:
+        raise InputError("is empty")
+    if name is None:
+        return [sheet for sheet in sheets if not sheet.is_hidden] or sheets
+    return [pick({sheet.name: sheet for sheet in sheets}, name, "sheet")[1]]
+
+
+def _unpacked_array(file: Callable[[], bytes]) -> Array:
+    return parse_npy(file())
+
+
+def stem(source: str) -> str:
+    if source == "-":
+        return "stdin"
+    path = PurePath(file_name(source))
+    return (Path(path.stem) if path.suffix in (".gz", ".bz2", ".xz", ".zip") else path).stem
+
+
+def pick(choices: Mapping[str, T], wanted: str | None, what: str = "instance") -> tuple[str, T]:
+    names = list(choices)
+    if not names:
+        raise InputError(f"holds no {what}")
+    if wanted is None and len(names) == 1:
+        return names[0], choices[names[0]]
+    if wanted is not None:
+        numbered = {str(number): name for number, name in enumerate(names, 1)}
+        folded = {name.casefold(): name for name in names}
+        name = wanted if wanted in choices else (numbered | folded).get(str(wanted).casefold())
+        if name is not None:
+            return name, choices[name]
+    cause = f"holds {len(names)} {what}s" if wanted is None else f"has no {what} {wanted!r}"
+    raise InputError(f"{cause}; pick one with --{what}: {', '.join(names)}")

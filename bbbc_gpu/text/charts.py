@@ -1,0 +1,113 @@
+"""Splits a file into charts: grids of cells with labels along the top, the side, or both."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from .amounts import looks_like_amount
+from .document import Document
+from .headings import folded
+from .rows import Row, likeliest_delimiter, rows, without_margin
+from .table import NOTHING
+from .totals import is_total
+
+INFINITE = ("inf", "infinity", "\u221e")
+SAMPLED = 50  # cells of a row
+_PLACEHOLDERS = (*NOTHING, *INFINITE, "x", "X", "*")
+
+
+@dataclass
+class Chart:
+    title: str
+    header: Row | None = None
+    body: list[Row] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Charts:
+    delimiter: str
+    margin: int
+    """The empty columns at the left, which have been taken off."""
+    charts: list[Chart]
+
+
+def is_entry(cell: str) -> bool:
+    return cell.isdigit() or cell in _PLACEHOLDERS or looks_like_amount(cell)
+
+
+def split_charts(document: Document) -> Charts:
+    delimiter = likeliest_delimiter(document.text, document.delimiters)
+    found = [row for row in rows(document.text, delimiter) if not row[1][0].startswith("# ")]
+    margin, found = without_margin(found)
+    return Charts(delimiter, margin, [chart for chart in _charts(document, found) if chart.body])
+
+
+def _charts(document: Document, found: list[Row]) -> Iterator[Chart]:
+    chart, sheet = Chart(""), ""
+    labels: set[str] = set()
+    for k, (line, cells) in enumerate(found):
+        is_new_sheet = document.title_above(line) != sheet
+        sheet = document.title_above(line)
+        label = folded(cells[0])
+        is_known = bool(chart.header) and not is_new_sheet and (label in labels or is_total(label))
+        is_fresh = is_new_sheet or not chart.body or len(chart.body) >= len(labels) > 0
+        if (
+            is_known
+            and (len(chart.body) <= len(labels) or is_total(label))
+            and not _repeats(chart, cells)
+        ):
+            chart.body.append((line, cells))
+        elif len(cells) == 1 and not is_entry(cells[0]) and _is_title(chart, found[k + 1 : k + 2]):
+            yield chart
+            above = "" if chart.body else chart.title
+            chart, labels = Chart(f"{above} {sheet} {cells[0]}"), set()
+        elif _is_header(cells, found[k + 1 : k + 1 + len(cells)], is_fresh):
+            yield chart
+            title = sheet if chart.body or is_new_sheet else chart.title
+            chart = Chart(f"{title} {cells[0]}", (line, cells))
+            labels = {folded(cell) for cell in cells[1:] if not is_total(cell)} | {label} - {""}
+        else:
+            if is_new_sheet:
+                yield chart
+                chart, labels = Chart(sheet), set()
+            chart.body.append((line, cells))
+    yield chart
+
+
+def _repeats(chart: Chart, cells: list[str]) -> bool:
+    return chart.header is not None and cells == chart.header[1]
+
+
+def _is_title(chart: Chart, following: list[Row]) -> bool:
+    """A label alone on its line may also be the empty first row of a triangle."""
+    if not following or len(following[0][1]) != 2:
+        return True
+    _, (label, entry) = following[0]
+    return bool(chart.body) or is_entry(label) or not is_entry(entry)
+
+
+def _is_header(cells: list[str], following: list[Row], is_fresh: bool) -> bool:
+    corner, *heads = cells
+    named = [cell for cell in heads[:SAMPLED] if cell]
+    words = [cell for cell in named if not is_entry(cell) or cell in "xX"]
+    if 2 * len(words) > len(named):
+        return not all(cell in "xX" for cell in named)
+    heads = [cell for cell in heads if not is_total(cell)]
+    are_numbers = heads and all(cell.isdecimal() and len(cell) < 18 for cell in heads)
+    if not (is_fresh and are_numbers and following) or looks_like_amount(corner):
+        return False
+    return _numbers_are_labels(corner, heads, [row for _, row in following[: len(heads)]])
+
+
+def _numbers_are_labels(corner: str, heads: list[str], body: list[list[str]]) -> bool:
+    """They are if the same ones stand down the side, or if they count up above named rows."""
+    numbers, sides = list(map(int, heads)), [row[0] for row in body]
+    if len(set(numbers)) < len(numbers) or len(sides) < len(heads):
+        return False
+    if set(heads) == set(sides):
+        # A symmetric matrix without labels has that too, if its diagonal is blank.
+        has_diagonal = len(body[0]) > 1 and body[0][1] not in NOTHING
+        return numbers == sorted(numbers) or has_diagonal or corner not in _PLACEHOLDERS
+    counts_up = numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+    is_corner = not corner or bool(re.search(r"(?i)[/\\]|from", corner))
+    return counts_up and is_corner and not any(map(is_entry, sides))

@@ -1,0 +1,145 @@
+"""Reads the sheets of .xlsx, .xls and .ods files as text, and writes rows as an .xlsx file."""
+
+import datetime
+import io
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import InputError
+from .document import Document
+from .origin import Hints
+
+OLD_EXCEL_MAGIC = b"\xd0\xcf\x11\xe0"
+MOST_ROWS = 2**20  # of a sheet
+_BREAKS = str.maketrans("\t\r\n\0", "    ")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    text: str
+    """A line for each row from the first, with tabs between the cells."""
+    is_hidden: bool
+
+
+class Sheets(Document):
+    """One sheet, or several with one under the other."""
+
+    def __init__(self, sheets: Sequence[Sheet], hints: Hints) -> None:
+        super().__init__(b"", hints)
+        self.sheets, self._first_lines = sheets, [1]
+        for sheet in sheets:
+            self._first_lines.append(self._first_lines[-1] + sheet.text.count("\n"))
+        self.text = "".join(sheet.text for sheet in sheets)
+
+    @property
+    def delimiters(self) -> str:
+        return "\t"
+
+    def place(self, line: int, column: int | None = None) -> str:
+        row = max(line, 1) - self._first_lines[self._sheet_at(line)] + 1
+        place = f"row {row}" if column is None else f"cell {_letters(column)}{row}"
+        return place if len(self.sheets) == 1 else f"sheet {self.title_above(line)!r}, {place}"
+
+    def title_above(self, line: int) -> str:
+        return self.sheets[self._sheet_at(line)].name
+
+    def _sheet_at(self, line: int) -> int:
+        return max(bisect_right(self._first_lines[:-1], line) - 1, 0)
+
+
+def _letters(column: int) -> str:
+    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def is_workbook(files: Mapping[str, object]) -> bool:
+    """From the names in a zip archive."""
+    return "[Content_Types].xml" in files or "content.xml" in files
+
+
+def read_sheets(data: bytes, files: Mapping[str, Callable[[], bytes]]) -> list[Sheet]:
+    """Those that hold anything. `files` are those of its archive, if it is one."""
+    import python_calamine as calamine
+
+    for file in files.values():
+        file()  # the library would unpack more than the archive's checked sizes say, if it lied
+    try:
+        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
+        sheets = [
+            Sheet(
+                about.name,
+                _as_text(book.get_sheet_by_name(about.name)),
+                about.visible != calamine.SheetVisibleEnum.Visible,
+            )
+            for about in book.sheets_metadata
+            if about.typ == calamine.SheetTypeEnum.WorkSheet
+        ]
+    except calamine.PasswordError:
+        raise InputError("is a workbook with a password; save a copy without one") from None
+    except (KeyboardInterrupt, MemoryError):
+        raise
+    except BaseException as error:  # a panic of the library's is no Exception
+        raise InputError(
+            f"is not a workbook that can be read ({error}); save it as .xlsx or as CSV"
+        ) from None
+    return [sheet for sheet in sheets if sheet.text.strip()]
+
+
+def _as_text(sheet: Any) -> str:
+    if sheet.start is None:
+        return ""
+    (top, left), rows = sheet.start, sheet.to_python()
+    # A cell that is merged downwards stands for each of its rows. One merged across is a title.
+    for (first, column), (last, _) in sheet.merged_cell_ranges or ():
+        if top <= first < top + len(rows) and 0 <= column - left < len(rows[0]):
+            for row in rows[first - top + 1 : last - top + 1]:
+                row[column - left] = rows[first - top][column - left]
+    lines = ("\t" * left + "\t".join(map(cell_text, row)) + "\n" for row in rows)
+    return "\n" * int(top) + "".join(lines)
+
+
+def cell_text(value: object) -> str:
+    if isinstance(value, float):
+        # A spreadsheet shows 15 digits, and what lies beyond those is noise from its formulas.
+        return str(int(value)) if value.is_integer() and abs(value) < 2**53 else f"{value:.15g}"
+    if isinstance(value, str):
+        text = value if value.isprintable() else value.translate(_BREAKS)
+        return '"' + text.replace('"', '""') + '"' if '"' in text else text
+    if isinstance(value, datetime.time):
+        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
+    if isinstance(value, datetime.timedelta) and value >= datetime.timedelta(0):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return str(value)
+
+
+def to_xlsx(table: Iterable[Sequence[object]], title: str) -> bytes:
+    """Text stays text. Rows that do not fit a sheet go on under the same header on the next."""
+    from xlsxwriter import Workbook
+
+    out, rows = io.BytesIO(), iter(table)
+    header = next(rows)
+    with Workbook(out, {"constant_memory": True}) as book:
+
+        def new_sheet() -> Any:
+            count = len(book.worksheets())
+            sheet = book.add_worksheet(f"{title} {count + 1}" if count else title)
+            sheet.set_column(0, len(header) - 1, 16)
+            sheet.freeze_panes(1, 0)
+            sheet.write_row(0, 0, header, book.add_format({"bold": True}))
+            return sheet
+
+        sheet, line = new_sheet(), 0
+        for row in rows:
+            line += 1
+            if line == MOST_ROWS:
+                sheet, line = new_sheet(), 1
+            for column, value in enumerate(row):
+                if isinstance(value, int | float) and abs(value) < 2**53:
+                    sheet.write_number(line, column, value)
+                else:
+                    text = str(value).encode("utf-8", "backslashreplace").decode()
+                    sheet.write_string(line, column, text)
+    return out.getvalue()
