@@ -32,6 +32,8 @@ def interpret(
             readings.append((kind, layout, layout.read(document), document.account))
         except InputError as error:
             complaints.append(InputError(f"{error} (read as {layout.description})"))
+    if document.hints.capacity is not None:
+        readings = [reading for reading in readings if reading[0] == "bpp"] or readings
     if len(readings) > 1:
         flags = [
             f"--problem {kind}"

@@ -64,7 +64,8 @@ def _draw_history(cost: Any, diversity: Any, result: Result[Any], cost_name: str
         markevery=[-1],
     )
     # The first constructions would flatten all that follows.
-    later = [p.cost for p in history if p.seconds >= history[-1].seconds / 30]
+    began, ended = history[0].seconds, history[-1].seconds
+    later = [p.cost for p in history if p.seconds >= began + (ended - began) / 30]
     if span := later[0] - later[-1]:
         cost.set_ylim(sorted([later[-1] - span / 20, later[0] + span / 5]))
     cost.set(ylabel=f"best {cost_name}")
@@ -83,5 +84,5 @@ def _draw_history(cost: Any, diversity: Any, result: Result[Any], cost_name: str
         )
     diversity.sharex(cost)
     diversity.set(
-        xlabel="seconds", ylabel="diversity (mean distance)", xlim=(0, None), ylim=(0, None)
+        xlabel="seconds", ylabel="diversity (mean distance)", xlim=(0, 1.04 * ended), ylim=(0, None)
     )

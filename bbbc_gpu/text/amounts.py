@@ -95,9 +95,9 @@ def _quickly(cells: list[str], style: Style) -> Array | None:
     if not cells:
         return np.zeros(0, np.int64)
     joined = "\n".join(cells)
-    if not joined.isascii() or not 0 < min(map(len, cells)) <= max(map(len, cells)) <= SAFE_DIGITS:
+    marks = set(joined.encode("ascii", "replace").translate(None, b"0123456789\n").decode())
+    if not (marks <= set(".,") and all(cells)) or max(map(len, cells)) > SAFE_DIGITS:
         return None
-    marks = set(joined.encode().translate(None, b"0123456789\n").decode())
     if not marks:
         values = np.fromstring(joined, np.int64, sep="\n")
         return values if len(values) == len(cells) else None

@@ -7,11 +7,13 @@ from dataclasses import dataclass, field
 from .amounts import looks_like_amount
 from .document import Document
 from .headings import folded
-from .rows import Row, likeliest_delimiter, rows, without_margin
+from .rows import Row, likeliest_delimiter, rows, trimmed, without_margin
 from .table import NOTHING
 from .totals import is_total
 
 INFINITE = ("inf", "infinity", "\u221e")
+_CORNER = re.compile(r"(?i)from\W*to|to\W*from")
+NO_CORNER = "\0"
 SAMPLED = 50  # cells of a row
 _PLACEHOLDERS = (*NOTHING, *INFINITE, "x", "X", "*")
 
@@ -35,10 +37,41 @@ def is_entry(cell: str) -> bool:
     return cell.isdigit() or cell in _PLACEHOLDERS or looks_like_amount(cell)
 
 
+def tidied(found: list[Row], left_out: list[str]) -> list[Row]:
+    """With the rows' labels at the left, and without columns of remarks at the right."""
+    while (width := max((len(cells) for _, cells in found), default=0)) > 2:
+        body = [cells for _, cells in found[:SAMPLED] if any(map(_is_number, cells[:3]))]
+        lasts = [cells[-1] for cells in body if len(cells) == width]
+        if not body or any(map(is_entry, lasts[:2])) or 2 * len(lasts) <= len(body):
+            break
+        if all(is_entry(cells[0]) for cells in body):
+            turned = ([*cells, *[""] * (width - len(cells))] for _, cells in found)
+            found = [
+                (
+                    line,
+                    trimmed([whole[-1], *whole[:-1]])
+                    if sum(map(bool, whole)) > 1
+                    else [max(whole)],
+                )
+                for (line, _), whole in zip(found, turned, strict=True)
+            ]
+            break
+        if any(map(is_entry, lasts)):
+            break
+        left_out.append(next(cells[-1] for _, cells in found if len(cells) == width))
+        found = [(line, trimmed(cells[: width - 1]) or cells[-1:]) for line, cells in found]
+    return found
+
+
+def _is_number(cell: str) -> bool:
+    return cell.isdigit() or looks_like_amount(cell)
+
+
 def split_charts(document: Document) -> Charts:
     delimiter = likeliest_delimiter(document.text, document.delimiters)
     found = [row for row in rows(document.text, delimiter) if not row[1][0].startswith("# ")]
     margin, found = without_margin(found)
+    found = tidied(found, document.account.left_out)
     return Charts(delimiter, margin, [chart for chart in _charts(document, found) if chart.body])
 
 
@@ -50,7 +83,7 @@ def _charts(document: Document, found: list[Row]) -> Iterator[Chart]:
         sheet = document.title_above(line)
         label = folded(cells[0])
         is_known = bool(chart.header) and not is_new_sheet and (label in labels or is_total(label))
-        is_fresh = is_new_sheet or not chart.body or len(chart.body) >= len(labels) > 0
+        is_fresh = is_new_sheet or not chart.body or len(chart.body) >= len(labels) - 1 > 0
         if (
             is_known
             and (len(chart.body) <= len(labels) or is_total(label))
@@ -65,7 +98,8 @@ def _charts(document: Document, found: list[Row]) -> Iterator[Chart]:
             yield chart
             title = sheet if chart.body or is_new_sheet else chart.title
             chart = Chart(f"{title} {cells[0]}", (line, cells))
-            labels = {folded(cell) for cell in cells[1:] if not is_total(cell)} | {label} - {""}
+            labels = {folded(cell) for cell in cells[1:] if cell and not is_total(cell)}
+            labels |= {label or NO_CORNER}  # the corner is a label too where the header has none
         else:
             if is_new_sheet:
                 yield chart
@@ -92,6 +126,8 @@ def _is_header(cells: list[str], following: list[Row], is_fresh: bool) -> bool:
     words = [cell for cell in named if not is_entry(cell) or cell in "xX"]
     if 2 * len(words) > len(named):
         return not all(cell in "xX" for cell in named)
+    if named and _CORNER.fullmatch(corner):
+        return True
     heads = [cell for cell in heads if not is_total(cell)]
     are_numbers = heads and all(cell.isdecimal() and len(cell) < 18 for cell in heads)
     if not (is_fresh and are_numbers and following) or looks_like_amount(corner):

@@ -16,6 +16,7 @@ _FIRST_NUMERIC_LINE = re.compile(r'^[ \t";,]*[-+]?\.?[0-9][-+0-9.,eE]*(?=[\s";]|
 _LOOKALIKES = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2212": "-", "\u200b": None})
 _SEPARATORS = bytes.maketrans(b';"\t\v\f', b"     ")
 _CHUNK = 2**22
+LONGEST_PREAMBLE = 2**20  # characters above the first line of numbers
 _SAFE_DIGITS = 18
 
 
@@ -75,7 +76,7 @@ def parse_numbers(text: str, decimal: str | None, first_line: int = 1) -> Number
         text = re.sub(r"#.*", "", text)
     if not text.isascii():
         text = text.translate(_LOOKALIKES)
-    start = _FIRST_NUMERIC_LINE.search(text)
+    start = _FIRST_NUMERIC_LINE.search(text, 0, LONGEST_PREAMBLE)
     if start is None:
         raise InputError("holds no line of numbers" if text.strip() else "is empty")
     first_line += text.count("\n", 0, start.start())

@@ -2,23 +2,24 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from itertools import compress, islice, zip_longest
+from itertools import compress, islice
 
 import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
 from .amounts import Amounts, BadCell, Style, looks_like_amount, parse_amounts
+from .body import read_columns
 from .decoding import quoted
 from .document import Document
 from .headings import Header, folded, lacking, unit_of
 from .origin import Origin
-from .rows import Row, raw_rows
+from .units import unit_named
 
-ROWS_AT_ONCE, SAMPLED_CELLS = 500, 200  # few rows at a time spare the garbage collector
-NOTHING = ("", "-", "--", "\u2013", "\u2014")  # what people put into a cell that has no value
+SAMPLED_CELLS = 200
+NOTHING = frozenset(("", "-", "--", "\u2013", "\u2014"))  # in a cell that has no value
 
 
 class Table:
@@ -39,19 +40,22 @@ class Table:
     def read(
         cls, document: Document, header: Header, most_rows: int, text: str | None = None
     ) -> "Table":
-        body = _body(document, header, document.text if text is None else text)
-        lines: list[int] = []
-        columns: list[list[str]] = [[] for _ in header.headings]
-        while batch := list(islice(body, ROWS_AT_ONCE)):
-            if len(lines) + len(batch) > most_rows:
-                raise InputError(f"has more rows than the limit of {most_rows:,}")
-            numbers, cells = zip(*batch, strict=True)
-            lines += numbers
-            for column, part in zip(columns, zip_longest(*cells, fillvalue=""), strict=False):
-                column += map(str.strip, part)
-            for column in columns:
-                column += [""] * (len(lines) - len(column))
-        return cls(document, header, lines, columns)
+        lines, columns = read_columns(document, header, most_rows, text)
+        table = cls(document, header, lines, columns)
+        table.take_units()
+        return table
+
+    def take_units(self) -> None:
+        """A row of nothing but units under the header belongs to it."""
+        units = [column[0].strip("()[]") for column in self.columns if column]
+        are_units = all(unit in NOTHING or unit_named(unit) for unit in units)
+        if self.header.titled and len(self) > 1 and are_units:
+            headings = [
+                heading if unit in NOTHING else f"{heading} ({unit})"
+                for heading, unit in zip(self.header.headings, units, strict=True)
+            ]
+            self.header = replace(self.header, headings=headings)
+            self.leave_out([0])
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -177,7 +181,7 @@ class Table:
     def amounts(self, role: str, default: str | None = None, is_time: bool = False) -> Amounts:
         """An empty cell has the default, and is an error where there is none."""
         place, cells = self.places[role], self.texts(role, required=default is None)
-        if default is not None:
+        if default is not None and not NOTHING.isdisjoint(cells):
             cells = [
                 (default if not c or default == "0" else c) if c in NOTHING else c for c in cells
             ]
@@ -192,7 +196,9 @@ class Table:
         """Those of any column, with 0 for an empty cell. None if it holds anything else."""
         if not self.is_numeric(place):
             return None
-        cells = ["0" if cell in NOTHING else cell for cell in self.columns[place]]
+        cells = self.columns[place]
+        if not NOTHING.isdisjoint(cells):
+            cells = ["0" if cell in NOTHING else cell for cell in cells]
         style = self._style(place, is_time=False)
         try:
             return parse_amounts(
@@ -210,37 +216,3 @@ def _usual_mark(cells: list[str]) -> str:
     return (
         "comma" if any(re.search(r",(?![0-9]{3})", c) for c in cells[:SAMPLED_CELLS]) else "point"
     )
-
-
-def _body(document: Document, header: Header, text: str) -> Iterator[Row]:
-    """The rows under the header, without comments, repeats of the header, and notes at the end."""
-    width, heads = header.width, [folded(heading) for heading in header.headings]
-    first = header.headings[0] if header.titled else None
-    notes: list[Row] = []
-    last_line = header.line
-    for row in raw_rows(text, header.delimiter):
-        line, cells = row
-        if line <= header.line:
-            continue
-        follows_gap, last_line = line > last_line + 1, line
-        if width > 1 and (notes or follows_gap or cells[0][:1] == "#") and not any(cells[1:]):
-            if cells[0][:1] == "#":
-                continue
-            if not looks_like_amount(cells[0].strip()):
-                notes.append(row)
-                continue
-        if notes:
-            yield from notes  # they were not the end, so they are rows with cells missing
-            notes = []
-        if cells[0] == first and [folded(cell) for cell in cells[:width]] == heads:
-            document.remark(f"{document.place(line)} repeats the header, and is left out")
-        elif len(cells) > width and "".join(cells[width:]).strip():
-            rule = "under a header of" if header.titled else "where most lines have"
-            raise InputError(
-                f"{document.place(line)}: there are {len(cells)} cells {rule} {width};"
-                f" a cell with {header.delimiter!r} in it needs quotes"
-            )
-        else:
-            yield row
-    for line, cells in notes:
-        document.warn(f"{document.place(line)}: {quoted(cells[0])} is left out, as a note")

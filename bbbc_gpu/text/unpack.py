@@ -38,7 +38,7 @@ def load(source: str) -> bytes:
         if source == "-":
             return _bounded(sys.stdin.buffer)
         with Path(source).open("rb") as file:
-            _check_size(Path(source).stat().st_size)
+            check_size(Path(source).stat().st_size)
             return _bounded(file)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
@@ -47,14 +47,14 @@ def load(source: str) -> bytes:
 def _bounded(stream: Any) -> bytes:
     data = io.BytesIO()
     while chunk := stream.read(_CHUNK):
-        _check_size(data.tell() + len(chunk))
+        check_size(data.tell() + len(chunk))
         if data.tell() == _CHUNK and not chunk.strip(b"\0"):
             raise InputError("holds nothing but zero bytes")
         data.write(chunk)
     return data.getvalue()
 
 
-def _check_size(size: int, packed: int | None = None) -> None:
+def check_size(size: int, packed: int | None = None) -> None:
     if size > MOST_BYTES:
         verb = "holds" if packed is None else "unpacks to"
         raise InputError(f"{verb} more than the limit of {MOST_BYTES:,} bytes")
@@ -74,7 +74,7 @@ def members(data: bytes) -> dict[str, Callable[[], bytes]] | None:
         return None
     archive = _guarded(lambda: zipfile.ZipFile(io.BytesIO(data)))()
     files = [info for info in archive.infolist() if _is_content(info.filename)]
-    _check_size(sum(info.file_size for info in files), len(data))
+    check_size(sum(info.file_size for info in files), len(data))
 
     def reader(info: zipfile.ZipInfo) -> Callable[[], bytes]:
         return _guarded(lambda: archive.open(info).read(info.file_size + 1))
@@ -92,7 +92,7 @@ def _inflate(opener: Callable[[io.BytesIO], Any], data: bytes) -> bytes:
     size, stream = 0, opener(io.BytesIO(data))
     while chunk := stream.read(_CHUNK):
         size += len(chunk)
-        _check_size(size, len(data))
+        check_size(size, len(data))
     return bytes(opener(io.BytesIO(data)).read())
 
 

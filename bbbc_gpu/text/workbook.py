@@ -10,9 +10,11 @@ from typing import Any
 from ..errors import InputError
 from .document import Document
 from .origin import Hints
+from .unpack import check_size
 
 OLD_EXCEL_MAGIC = b"\xd0\xcf\x11\xe0"
 MOST_ROWS = 2**20  # of a sheet
+CELL_BYTES = 32  # in the library, which also keeps the empty cells between the others
 _BREAKS = str.maketrans("\t\r\n\0", "    ")
 
 
@@ -70,7 +72,7 @@ def read_sheets(data: bytes, files: Mapping[str, Callable[[], bytes]]) -> list[S
         sheets = [
             Sheet(
                 about.name,
-                _as_text(book.get_sheet_by_name(about.name)),
+                _as_text(book.get_sheet_by_name(about.name), len(data)),
                 about.visible != calamine.SheetVisibleEnum.Visible,
             )
             for about in book.sheets_metadata
@@ -78,7 +80,7 @@ def read_sheets(data: bytes, files: Mapping[str, Callable[[], bytes]]) -> list[S
         ]
     except calamine.PasswordError:
         raise InputError("is a workbook with a password; save a copy without one") from None
-    except (KeyboardInterrupt, MemoryError):
+    except (InputError, KeyboardInterrupt, MemoryError):
         raise
     except BaseException as error:  # a panic of the library's is no Exception
         raise InputError(
@@ -87,9 +89,10 @@ def read_sheets(data: bytes, files: Mapping[str, Callable[[], bytes]]) -> list[S
     return [sheet for sheet in sheets if sheet.text.strip()]
 
 
-def _as_text(sheet: Any) -> str:
+def _as_text(sheet: Any, packed_bytes: int) -> str:
     if sheet.start is None:
         return ""
+    check_size(CELL_BYTES * (sheet.end[0] + 1) * (sheet.end[1] + 1), packed_bytes)
     (top, left), rows = sheet.start, sheet.to_python()
     # A cell that is merged downwards stands for each of its rows. One merged across is a title.
     for (first, column), (last, _) in sheet.merged_cell_ranges or ():

@@ -30,6 +30,7 @@ FLOWS = ",a,b,c\na,0,5,2\nb,5,0,3\nc,2,3,0\n"
         "length,qty\n24,2\n30,0\n18,\n",
         "Cut list for Monday\n\n,length,qty\n,24,2\n,18,1\n",
         "length,material,width\n24,oak,4\n24,oak,4\n18,oak,4\n",
+        "name,length,qty\n-,[cm],pcs\na,240 mm,2\nb,18,1\n",
         "Länge;Anzahl\n24;2\n18;1\n",
         "24\n24\n18\n",
         "24, 24, 18\n",
@@ -97,6 +98,10 @@ def test_a_kerf_lies_between_pieces_and_not_at_a_bars_end(read, sizes, kerf, bin
         "job,machine,hours,minutes\nA,saw,0.05,3\nA,drill,0.067,4\nB,drill,0.083,5\n",
         "job,machine,time,start time,release\nA,saw,3,8:00,0\n,drill,4,9:00,0\nB,drill,5,8:00,0\n",
         "Job,Machine 1,Time 1,Machine 2,Time 2\nA,saw,3,drill,4\nB,drill,5,,\n",
+        "Time 2,Machine 2,Time 1,Machine 1,Job\n4,drill,3,saw,A\n,,5,drill,B\n",
+        "Job,M1,T1,M2,T2\nA,saw,3,drill,4\nB,drill,5\n",
+        "job,step,machine,time\nA,b,drill,4\nA,a,saw,3\nB,a,drill,5\n",
+        "job,op,machine,time\nA,second,drill,4\nA,First,saw,3\nB,first,drill,5\n",
         "Machine,Time,Machine,Time\nsaw,3,drill,4\ndrill,5,-,-\n",
         "Times\nJob,O1,O2\nA,3,4\nB,5,\n\nMachines\nJob,O1,O2\nB,drill,\nA,saw,drill\n",
         '{"jobs": [[["saw", 3], ["drill", 4]], [["drill", 5]]]}',
@@ -146,6 +151,12 @@ def test_clock_times_are_exact(read):
             ROUTES,
         ),
         (
+            "job,machine,alt machine,time\nA,saw,drill,3\nA,drill,,4\nB,drill,,5\n",
+            "each operation runs on its one machine",
+            {"alternative": None},
+            ROUTES,
+        ),
+        (
             "job,machine,time,predecessors\nA,saw,3,\nA,drill,4,\nB,drill,5,A\n",
             "only the order within each job",
             {"predecessor": None},
@@ -175,6 +186,8 @@ def test_a_grid_with_any_names_is_a_flow_shop_only_with_a_warning(read):
         "a,0,5,2\nb,5,0,3\nc,2,3,0\n",
         "Trips, per day\n\n,,a,b,c,Total\n,a,x,5,2,7\n,b,5,x,3,8\n,c,2,3,x,5\n",
         "\ta\tb\tc\na\tn/a\t5\t2\nb\t5\tn/a\t3\nc\t2\t3\tn/a\n",
+        "c,b,a,\n2,5,0,a\n3,0,5,b\n0,3,2,c\n",
+        ",a,b,c,remarks\na,0,5,2,checked\nb,5,0,3,\nc,2,3,0,about right\n",
         "  a b c\na 0 5 2\nb 5 0 3\nc 2 3 0\n",
     ],
 )
@@ -198,6 +211,11 @@ def test_a_triangle_of_distances_holds_both_ways(read, tmp_path, distances):
     (tmp_path / "rooms.csv").write_text(distances)
     problem = read(FLOWS, onto=tmp_path / "rooms.csv")
     assert (content(problem), problem.location_names) == ((A, B), ["N", "E", "S"])
+
+
+def test_a_chart_with_numbered_rooms_may_follow_another_at_once(read):
+    rooms = "Metres,7,8,9\n7,0,8,15\n8,8,0,13\n9,15,13,0\n"
+    assert content(read("Trips" + FLOWS + rooms)) == (A, B)
 
 
 def test_a_chart_may_leave_out_a_row_without_flows(read):

@@ -16,11 +16,11 @@ COLUMNS = Vocabulary(
     {
         "size": "size, item size, length, weight, volume, len, lenght, mass, load, width, bytes,"
         " duration, mm, cm, kg, lbs, inches, länge, gewicht, longueur, poids, longitud, peso",
-        "quantity": "quantity, qty, count, demand, copies, pieces, pcs, qnty, quan, units,"
-        " multiplicity, frequency, repeats, times, required, needed, anzahl, menge, stück,"
-        " quantité, cantidad, amount, number",
-        "name": "name, item name, item, label, id, item id, part, sku, description, mark, piece,"
-        " product, article, file, tag, code, reference, ref, no, nr, index, pos, position",
+        "quantity": "quantity, qty, count, demand, copies, rolls, bars, nos, pieces, pcs, qnty,"
+        " quan, units, multiplicity, frequency, repeats, times, required, needed, anzahl, menge,"
+        " stück, quantité, cantidad, amount, number",
+        "name": "name, item name, item, label, id, item id, part, sku, order, description, mark,"
+        " piece, product, article, file, tag, code, reference, ref, no, nr, index, pos, position",
         "include": "include, included, enabled, active, use, selected",
         "capacity": "capacity, bin size, bin capacity, stock length, bar length, stock size",
         "kerf": "kerf, blade width, blade, saw width",

@@ -2,13 +2,14 @@
 
 import re
 from dataclasses import dataclass
+from string import ascii_lowercase
 
 import numpy as np
 
 from ...arrays import Array
 from ...errors import InputError
 from ...text.decoding import quoted
-from ...text.headings import WHOLE, Vocabulary
+from ...text.headings import WHOLE, Vocabulary, words_of
 from ...text.table import NOTHING, Table
 
 COLUMNS = Vocabulary(
@@ -17,10 +18,10 @@ COLUMNS = Vocabulary(
         " lot, batch, part, product, item, project, auftrag",
         "machine": "machine, machine id, machine name, machineid, resource, work center, work"
         " centre, workcenter, workcentre, workstation, work station, station, equipment, mach, mc,"
-        " maschine",
+        " maschine, m",
         "duration": "duration, processing time, time, minutes, hours, process time, proc time, run"
         " time, runtime, cycle time, operation time, op time, machine time, processing, mins, min,"
-        " hrs, seconds, days, pt, dur, dauer",
+        " hrs, seconds, days, pt, dur, dauer, t",
         "step": "step, sequence, seq, operation, op, operation order, op order, process order,"
         " stage, task, position, pos, process, rank, index, arbeitsgang",
         "quantity": "quantity, qty, lot size, batch size, order size, pieces, pcs, count, units,"
@@ -29,6 +30,8 @@ COLUMNS = Vocabulary(
     required=("job", "machine", "duration"),
     qualifiers={
         "setup": "setup, set up, changeover, rüstzeit",
+        "alternative": "alt, alternative, alternatives, alternate, backup, eligible",
+        "capacity": "capacity, parallel, machines available, number of machines, machine count",
         "release": "release, released, arrival, ready, earliest, available",
         "predecessor": "predecessor, predecessors, depends, precedence, after, successor,"
         " prerequisite",
@@ -41,11 +44,14 @@ COLUMNS = Vocabulary(
 )
 # What the search cannot honour, by the role of the column that would state it.
 UNSUPPORTED = {
+    "alternative": "each operation runs on its one machine",
+    "capacity": "each machine does one operation at a time",
     "release": "release times are not kept, and every job may start at 0",
     "predecessor": "only the order within each job is kept",
     "delay": "a job may go on as soon as its last operation ends",
     "family": "no time passes between operations of different families",
 }
+_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "last")
 _DIGITS = re.compile(r"[0-9]+")
 
 
@@ -115,6 +121,10 @@ def _ranks(table: Table, place: int, job: Array) -> Array | None:
             return None
         table.places["step"] = place
         return table.numbers("step")  # it names the cell that is at fault
+    words = {cell: cell.casefold() for cell in set(cells)}
+    for series in (_ORDINALS, tuple(ascii_lowercase)):
+        if set(words.values()) <= set(series) and (series is _ORDINALS or _is_step(table, place)):
+            return np.array([series.index(words[cell]) for cell in cells])
     numbers = {cell: tuple(int(n[:18]) for n in _DIGITS.findall(cell)) for cell in set(cells)}
     if not all(numbers.values()):
         return None
@@ -124,6 +134,11 @@ def _ranks(table: Table, place: int, job: Array) -> Array | None:
         return None
     rank = {key: k for k, key in enumerate(sorted(set(numbers.values())))}
     return np.array([rank[numbers[cell]] for cell in cells])
+
+
+def _is_step(table: Table, place: int) -> bool:
+    """Letters count steps, but under "operation" they may as well be names."""
+    return bool({"step", "sequence", "seq", "stage"} & set(words_of(table.heading(place))))
 
 
 def repeats(job: Array, step: Array) -> Array:
@@ -156,11 +171,10 @@ def warn_of_the_rest(table: Table) -> None:
         if table.origin.hints.columns.get(role):
             raise InputError(f"--column {role} cannot be honoured: {instead}")
         for place in table.candidates(role):
-            values = set(table.columns[place]) - {*NOTHING, "0"}
+            values = set(table.columns[place]) - {*NOTHING, "1" if role == "capacity" else "0"}
             # One date for all only moves the whole plan, and one family needs no change.
-            is_same = len(set(table.columns[place])) == 1 and (
-                role == "family" or not table.is_numeric(place)
-            )
+            is_moot = role == "family" or (role == "release" and not table.is_numeric(place))
+            is_same = is_moot and len(set(table.columns[place])) == 1
             if values and not is_same:
                 table.origin.warn(
                     f"the column {quoted(table.heading(place))} is left out: {instead};"

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...text.amounts import Amounts, BadCell, Style, looks_like_amount, parse_amounts
+from ...text.charts import tidied
 from ...text.document import Document
 from ...text.headings import folded, words_of
 from ...text.rows import Row, likeliest_delimiter, rows, top_rows, trimmed, without_margin
@@ -26,9 +27,11 @@ def _role(heading: str) -> str | None:
     return found[2] if (found := COLUMNS.match(heading)) else None
 
 
-def _grid(found: list[Row]) -> list[Row]:
+def _grid(found: list[Row], left_out: list[str]) -> list[Row]:
     """Without titles and without empty columns at the left."""
-    found = [row for row in without_margin(found)[1] if sum(map(bool, row[1])) > 1]
+    found = [
+        row for row in tidied(without_margin(found)[1], left_out) if sum(map(bool, row[1])) > 1
+    ]
     is_data = [any(map(looks_like_amount, cells[1:4])) for _, cells in found]
     return found[max(is_data.index(True) - 1, 0) :] if True in is_data else found
 
@@ -36,11 +39,16 @@ def _grid(found: list[Row]) -> list[Row]:
 def _top(document: Document) -> list[Row]:
     if document.arrays or document.is_json:
         return []
-    return _grid(top_rows(document.text, likeliest_delimiter(document.text, document.delimiters)))
+    return _grid(
+        top_rows(document.text, likeliest_delimiter(document.text, document.delimiters)), []
+    )
 
 
 def _all(document: Document) -> list[Row]:
-    return _grid(list(rows(document.text, likeliest_delimiter(document.text, document.delimiters))))
+    return _grid(
+        list(rows(document.text, likeliest_delimiter(document.text, document.delimiters))),
+        document.account.left_out,
+    )
 
 
 def _like_flow_shop(document: Document) -> int:
@@ -49,8 +57,8 @@ def _like_flow_shop(document: Document) -> int:
         return UNLIKE
     (corner, *heads), sides = top[0][1], [cells[0] for _, cells in top[1:]]
     heads, sides = ([x for x in labels if not is_total(x)] for labels in (heads, sides))
-    if {folded(x) for x in heads} & {folded(x) for x in sides} or not all(
-        map(_is_time, top[1][1][1:])
+    if {folded(x) for x in heads} & {folded(x) for x in sides} or not any(
+        map(looks_like_amount, top[1][1][1:])
     ):
         return UNLIKE  # a from-to chart has the same labels both ways
     if all(map(_MACHINE.fullmatch, heads)) or all(map(_JOB.fullmatch, heads)):
@@ -88,7 +96,9 @@ def _read_flow_shop(document: Document) -> Instances:
             jobs,
         )
     says = "every job visits the machines in the order given, and jobs may pass each other"
-    if _like_flow_shop(document) == POSSIBLE and not document.hints.names_layout:
+    numbers = [int(n[0][:9]) for name in machines if (n := re.search("[0-9]+", name))]
+    is_doubtful = _like_flow_shop(document) == POSSIBLE or numbers != sorted(numbers)
+    if is_doubtful and not document.hints.names_layout:
         document.warn(f"it is read as a flow shop: {says}; --layout flowshop confirms that")
     else:
         document.remark(says)

@@ -42,7 +42,13 @@ def is_wide(header: Header) -> bool:
     """Whether each row holds a whole job, as pairs of a machine and a duration."""
     machines, durations = (header.candidates.get(role, ()) for role in ("machine", "duration"))
     stems = {re.sub(r"[\W\d_]+", "", header.headings[place].casefold()) for place in machines}
-    return len(machines) == len(durations) > 1 and len(stems) == 1
+    return min(len(machines), len(durations)) > 1 and len(stems) == 1
+
+
+def _in_turn(header: Header, places: Sequence[int]) -> list[int]:
+    """By the numbers in their headings if all have one, and else from left to right."""
+    numbers = {k: int(n[0][:9]) for k in places if (n := re.search("[0-9]+", header.headings[k]))}
+    return sorted(places, key=lambda k: (numbers[k] if len(numbers) == len(places) else 0, k))
 
 
 def read_operations(table: Table) -> Operations:
@@ -52,19 +58,14 @@ def read_operations(table: Table) -> Operations:
         )
     if is_wide(table.header):
         table = _unfolded(table)
-    if not len(table):
-        raise InputError("has a header but no operations")
     table.use_likeliest("job", "machine")
-    machines = table.columns[table.places["machine"]]
+    jobs, machines = (table.columns[table.places[role]] for role in ("job", "machine"))
     totals = [
-        row for row in labelled_totals(table) if machines[row] in NOTHING or is_total(machines[row])
-    ]
-    totals += [
         row
-        for row, name in enumerate(table.columns[table.places["job"]])
-        if len(name) < 20 and name[:1] in "TtSsGg" and is_total(name)
+        for row in labelled_totals(table)
+        if machines[row] in NOTHING or is_total(machines[row]) or is_total(jobs[row])
     ]
-    leave_totals_out(table, sorted(set(totals)))
+    leave_totals_out(table, totals)
     _fill_down(table)
     if not len(table):
         raise InputError("has a header but no operations")
@@ -125,8 +126,14 @@ def _check_alternatives(table: Table, job: Array, steps: Array, machines: list[s
 def _unfolded(wide: Table) -> Table:
     """The same shop with a row for each operation."""
     header, origin = wide.header, wide.origin
+    counts = [len(header.candidates[role]) for role in ("machine", "duration")]
+    if counts[0] != counts[1]:
+        raise InputError(
+            f"{origin.place(header.line)}: {counts[0]} columns of machines and {counts[1]} of"
+            " durations do not pair up"
+        )
     repeated = {
-        role: sorted(places)
+        role: _in_turn(header, places)
         for role in ("machine", "duration", "setup", "step")
         if len(places := header.candidates.get(role, ())) == len(header.candidates["machine"])
     }

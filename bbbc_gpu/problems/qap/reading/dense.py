@@ -8,7 +8,7 @@ import numpy as np
 from ....arrays import Array
 from ....errors import InputError
 from ....text.amounts import BadCell, Style, parse_amounts
-from ....text.charts import INFINITE, Chart, Charts, is_entry, split_charts
+from ....text.charts import INFINITE, Chart, Charts, is_entry, split_charts, tidied
 from ....text.decoding import quoted
 from ....text.document import Document
 from ....text.headings import folded
@@ -48,7 +48,7 @@ def squares_of(document: Document) -> list[Square]:
 def has_labelled_chart(document: Document) -> bool:
     """Judged from its first rows alone."""
     delimiter = likeliest_delimiter(document.text, document.delimiters)
-    top = [cells for _, cells in without_margin(top_rows(document.text, delimiter))[1]]
+    top = [cells for _, cells in tidied(without_margin(top_rows(document.text, delimiter))[1], [])]
     top = [cells for cells in top if len(cells) > 1]
     if any(_heads_a_chart(top[k], top[k + 1 :], delimiter) for k in range(min(len(top) - 1, 5))):
         return True

@@ -12,7 +12,7 @@ from ....errors import InputError
 from ....text.document import Document
 from ....text.numbers import parse_numbers
 from ....text.table import Table
-from ....text.totals import labelled_totals, leave_totals_out
+from ....text.totals import is_total, labelled_totals, leave_totals_out
 from ..inputs import numbered
 from ..matrix import MOST_ENTRIES, SparseMatrix, run_starts
 from .edge_header import EdgeText, edge_text
@@ -122,7 +122,9 @@ def _of_names(document: Document, found: EdgeText) -> _Listed:
     if found.header.titled:
         sides = [table.columns[table.places[end]] for end in ("from", "to")]
         totals = labelled_totals(table)
-        leave_totals_out(table, [row for row in totals if not (sides[0][row] and sides[1][row])])
+        leave_totals_out(
+            table, [row for row in totals if all(not s[row] or is_total(s[row]) for s in sides)]
+        )
     for end in ("from", "to"):
         missing = np.array([not name for name in table.texts(end, required=False)])
         table.refuse(missing, end, "an edge needs two nodes")
