@@ -21,7 +21,7 @@ from ..engine.slices import Slices, footprint
 from ..engine.watch import UNREACHABLE
 from ..problems.families import family, model_of
 
-SHORTEST_LIMIT = 1.0  # seconds; a shorter run on a CPU has no time to spare
+SHORTEST_LIMIT = 0.9  # seconds that are left; a shorter run on a CPU has no time to spare
 TIMED_SHARE, TIMED_SECONDS = 0.002, (0.008, 0.1)  # of the limit, and the least and the most
 CARD_SECONDS = 0.02
 LARGEST_SET_UP = 3_000_000  # work; a larger instance has a smaller one stand in for it
@@ -33,7 +33,7 @@ def measured_pace(model: Model[Any], backend: Backend, request: Request) -> Pace
     pace = unmeasured_pace(model, backend, request)
     if request.resumed or not (request.timed and backend.compiled):
         return pace
-    if request.seconds < SHORTEST_LIMIT and not isinstance(backend, Card):
+    if request.seconds - request.spent < SHORTEST_LIMIT and not isinstance(backend, Card):
         return pace
     parameters = plan(model, backend, request, pace)
     if not parameters.searches:
