@@ -211,7 +211,8 @@ class RawKernel:
             raise CUDADriverError("CUDA_ERROR_INVALID_VALUE: shared memory")
         sizes = (ctypes.c_uint * 16)()
         count = getattr(self._library, f"sizes_{self.name}")(sizes)
-        assert [_by_value(arg).nbytes for arg in args] == sizes[:count]
+        only_counts = self.name.endswith("Memory")  # such a kernel is given no arrays to touch
+        assert [_by_value(arg, only_counts).nbytes for arg in args] == sizes[:count]
         card.launches.append((self.name, grid[0], shared_mem))
         values = (ctypes.c_void_p * count)(*(arg.ctypes.data for arg in args))
         caller = getattr(self._library, f"call_{self.name}")
@@ -222,11 +223,11 @@ class RawKernel:
             raise KernelFault(f"{self.name}: {failure.decode()}")
 
 
-def _by_value(arg):
+def _by_value(arg, may_be_null):
     if not isinstance(arg, np.ndarray) or arg.size != 1:
         raise TypeError("a host array is passed by value, and only if it has one element")
     for name in arg.dtype.names:
-        if arg.dtype[name] == np.uint64:
+        if arg.dtype[name] == np.uint64 and (arg[name][0] or not may_be_null):
             address = int(arg[name][0])
             if not any(
                 0 <= address - start <= size for start, size in card.allocations.copy().items()
