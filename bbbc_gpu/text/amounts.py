@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from dataclasses import dataclass
+from datetime import tzinfo
 from fractions import Fraction
 
 import numpy as np
@@ -53,6 +54,10 @@ class Amounts:
     are_clock_times: bool = False
     guessed_unit: bool = False
     """Whether the cells have several units, and the heading has none."""
+    are_dates: bool = False
+    """Whether the values are seconds since 1970, on the user's own clock."""
+    zone: tzinfo | None = None
+    """Of dates that name theirs. The values then count in UTC."""
 
 
 Terms = list[tuple[str, Unit | None]]

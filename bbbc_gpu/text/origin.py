@@ -19,6 +19,13 @@ class Hints:
     names_layout: bool = False
     columns: Mapping[str, str] = field(default_factory=dict)
     """For a role, the heading or number of its column. With "", no column has that role."""
+    objective: str | None = None
+    time_unit: str | None = None
+    """Of durations that do not name theirs."""
+    has_side_tables: bool = False
+    """Whether setups, breaks or a start will be added to the shop."""
+    suffix: str = ""
+    """Of the file's name."""
 
 
 @dataclass

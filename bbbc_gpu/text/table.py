@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import compress, islice
 
@@ -139,6 +140,12 @@ class Table:
             self.columns = [list(compress(column, flags)) for column in self.columns]
             self.moved = {k: list(compress(own, flags)) for k, own in self.moved.items()}
 
+    def repeat_rows(self, counts: Array) -> None:
+        rows = np.repeat(np.arange(len(self)), counts).tolist()
+        self.lines = [self.lines[row] for row in rows]
+        self.columns = [[column[row] for row in rows] for column in self.columns]
+        self.moved = {k: [own[row] for row in rows] for k, own in self.moved.items()}
+
     def texts(self, role: str, required: bool = True) -> list[str]:
         cells = self.columns[self.places[role]]
         if required and not all(cells):
@@ -185,10 +192,17 @@ class Table:
             cells = [
                 (default if not c or default == "0" else c) if c in NOTHING else c for c in cells
             ]
-        try:
+        with self.naming_cells(role, cells):
             return parse_amounts(cells, self._style(place, is_time))
+
+    @contextmanager
+    def naming_cells(self, role: str, cells: list[str] | None = None) -> Iterator[None]:
+        """Says where a cell of that column stands, if it cannot be read."""
+        place = self.places[role]
+        try:
+            yield
         except BadCell as bad:
-            where = self.where(cells.index(bad.cell), place)
+            where = self.where((cells or self.columns[place]).index(bad.cell), place)
             name = self.header.headings[place] if self.header.titled else role
             raise InputError(f"{where}, {name or role}: {bad}") from None
 

@@ -46,7 +46,7 @@ _UNITS = (
     | _spellings("data", {"kb": 1, "mb": 1000, "gb": 1e6, "tb": 1e9})
     | _spellings("count", {"pcs pc pieces x \u00d7 ea stk": 1})
 )
-HOUR, MINUTE = _UNITS["h"], _UNITS["min"]
+DAY, HOUR, MINUTE, SECOND = (_UNITS[name] for name in ("d", "h", "min", "s"))
 
 
 def unit_named(word: str, is_time: bool = False) -> Unit | None:

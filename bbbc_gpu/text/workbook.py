@@ -125,6 +125,7 @@ def to_xlsx(table: Iterable[Sequence[object]], title: str) -> bytes:
     out, rows = io.BytesIO(), iter(table)
     header = next(rows)
     with Workbook(out, {"constant_memory": True}) as book:
+        dates = book.add_format({"num_format": "yyyy-mm-dd hh:mm"})
 
         def new_sheet() -> Any:
             count = len(book.worksheets())
@@ -142,7 +143,11 @@ def to_xlsx(table: Iterable[Sequence[object]], title: str) -> bytes:
             for column, value in enumerate(row):
                 if isinstance(value, int | float) and abs(value) < 2**53:
                     sheet.write_number(line, column, value)
-                else:
+                elif (
+                    isinstance(value, datetime.datetime) and not value.tzinfo and value.year > 1900
+                ):
+                    sheet.write_datetime(line, column, value, dates)
+                elif value is not None:
                     text = str(value).encode("utf-8", "backslashreplace").decode()
                     sheet.write_string(line, column, text)
     return out.getvalue()
