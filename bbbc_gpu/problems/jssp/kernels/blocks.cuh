@@ -66,7 +66,7 @@ struct BlockSearch {
       const Node by_job = past[node.job], by_machine = past[node.machine];
       path[steps].op = Index(op), path[steps].block_late = Index(late);
       path[late].block_early = Index(steps++);
-      const bool in_block = by_machine.length + Time(coins & 1) > by_job.length;
+      const bool in_block = by_machine.length + node.setup() + Time(coins & 1) > by_job.length;
       op = in_block ? node.machine : node.job;
       node = in_block ? by_machine : by_job;
       late = in_block ? late : steps;

@@ -17,20 +17,43 @@ constexpr int PAST = 0, FUTURE = 1;
 struct NarrowNumbers {
   using Time = i32;
   using Index = i16;
+  static constexpr bool setups = false, breaks = false;
 };
 struct WideNumbers {
   using Time = i64;
   using Index = i32;
+  static constexpr bool setups = false, breaks = false;
+};
+
+// A variant of a search. Code for what a shop does not have is left out when it is compiled.
+template <class Numbers, bool SETUPS, bool BREAKS>
+struct With : Numbers {
+  static constexpr bool setups = SETUPS, breaks = BREAKS;
+};
+
+template <class Time, class Index, bool SETUPS>
+struct alignas(2 * sizeof(Time)) GraphNode {
+  Index job, machine;  // the neighbours in one direction; an anchor has one, and -1
+  Time length;         // of the longest path in that direction, the node included
+
+  BBBC_FN Time setup() const { return 0; }
+};
+
+template <class Time, class Index>
+struct alignas(2 * sizeof(Time)) GraphNode<Time, Index, true> {
+  Index job, machine;
+  Time length;
+  Time setup_time;  // on the arc to its neighbour on the machine
+  i32 family;       // an anchor has that of the operation beyond the window
+
+  BBBC_FN Time setup() const { return setup_time; }
 };
 
 template <class Numbers>
 struct Graph {
   using Time = typename Numbers::Time;
   using Index = typename Numbers::Index;
-  struct alignas(2 * sizeof(Time)) Node {
-    Index job, machine;  // the neighbours in one direction; an anchor has one, and -1
-    Time length;         // of the longest path in that direction, the node included
-  };
+  using Node = GraphNode<Time, Index, Numbers::setups>;
 
   Index* order;  // topological
   Index* place;  // in `order`
@@ -127,13 +150,14 @@ struct Graph {
 
   BBBC_FN void settle(Node* nodes, i64 node) const {
     const Time by_job = nodes[nodes[node].job].length;
-    nodes[node].length = duration[node] + greater(by_job, nodes[nodes[node].machine].length);
+    const Time by_machine = nodes[nodes[node].machine].length + nodes[node].setup();
+    nodes[node].length = duration[node] + greater(by_job, by_machine);
   }
 
   // The node at a place, with all but its neighbours' lengths in registers. Off the order's ends
   // it stands for the first anchor, whose length never changes.
   struct Relaxing {
-    Time *own, duration, length;
+    Time *own, duration, setup, length;
     const Time *by_job, *by_machine;
 
     BBBC_FN Relaxing(const Graph& graph, Node* nodes, int at, int count) {
@@ -142,11 +166,12 @@ struct Graph {
       const Node node = nodes[number];
       own = exists ? &nodes[number].length : nullptr;
       duration = exists ? graph.duration[number] : 0;
+      setup = exists ? node.setup() : 0;
       length = exists ? node.length : nodes[count].length;
       by_job = &nodes[exists ? node.job : count].length;
       by_machine = &nodes[exists ? node.machine : count].length;
     }
-    BBBC_FN Time longest() const { return duration + greater(*by_job, *by_machine); }
+    BBBC_FN Time longest() const { return duration + greater(*by_job, *by_machine + setup); }
     BBBC_FN void set(Time found) {
       length = found;
       if (own) *own = found;

@@ -79,6 +79,17 @@ BBBC_FN void prepare(const Team& team, const Shop& shop, const PrepareArgs& args
 
 using RecombineArgs = ShakeArgs;
 
+// How one job's times in two members are mixed, in 256ths.
+struct Blend {
+  i64 way, shift;
+
+  BBBC_FN Blend(Random random, int job, i64 reach)
+      : way(random.below(2 * job, 257)), shift(reach * random.below(2 * job + 1, 256)) {}
+  BBBC_FN i64 of(i64 in_parent, i64 in_guide) const {
+    return (256 - way) * in_parent + way * in_guide + shift;
+  }
+};
+
 // Each job goes some way from its times in the parent towards those in the guide, and is then
 // shifted at random by up to `strength` mean durations.
 BBBC_FN void recombine(const Team& team, const Shop& shop, const RecombineArgs& args, i64 task) {
@@ -93,11 +104,8 @@ BBBC_FN void recombine(const Team& team, const Shop& shop, const RecombineArgs& 
   for_each_start(team, shop, guide, scratch, [&](int, int op, i64 start) { targets[op] = start; });
   const i64 reach = order.strength * (shop.mean_duration >> shop.time_shift);
   for_each_start(team, shop, parent, scratch, [&](int place, int op, i64 start) {
-    const int job = shop.job[op];
-    const i64 way = random.below(2 * job, 257), shift = reach * random.below(2 * job + 1, 256);
-    entries[place] = {
-        (256 - way) * (start >> shop.time_shift) + way * (targets[op] >> shop.time_shift) + shift,
-        op};
+    const Blend blend(random, shop.job[op], reach);
+    entries[place] = {blend.of(start >> shop.time_shift, targets[op] >> shop.time_shift), op};
   });
   team.copy(out + shop.operations(), parent + shop.operations(), WEIGHTS);
   write_sorted(team, entries, shop.operations(), out, scratch);

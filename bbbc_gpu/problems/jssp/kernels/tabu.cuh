@@ -10,6 +10,7 @@
 #pragma once
 #include "blocks.cuh"
 #include "hand_over.cuh"
+#include "parts.cuh"
 
 struct TabuArgs {
   SearchArgs search;
@@ -60,8 +61,8 @@ struct Tabu {
   BBBC_FN Tabu(const Shop& shop, const SearchJob& job, const TabuArgs& args, Arena& arena)
       : shop(shop),
         job(job),
-        first(cut(job.part)),
-        stop(cut(job.part + 1)),
+        first(part_begins(job, job.part, shop.operations())),
+        stop(part_begins(job, job.part + 1, shop.operations())),
         capacity(capacity_for(shop, args.window)),
         tenure(int(lesser<i64>(args.tenure, LONGEST_TENURE))),
         stall(int(args.stall)),
@@ -71,10 +72,10 @@ struct Tabu {
         free_at(hand_over.free_at),
         tail_after(hand_over.tail_after),
         anchor_of(arena.take<i32>(shop.resources())),
-        tails(arena.take<Tails>(largest_part())),
+        tails(arena.take<Tails>(largest_part(job, shop.operations()))),
         operations(arena.take<i32>(capacity)),
         best_order(arena.take<Index>(capacity)),
-        list(arena.take<i32>(largest_part()) - first),
+        list(arena.take<i32>(largest_part(job, shop.operations())) - first),
         anchors_made(arena.take<i32>(1)) {}
 
   static BBBC_FN int capacity_for(const Shop& shop, i64 window) {
@@ -84,20 +85,6 @@ struct Tabu {
     return int(lesser(capacity, shop.jobs) + lesser(capacity, shop.machines));
   }
   BBBC_FN int shortest_bar() const { return 2 + tenure / 3; }
-
-  // The place in the list at which a part begins. Operations next to a cut can hardly move, so
-  // each search shifts the cuts at random. They all shift alike, which changes the size of only the
-  // first and last part: by up to a half, or by a sixteenth where those are the only two.
-  BBBC_FN int cut(int part) const {
-    const int even = int(i64(part) * shop.operations() / job.parts);
-    const int play = shop.operations() / job.parts / (job.parts > 2 ? 2 : 16);
-    if (part == 0 || part == job.parts) return even;
-    return even - play + job.member_random.below(1, 2 * play + 1);
-  }
-
-  BBBC_FN int largest_part() const {
-    return int(lesser<i64>(shop.operations(), i64(shop.operations()) / job.parts * 3 / 2 + 3));
-  }
 
   BBBC_FN void start(const Team& team) {
     progress.first = progress.entered = first;
