@@ -1,0 +1,76 @@
+// The critical paths of a window, for a cost that is a sum over its exits.
+//
+// Each exit has one critical path, and together they make a tree. The *flow* through an arc is what
+// a unit of delay there costs: the sum of the slopes of the exits whose paths go through it.
+// A team works out the flows of as many operations at once as it has threads, as ../graph.cuh does.
+#pragma once
+#include "window.cuh"
+
+// What it costs that a job or a machine leaves the window at some time.
+struct Exit {
+  i64 price;         // of each unit of time
+  i64 due, penalty;  // and of each unit after the due time, on top of that
+
+  BBBC_FN i64 rise(i64 from, i64 to) const {
+    return price * (to - from) + penalty * (greater(to, due) - greater(from, due));
+  }
+  BBBC_FN i64 slope(i64 time) const { return price + penalty * (time > due); }
+};
+
+// Into a node, from the one before it in its job and on its machine.
+struct Flow {
+  i64 by_job, by_machine;
+};
+
+// An anchor's `future.length` is when its job or machine leaves the window, after any setup.
+template <class Numbers>
+struct Flows {
+  using Index = typename Numbers::Index;
+  Exit* exits;     // by anchor
+  Flow* flows;     // by node
+  Index* movable;  // the operations that a change could bring forward
+
+  BBBC_FN Flows(int operations, int anchors, Arena& arena)
+      : exits(arena.take<Exit>(anchors)),
+        flows(arena.take<Flow>(operations + anchors)),
+        movable(arena.take<Index>(operations, ENDS_PIECE)) {}
+
+  static BBBC_FN bool waits_for_machine(const Graph<Numbers>& graph, int node) {
+    const auto behind = graph.past[node];
+    return graph.past[behind.machine].length + behind.setup() >= graph.past[behind.job].length;
+  }
+
+  // Returns how many operations are movable.
+  BBBC_FN int find(const Team& team, const FactoryWindow<Numbers>& window, int count,
+                   int anchors) const {
+    const Graph<Numbers> graph = window.graph;
+    for (int k : team.share(anchors)) {
+      const i64 slope = exits[k].slope(graph.future[count + k].length);
+      flows[count + k] = k < window.factory.machines ? Flow{0, slope} : Flow{slope, 0};
+    }
+    team.sync();
+    int found = 0;
+    for (int done = 0; done < count; done += team.size) {
+      const bool exists = done + team.rank < count;
+      const int node = graph.order[exists ? count - 1 - done - team.rank : 0];
+      const auto ahead = graph.future[node];
+      const bool queued = waits_for_machine(graph, node);
+      i64 flow = -1;
+      do {
+        const i64 onward = exists ? flows[ahead.job].by_job + flows[ahead.machine].by_machine : -1;
+        if (!Team::solo && !team.any(onward != flow)) break;
+        flow = onward;
+        if (exists) flows[node] = {flow & (i64(queued) - 1), flow & -i64(queued)};
+        team.sync();
+      } while (!Team::solo);
+      const bool is_movable = exists & ((queued & (graph.past[node].machine < count)) |
+                                        (window.factory.most_options > 1 &&
+                                         window.factory.options_of(window.operations[node]) > 1));
+      const Turn turn = team.turn(is_movable);
+      if (Team::solo || is_movable) movable[found + turn.before] = Index(node);
+      found += turn.total;
+    }
+    team.sync();
+    return found;
+  }
+};
