@@ -61,11 +61,17 @@ class Result(Generic[SolutionT]):
         left_out += [name for name in ("names", "reading") if not getattr(self, name)]
         fields = {name: value for name, value in vars(self).items() if name not in left_out}
         solution = {
-            name: _with_plain_names(value) if isinstance(value, dict) else value
+            name: _for_json(name, value)
             for name, value in vars(self.solution).items()
             if value is not None
         }
         return {"format": RESULT_FORMAT, **fields, "solution": solution}
+
+
+def _for_json(name: str, value: Any) -> Any:
+    if name == "start_dates":
+        return [[moment.isoformat() for moment in row] for row in value]
+    return _with_plain_names(value) if isinstance(value, dict) else value
 
 
 def _with_plain_names(mapping: dict[Any, Any]) -> dict[str, str | int]:

@@ -11,6 +11,7 @@ from ..engine.parameters import PRESETS
 from ..files.reading import read
 from ..problems.base import Problem
 from ..problems.families import KINDS
+from ..problems.jssp.terms import OBJECTIVES
 
 READING = (
     "problem",
@@ -24,6 +25,11 @@ READING = (
     "decimal",
     "sheet",
     "kerf",
+    "objective",
+    "setups",
+    "breaks",
+    "start",
+    "time_unit",
 )
 SEARCH = ("time_limit", "generations", "backend", "threads", "device", "preset")
 
@@ -89,6 +95,12 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add("--directed", action="store_true", help="the edges of a list without a header")
     add("--encoding", metavar="NAME", help="of text that is not UTF-8 or UTF-16, such as cp1251")
     add("--decimal", choices=("point", "comma"), help="the decimal mark, where it is ambiguous")
+    add = parser.add_argument_group("job shops").add_argument
+    add("--objective", choices=OBJECTIVES, help="default: makespan; the others are weighted sums")
+    add("--setups", metavar="FILE", help="a table of from, to, duration and perhaps machine")
+    add("--breaks", metavar="FILE", help="a table of machine, start and end")
+    add("--start", metavar="DATE", help="when a plan in dates begins (default: the first release)")
+    add("--time-unit", metavar="UNIT", help="s, min, h or d, for durations that name none")
 
 
 def read_source(source: str, args: argparse.Namespace) -> Problem[Any]:

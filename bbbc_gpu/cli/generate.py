@@ -2,32 +2,52 @@
 
 import argparse
 import sys
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 
+from ..errors import InputError
 from ..problems.families import KINDS, family
+from ..problems.spec import FolderGenerator, Generator
 from ..text.atomic import check_writable, write_atomically
 from .arguments import whole_number
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.set_defaults(run=run)
     kinds = parser.add_subparsers(dest="kind", required=True)
+
+    def add_kind(name: str, generator: Generator | FolderGenerator) -> Callable[..., object]:
+        own = kinds.add_parser(name, formatter_class=argparse.ArgumentDefaultsHelpFormatter)
+        own.set_defaults(run=run, generator=generator)
+        for option, (default, meaning) in generator.options.items():
+            own.add_argument(f"--{option}", type=int, default=default, metavar="N", help=meaning)
+        own.add_argument(
+            "--seed", type=whole_number(0), default=1, metavar="N", help="one seed, one instance"
+        )
+        return partial(own.add_argument, "--output", type=Path)
+
     for kind in KINDS:
-        add = kinds.add_parser(
-            kind, formatter_class=argparse.ArgumentDefaultsHelpFormatter
-        ).add_argument
-        for name, (default, meaning) in family(kind).generator.options.items():
-            add(f"--{name}", type=int, default=default, metavar="N", help=meaning)
-        add("--seed", type=whole_number(0), default=1, metavar="N", help="one seed, one file")
-        add("--output", type=Path, metavar="FILE", help="instead of standard output")
+        add_kind(kind, family(kind).generator)(metavar="FILE", help="instead of standard output")
+        for name, generator in family(kind).folder_generators.items():
+            add_kind(name, generator)(metavar="FOLDER", required=True, help="for its tables")
 
 
 def run(args: argparse.Namespace) -> int:
-    generator = family(args.kind).generator
-    lines = generator.lines(args.seed, **{name: getattr(args, name) for name in generator.options})
-    if args.output is None:
-        sys.stdout.writelines(f"{line}\n" for line in lines)
+    options = {name: getattr(args, name) for name in args.generator.options}
+    if isinstance(args.generator, FolderGenerator):
+        files = args.generator.files(args.seed, **options)
+        if args.output.exists() and not args.output.is_dir():
+            raise InputError(f"cannot write to {args.output}: it is not a folder")
+        args.output.mkdir(parents=True, exist_ok=True)
+        for name, lines in files.items():
+            _write(args.output / name, lines)
+    elif args.output is None:
+        sys.stdout.writelines(f"{line}\n" for line in args.generator.lines(args.seed, **options))
     else:
-        check_writable(args.output)
-        write_atomically(args.output, (f"{line}\n".encode() for line in lines))
+        _write(args.output, args.generator.lines(args.seed, **options))
     return 0
+
+
+def _write(path: Path, lines: Iterable[str]) -> None:
+    check_writable(path)
+    write_atomically(path, (f"{line}\n".encode() for line in lines))

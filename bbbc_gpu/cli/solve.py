@@ -12,7 +12,6 @@ from ..errors import InputError, InvalidSolution
 from ..files.plot import check_plot, write_plot
 from ..files.solutions import check_output, read_solution, to_json, write_result
 from ..problems.base import Problem
-from ..problems.families import family
 from ..result import Progress
 from ..runs.options import Options
 from ..runs.solving import solve_since
@@ -56,7 +55,7 @@ def run(args: argparse.Namespace) -> int:
     if args.output:
         check_output(args.output, problem.kind)
     initial = _initial(args.initial, problem) if args.initial else None
-    cost_name = family(problem.kind).cost_name
+    cost_name = problem.cost_name
 
     def show(progress: Progress) -> None:
         left = args.started + options.seconds - time.monotonic()
@@ -84,7 +83,9 @@ def run(args: argparse.Namespace) -> int:
 
 def _check_distinct(args: argparse.Namespace) -> None:
     taken = {
-        os.path.realpath(path): "the instance" for path in (args.source, args.distances) if path
+        os.path.realpath(path): "the instance"
+        for path in (args.source, args.distances, args.setups, args.breaks)
+        if path
     }
     for flag in ("checkpoint", "output", "plot"):
         if path := getattr(args, flag):

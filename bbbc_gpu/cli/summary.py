@@ -21,7 +21,7 @@ def summary(problem: Problem[Any], result: Result[Any], output: Path | None) -> 
     parts = {
         "instance": [f"{result.instance} ({result.problem})"],
         "read": [line for entry in reading for line in in_words(entry, len(reading) > 1)],
-        family(problem.kind).cost_name: [f"{spelled(result.cost)} ({verdict(problem, result)})"],
+        problem.cost_name: [f"{spelled(result.cost)} ({verdict(problem, result)})"],
         "stopped": [f"{result.stop_reason.replace('_', ' ')}, after {result.seconds:.2f} s"],
         "search": [
             f"{result.backend} backend, seed {result.seed},"

@@ -4,7 +4,6 @@ import argparse
 
 from ..errors import InvalidSolution
 from ..files.solutions import read_solution, verify
-from ..problems.families import family
 from ..text.decoding import printable
 from .arguments import add_reading, read_source
 
@@ -26,7 +25,7 @@ def run(args: argparse.Namespace) -> int:
     except InvalidSolution as fault:
         print(printable(f"invalid: {fault}"))
         return 1
-    print(f"valid: {family(problem.kind).cost_name} {cost}")
+    print(f"valid: {problem.cost_name} {cost}")
     if stated.remark:
         print(f"note: {stated.remark}")
     return 0

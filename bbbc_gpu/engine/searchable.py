@@ -35,6 +35,10 @@ class Searchable(ABC):
     def dimensions(self) -> dict[str, Any]:
         """Those that the kernels' memory depends on. A run is planned before the rest is built."""
 
+    def prepared_width(self, backend: Backend) -> int:
+        """The 32-bit numbers that its Prepare kernel makes of a member."""
+        return self.width
+
     @property
     def neighbour_work(self) -> int:
         """A try at a move takes about as long as the evaluation after it."""

@@ -62,7 +62,7 @@ class Slices:
 
         prepared = starts.rows
         if self.search.is_prepared:
-            prepared = operators.new_rows(len(starts))
+            prepared = backend.empty((len(starts), model.prepared_width(backend)), np.int32)
             work, key = model.preparation_work, random.kernel_key(1)
             operators.run(
                 "Prepare", len(starts), work, rows=starts.rows, prepared=prepared, key=key

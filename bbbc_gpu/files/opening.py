@@ -1,7 +1,8 @@
 """Opens a file as a document: unpacked, picked from its archive, or as a workbook's sheets."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path, PurePath
 from typing import TypeVar
@@ -86,3 +87,40 @@ def pick(choices: Mapping[str, T], wanted: str | None, what: str = "instance") -
             return name, choices[name]
     cause = f"holds {len(names)} {what}s" if wanted is None else f"has no {what} {wanted!r}"
     raise InputError(f"{cause}; pick one with --{what}: {', '.join(names)}")
+
+
+def in_a_sheet(
+    document: Document, attempt: Callable[[Document], T], warns: bool = True
+) -> tuple[Document, T]:
+    """Of a workbook, the one sheet that can be read; failing that, all sheets as one."""
+    if not isinstance(document, Sheets) or len(document.sheets) == 1:
+        return document, attempt(document)
+    readings, complaints = [], []
+    for sheet in document.sheets:
+        alone = Sheets([sheet], document.hints)
+        try:
+            readings.append((alone, attempt(alone)))
+        except InputError as error:
+            complaints.append((len(sheet.text), f"sheet {sheet.name!r}: {error}"))
+    with suppress(InputError):
+        together = attempt(document)
+        # Two charts make one instance, but two tables under one header are two.
+        if not readings or not document.account.columns:
+            return document, together
+    if not readings:
+        raise InputError(f"{max(complaints)[1]}; --sheet picks another")
+    if len(readings) > 1:
+        pick({one.sheets[0].name: one for one, _ in readings}, None, "sheet")
+    alone, found = readings[0]
+    for sheet in document.sheets:
+        if sheet not in alone.sheets:
+            alone.account.left_out.append(f"sheet {sheet.name!r}")
+            if warns and (
+                sum(bool(re.search(r"\t[0-9]", line)) for line in sheet.text.split("\n", 50)[:50])
+                > 1
+            ):
+                alone.warn(
+                    f"the sheet {sheet.name!r} is left out; --sheet {alone.sheets[0].name!r}"
+                    " confirms that"
+                )
+    return alone, found

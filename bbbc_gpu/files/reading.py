@@ -2,26 +2,29 @@
 
 import os
 import re
-from collections.abc import Callable, Mapping
-from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any, TypeVar
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
 
 from ..arrays import Number
 from ..errors import InputError
 from ..problems.base import Problem
 from ..problems.families import KINDS, family
+from ..problems.jssp.problem import JobShop
+from ..problems.jssp.terms import OBJECTIVES
 from ..problems.qap.locations import Locations
 from ..problems.qap.problem import QAP
 from ..problems.qap.reading import sides
 from ..text.document import Document
 from ..text.origin import Hints
+from ..text.units import unit_named
 from ..text.workbook import Sheets
+from . import shops
 from .accounts import check_all_used, reported
 from .layouts import interpret, layouts_of
-from .opening import naming, open_document, pick, stem
+from .opening import in_a_sheet, naming, open_document, pick, stem
 
-T = TypeVar("T")
 Onto = str | os.PathLike[str] | Locations
 
 
@@ -32,6 +35,8 @@ class _Choices:
     instance: str | None
     sheet: str | None
     layout: str | None
+    side_tables: dict[str, shops.Source | None]
+    start: str | date | None
 
 
 def read(
@@ -50,6 +55,11 @@ def read(
     column: Mapping[str, str | int | None] | None = None,
     sheet: str | None = None,
     kerf: Number | None = None,
+    objective: str | None = None,
+    setups: shops.Source | None = None,
+    breaks: shops.Source | None = None,
+    start: str | date | None = None,
+    time_unit: str | None = None,
 ) -> Problem[Any]:
     """The instance in a file, on standard input ("-"), or of a built-in name such as "ta41".
 
@@ -65,6 +75,10 @@ def read(
     column: for a role such as "size", its column's heading or number from 1; None for no column.
     sheet: picks one of a workbook, by name or by number from 1.
     kerf: what a cut between two pieces of a bar takes.
+    objective: of a shop: "makespan", "tardiness" or "flow-time".
+    setups, breaks: files with a shop's setups between families, and its machines' breaks.
+    start: when a plan in dates begins; by default, at the first release.
+    time_unit: "s", "min", "h" or "d", for durations whose heading names none.
     """
     source = os.fspath(source)
     if problem not in (None, *KINDS):
@@ -78,7 +92,16 @@ def read(
         raise InputError("column must be a dict such as {'size': 'Length'}")
     columns = {role.casefold(): str(name or "") for role, name in (column or {}).items()}
     hints = Hints(capacity, encoding, decimal, directed, kerf, maximize, bool(layout), columns)
-    choices = _Choices(instance, sheet, layout)
+    hints = replace(
+        hints, suffix=os.path.splitext(re.sub(r"\.(gz|bz2|xz|zip)$", "", source))[1].lower()
+    )
+    choices = _Choices(instance, sheet, layout, {"setups": setups, "breaks": breaks}, start)
+    if any(given is not None for given in (objective, setups, breaks, start, time_unit)):
+        is_other = any(given is not None for given in (onto, distances, capacity))
+        hints, kinds = (
+            _for_a_shop(hints, choices, objective, time_unit, is_other or "jssp" not in kinds),
+            ("jssp",),
+        )
     if onto is not None and distances is not None:
         raise InputError("onto and distances are the same argument; give one of them")
     onto = distances if onto is None else onto
@@ -105,6 +128,22 @@ def read(
     return result
 
 
+def _for_a_shop(
+    hints: Hints, choices: _Choices, objective: str | None, time_unit: str | None, is_other: bool
+) -> Hints:
+    if is_other:
+        raise InputError(
+            "--objective, --setups, --breaks, --start and --time-unit are for a job shop"
+        )
+    if objective not in (None, *OBJECTIVES):
+        raise InputError(f"objective must be one of {', '.join(OBJECTIVES)}, not {objective!r}")
+    unit = unit_named(str(time_unit), is_time=True)
+    if time_unit is not None and (unit is None or unit.measure != "time"):
+        raise InputError(f"the time unit must be s, min, h or d, not {time_unit!r}")
+    has_more = any(given is not None for given in (choices.start, *choices.side_tables.values()))
+    return replace(hints, objective=objective, time_unit=time_unit, has_side_tables=has_more)
+
+
 def _read_sides(source: str, onto: Onto, hints: Hints, choices: _Choices) -> QAP:
     if not isinstance(onto, Locations):
         onto = os.fspath(onto)
@@ -117,7 +156,7 @@ def _read_sides(source: str, onto: Onto, hints: Hints, choices: _Choices) -> QAP
                 onto = sides.shape_of(onto)
     with naming(source):
         document, member = open_document(source, hints, choices.instance, choices.sheet)
-        document, (flows, layout) = _in_a_sheet(
+        document, (flows, layout) = in_a_sheet(
             document, lambda d: sides.read_side(d, choices.layout)
         )
     documents, files = [document], [(source, document, layout)]
@@ -130,7 +169,7 @@ def _read_sides(source: str, onto: Onto, hints: Hints, choices: _Choices) -> QAP
                     one for one in second.sheets if one not in getattr(document, "sheets", ())
                 ]
                 second = Sheets(others or second.sheets, hints)
-            second, (locations, layout) = _in_a_sheet(
+            second, (locations, layout) = in_a_sheet(
                 second, lambda d: sides.read_locations(d, flows)
             )
         locations = locations if isinstance(locations, Locations) else sides.as_matrix(locations)
@@ -147,65 +186,56 @@ def _read_sides(source: str, onto: Onto, hints: Hints, choices: _Choices) -> QAP
 def _read_whole(
     source: str, kinds: tuple[str, ...], hints: Hints, choices: _Choices
 ) -> Problem[Any]:
+    files: list[shops.File] = []
+    sheets: dict[str, Document] = {}
     with naming(source):
         if source != "-" and (not os.path.exists(source) or os.path.isdir(source)):
             problem = _built_in(source, kinds)
-            check_all_used(hints.columns, choices.sheet, [])
-            return problem
-        document, member = open_document(source, hints, choices.instance, choices.sheet)
-        layouts, told = layouts_of(kinds, choices.layout), len(kinds) == 1 or bool(choices.layout)
-        try:
-            document, (layout, found) = _in_a_sheet(document, lambda d: interpret(d, layouts, told))
-        except InputError:
-            could_be_graph = "qap" in kinds and hints.capacity is None
-            if could_be_graph and sides.is_plainly_a_graph(document, choices.layout):
-                raise InputError(
-                    f"holds a graph, so it needs --onto with a second graph, or {sides.SHAPES}"
-                ) from None
-            raise
-        named = {name or stem(member or source): build for name, build in found.items()}
-        name, build = pick(named, None if member else choices.instance)
-        problem = build()
-        if hints.capacity not in (None, getattr(problem, "capacity", None)):
-            raise InputError("--capacity is for a table of items, and this file is not one")
-        check_all_used(hints.columns, choices.sheet, [document])
-    problem.name, problem.reading = name, [reported(source, document, layout)]
+        else:
+            document, member = open_document(source, hints, choices.instance, choices.sheet)
+            if "jssp" in kinds and hints.capacity is None:
+                document, sheets = shops.split_sheets(document, choices.side_tables)
+            problem, document, layout = _instance_in(
+                document, member, stem(member or source), kinds, choices
+            )
+            files.append((source, document, layout))
+    if isinstance(problem, JobShop):
+        main = files[0] if files else None
+        problem, more = shops.completed(
+            problem, main, hints, choices.side_tables, sheets, choices.start
+        )
+        files += more
+    with naming(source):
+        check_all_used(hints.columns, choices.sheet, [document for _, document, _ in files])
+    problem.reading = [reported(*file) for file in files] or None
     return problem
 
 
-def _in_a_sheet(document: Document, attempt: Callable[[Document], T]) -> tuple[Document, T]:
-    """Of a workbook, the one sheet that can be read; failing that, all sheets as one."""
-    if not isinstance(document, Sheets) or len(document.sheets) == 1:
-        return document, attempt(document)
-    readings, complaints = [], []
-    for sheet in document.sheets:
-        alone = Sheets([sheet], document.hints)
-        try:
-            readings.append((alone, attempt(alone)))
-        except InputError as error:
-            complaints.append((len(sheet.text), f"sheet {sheet.name!r}: {error}"))
-    with suppress(InputError):
-        together = attempt(document)
-        # Two charts make one instance, but two tables under one header are two.
-        if not readings or not document.account.columns:
-            return document, together
-    if not readings:
-        raise InputError(f"{max(complaints)[1]}; --sheet picks another")
-    if len(readings) > 1:
-        pick({one.sheets[0].name: one for one, _ in readings}, None, "sheet")
-    alone, found = readings[0]
-    for sheet in document.sheets:
-        if sheet not in alone.sheets:
-            alone.account.left_out.append(f"sheet {sheet.name!r}")
-            if (
-                sum(bool(re.search(r"\t[0-9]", line)) for line in sheet.text.split("\n", 50)[:50])
-                > 1
-            ):
-                alone.warn(
-                    f"the sheet {sheet.name!r} is left out; --sheet {alone.sheets[0].name!r}"
-                    " confirms that"
-                )
-    return alone, found
+def _instance_in(
+    document: Document, member: str, stem: str, kinds: tuple[str, ...], choices: _Choices
+) -> tuple[Problem[Any], Document, str]:
+    """With the sheets that hold it, and its layout."""
+    capacity = document.hints.capacity
+    layouts, told = layouts_of(kinds, choices.layout), len(kinds) == 1 or bool(choices.layout)
+    try:
+        document, (layout, found) = in_a_sheet(document, lambda d: interpret(d, layouts, told))
+    except InputError:
+        if (
+            "qap" in kinds
+            and capacity is None
+            and sides.is_plainly_a_graph(document, choices.layout)
+        ):
+            raise InputError(
+                f"holds a graph, so it needs --onto with a second graph, or {sides.SHAPES}"
+            ) from None
+        raise
+    named = {name or stem: build for name, build in found.items()}
+    name, build = pick(named, None if member else choices.instance)
+    problem = build()
+    if capacity not in (None, getattr(problem, "capacity", None)):
+        raise InputError("--capacity is for a table of items, and this file is not one")
+    problem.name = name
+    return problem, document, layout
 
 
 def _built_in(name: str, kinds: tuple[str, ...]) -> Problem[Any]:

@@ -47,7 +47,9 @@ def _from_json(document: Document, problem: Problem[Any]) -> Stated:
     solution = content.get("solution", content)
     if not isinstance(solution, dict) or not isinstance(solution.get(field), list):
         raise InputError(f'has no list "{field}"')
-    return Stated(solution_type(solution[field]), cost)
+    # Dates only repeat the start times, but a shop's machines are part of its solution.
+    more = {"machines": solution.get("machines")} if problem.kind == "jssp" else {}
+    return Stated(solution_type(solution[field], **more), cost)
 
 
 def same_cost(stated: Number, actual: Number) -> bool:

@@ -15,6 +15,7 @@ class Unreachable(InvalidSolution):
 
 class Problem(ABC, Generic[SolutionT]):
     kind: ClassVar[str]
+    cost_name: str
     name: str | None = None
     maximize: bool = False
     reading: list[dict[str, Any]] | None = None

@@ -54,8 +54,16 @@ class Generator:
 
 
 @dataclass(frozen=True)
+class FolderGenerator:
+    """Of an instance that takes several files."""
+
+    options: Mapping[str, tuple[int, str]]
+    files: Callable[..., Mapping[str, Iterable[str]]]
+    """From the seed and the options, the lines of each by its name."""
+
+
+@dataclass(frozen=True)
 class Family:
-    cost_name: str
     solution_type: Any
     model: Callable[[Any, str | None], Model[Any]]
     """Of a problem. Where it has several, the name of a form or of a search picks one."""
@@ -76,5 +84,6 @@ class Family:
     names: Callable[[Any], dict[str, Any]] = lambda _: {}
     """For a result, those of the problem's names that its solution does not hold itself."""
     built_in: Instances = field(default_factory=dict)
+    folder_generators: Mapping[str, FolderGenerator] = field(default_factory=dict)
     writers: Mapping[str, Callable[[Any, Number], str]] = field(default_factory=dict)
     """Further kinds of output, by suffix."""

@@ -18,8 +18,8 @@ WARNED_AND_RIGHT = {
     "shop-flowshop-taillard.txt",
     "layout-triangle-both.csv",
 }
-WARNED = {"bins-amount-money.csv", "bins-materials.csv", "shop-release.csv"}
-REFUSED = {"bins-bare-pairs.csv", "shop-alt-rows.csv", "shop-alt-cell.csv", "shop-flex.fjs"}
+WARNED = {"bins-amount-money.csv", "bins-materials.csv"}
+REFUSED = {"bins-bare-pairs.csv"}
 SETTLED_BY = {
     "bins-length-weight.csv": ["--column", "size=Length (mm)"],
     "bins-packingsolver.csv": ["--column", "size=X"],

@@ -151,8 +151,8 @@ def test_clock_times_are_exact(read):
             ROUTES,
         ),
         (
-            "job,machine,alt machine,time\nA,saw,drill,3\nA,drill,,4\nB,drill,,5\n",
-            "each operation runs on its one machine",
+            "job,machine,alt machine,time,alt time\nA,saw,drill,3,4\nA,drill,,4,\nB,drill,,5,\n",
+            "alternatives are rows of the same job and step",
             {"alternative": None},
             ROUTES,
         ),

@@ -6,7 +6,6 @@ from .model import BinsModel
 from .problem import Packing
 
 FAMILY = Family(
-    cost_name="bins",
     solution_type=Packing,
     model=lambda problem, _: BinsModel(problem),
     settings=BinsModel.searches,

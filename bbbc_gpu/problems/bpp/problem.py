@@ -44,6 +44,7 @@ class BinPacking(Problem[Packing]):
     """
 
     kind = "bpp"
+    cost_name = "bins"
 
     def __init__(
         self,

@@ -11,6 +11,7 @@ from ...errors import InputError
 from ...text.decoding import quoted
 from ...text.headings import WHOLE, Vocabulary, words_of
 from ...text.table import NOTHING, Table
+from .operations import numbered
 
 COLUMNS = Vocabulary(
     {
@@ -26,6 +27,11 @@ COLUMNS = Vocabulary(
         " stage, task, position, pos, process, rank, index, arbeitsgang",
         "quantity": "quantity, qty, lot size, batch size, order size, pieces, pcs, count, units,"
         " copies",
+        "due": "due, due date, deadline, delivery date, ship date, promise date, promised, need"
+        " date, required date, target date, liefertermin, termin",
+        "weight": "weight, importance, penalty, tardiness weight, job weight, gewicht",
+        "family": "family, setup family, setup group, setup class, setup type, changeover group,"
+        " changeover family",
     },
     required=("job", "machine", "duration"),
     qualifiers={
@@ -37,19 +43,19 @@ COLUMNS = Vocabulary(
         " prerequisite",
         "delay": "wait, waiting, transport, move, travel, queue, lag, cooling, teardown, cleanup",
         "family": "family",
-        "ignored": "due, deadline, start, end, finish, completion, date, priority, weight, cost,"
+        "due": "due, deadline, duedate",
+        "weight": "weight",
+        "ignored": "start, end, finish, completion, date, priority, cost,"
         " price, rate, note, notes, comment, description, status, total, unnamed, customer",
     },
     is_loose=True,
 )
 # What the search cannot honour, by the role of the column that would state it.
 UNSUPPORTED = {
-    "alternative": "each operation runs on its one machine",
+    "alternative": "alternatives are rows of the same job and step, or M1|M2 in a cell",
     "capacity": "each machine does one operation at a time",
-    "release": "release times are not kept, and every job may start at 0",
     "predecessor": "only the order within each job is kept",
     "delay": "a job may go on as soon as its last operation ends",
-    "family": "no time passes between operations of different families",
 }
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "last")
 _DIGITS = re.compile(r"[0-9]+")
@@ -85,7 +91,9 @@ def choose_steps(table: Table, job: Array) -> Steps:
     if table.is_settled("step"):
         table.use("step", named)
         ranks = _ranks(table, named[0], job) if named else np.arange(len(job))
-        return Steps(table.numbers("step") if ranks is None else ranks, _texts(table, named))
+        if ranks is None:  # names, of which each job's follow each other as they first appear
+            ranks = numbered(list(zip(job.tolist(), table.texts("step"), strict=True)))[1]
+        return Steps(ranks, _texts(table, named))
     # With a job column beside it, "Order" can only mean the order of the steps.
     orders = [k for k in table.candidates("job") if "order" in table.heading(k).casefold()]
     found = {k: ranks for k in named + orders if (ranks := _ranks(table, k, job)) is not None}
@@ -96,6 +104,12 @@ def choose_steps(table: Table, job: Array) -> Steps:
     )
     if place is None:
         _warn_of_unused_order(table, job)
+        for repeating in [k for k in found if k in named and len(set(table.columns[k])) > 1][:1]:
+            table.origin.warn(
+                f"each row is an operation, though {quoted(table.heading(repeating))} repeats as"
+                f" the steps of alternatives do; {table.flag('step', repeating)} reads it so, and"
+                " --column step= leaves it out"
+            )
         table.use("operation", words)
         return Steps(np.arange(len(job)), _texts(table, words))
     table.use("step", [place])
@@ -168,14 +182,13 @@ def _warn_of_unused_order(table: Table, job: Array) -> None:
 
 def warn_of_the_rest(table: Table) -> None:
     for role, instead in UNSUPPORTED.items():
+        if role in table:
+            continue
         if table.origin.hints.columns.get(role):
             raise InputError(f"--column {role} cannot be honoured: {instead}")
         for place in table.candidates(role):
             values = set(table.columns[place]) - {*NOTHING, "1" if role == "capacity" else "0"}
-            # One date for all only moves the whole plan, and one family needs no change.
-            is_moot = role == "family" or (role == "release" and not table.is_numeric(place))
-            is_same = is_moot and len(set(table.columns[place])) == 1
-            if values and not is_same:
+            if values:
                 table.origin.warn(
                     f"the column {quoted(table.heading(place))} is left out: {instead};"
                     f" --column {role}= confirms that"

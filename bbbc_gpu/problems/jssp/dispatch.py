@@ -2,13 +2,14 @@
 
 import heapq
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ...backends.random import Random, below
 from ...backends.reference import integer_roots
 
+EntryT = TypeVar("EntryT", bound=tuple[int, ...])
 FIRST_RULES = (
     (1280, 640, 16),
     (16, 0, 0),
@@ -59,6 +60,14 @@ def _rule(number: int, random: Random, best: list[int]) -> tuple[int, ...]:
     return tuple(weights)
 
 
+def take_from_heap(heap: list[EntryT], at: int) -> EntryT:
+    entry = heap[at]
+    while at:
+        heap[at], at = heap[(at - 1) // 2], (at - 1) // 2
+    heapq.heappop(heap)
+    return entry
+
+
 class _Simulation:
     def __init__(self, shop: Mapping[str, Any], priority: list[int], wait_weight: int) -> None:
         self.priority, self.wait_weight = priority, wait_weight
@@ -89,11 +98,7 @@ class _Simulation:
         at = 0
         if self.wait_weight and len(queue) > 1:
             at = min(range(min(len(queue), CANDIDATES)), key=lambda k: self.urgency(queue[k][1]))
-        op = queue[at][1]
-        while at:
-            queue[at], at = queue[(at - 1) // 2], (at - 1) // 2
-        heapq.heappop(queue)
-        return op
+        return take_from_heap(queue, at)[1]
 
     def run(self) -> list[int]:
         running: list[tuple[int, int]] = []

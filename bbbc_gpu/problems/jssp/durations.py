@@ -8,7 +8,8 @@ from ...text.amounts import Amounts
 from ...text.decoding import quoted
 from ...text.headings import unit_of
 from ...text.table import Table
-from ...text.units import HOUR, MINUTE
+from ...text.units import HOUR, MINUTE, unit_named
+from .terms import StatedShop
 
 
 def read_durations(table: Table) -> Amounts:
@@ -30,6 +31,38 @@ def read_durations(table: Table) -> Amounts:
         table.places["setup"] = setups[0]
         durations = added(durations, checked_times(table, "setup", default="0"))
     return durations
+
+
+def with_time_unit(stated: StatedShop, table: Table) -> StatedShop:
+    """Durations without a unit need one once other times are dates, or have units of their own."""
+    ops, terms = stated.operations, stated.terms
+    ops.time_unit = ops.time_unit or unit_named(table.origin.hints.time_unit or "", is_time=True)
+    if ops.time_unit:
+        return stated
+    releases = terms.releases
+    if terms.objective == "makespan" and not (terms.setups or terms.breaks):
+        # One release for all only moves the whole plan, and due dates do not change it.
+        if releases and releases.unit and np.ptp(releases.values) == 0:
+            releases = None
+        if not (releases and releases.unit):
+            has_unit = terms.due_dates and terms.due_dates.unit
+            plain = replace(
+                terms, releases=releases, due_dates=None if has_unit else terms.due_dates
+            )
+            if "job" in table and not table.origin.hints.has_side_tables:
+                for role in ["release"] * (releases is None) + ["due"] * bool(has_unit):
+                    table.places.pop(role, None)
+                return StatedShop(ops, plain)
+    setups, breaks = terms.setups and terms.setups.duration, terms.breaks and terms.breaks.start
+    for other in [x for x in (setups, terms.releases, terms.due_dates, breaks) if x and x.unit][:1]:
+        ops.time_unit = MINUTE if other.are_dates or other.are_clock_times else other.unit
+        assert ops.time_unit is not None
+        table.origin.warn(
+            f"the durations are taken to be in {ops.time_unit.name}; --time-unit"
+            f" {ops.time_unit.name} confirms that, as does a heading such as 'duration"
+            f" ({ops.time_unit.name})'"
+        )
+    return stated
 
 
 def checked_times(table: Table, role: str, default: str | None = None) -> Amounts:

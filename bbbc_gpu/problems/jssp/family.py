@@ -1,15 +1,18 @@
 """The job shop, for the files and the command line."""
 
-from ..spec import Family, Generator
+from itertools import chain
+
+from ..spec import Family, FolderGenerator, Generator
 from . import gantt, generated, grids, layouts, records, results
+from .factory import generated as factories
+from .factory.model import FactoryModel
 from .model import ShopModel
 from .problem import Schedule
 
 FAMILY = Family(
-    cost_name="makespan",
     solution_type=Schedule,
-    model=lambda shop, _: ShopModel(shop),
-    settings=ShopModel.searches,
+    model=lambda shop, _: ShopModel(shop) if shop.conditions.is_plain else FactoryModel(shop),
+    settings=ShopModel.searches + FactoryModel.searches,
     layouts=layouts.LAYOUTS + records.LAYOUTS + grids.LAYOUTS,
     built_in=generated.BUILT_IN,
     generator=Generator(
@@ -18,12 +21,25 @@ FAMILY = Family(
         generated.sample,
         benchmark_sizes=(600, 10_000),
     ),
+    folder_generators={
+        "factory": FolderGenerator(
+            {
+                "jobs": (1500, "jobs of 4 to 10 operations"),
+                "machines": (48, "machines, in cells of four that can do each other's work"),
+                "families": (12, "families, with setups between them"),
+                "load": (90, "per cent of the working time that the work takes, without setups"),
+            },
+            factories.files,
+        )
+    },
     solution_table=results.solution_table,
     solution_lines=results.solution_lines,
     names=results.names,
-    is_tiny=lambda shop: len(shop.operations) <= 36,
+    is_tiny=lambda shop: len(shop.operations.machine) <= 36,
     read_solution=results.read_solution,
     draw=gantt.draw,
-    self_checks=generated.self_checks,
-    stand_in=lambda _: generated.sample(5000, 1),
+    self_checks=lambda: chain(generated.self_checks(), factories.self_checks()),
+    stand_in=lambda search: (
+        generated.sample(5000, 1) if search == "tabu" else factories.stand_in(search)
+    ),
 )

@@ -11,10 +11,10 @@ from ...errors import InputError
 from ...text.document import Document
 from ...text.numbers import Numbers, parse_numbers
 from ..spec import CERTAIN, LIKELY, NAMED, POSSIBLE, UNLIKE, Instances, Layout, only
+from .flexible import looks_flexible, read_flexible
 from .generated import BUILT_IN, RECIPES
 from .operations import MOST_OPERATIONS, Operations
 from .problem import JobShop
-from .tables import NO_ALTERNATIVES
 
 _ORLIB_TITLE = re.compile(
     r"^[ \t]*instance[ \t]+(\S+)\s+\+{5,}[ \t]*\n", re.MULTILINE | re.IGNORECASE
@@ -45,24 +45,20 @@ def _like_standard(document: Document) -> int:
     return LIKELY if shape[0] == 2 and (shape[1:] > 1).any() else POSSIBLE
 
 
-def _is_flexible(numbers: Numbers) -> bool:
-    """Brandimarte's rows count a job's operations, and each one's pairs of machine and time."""
-    for start, stop in pairwise(numbers.starts[1:12].tolist()):
-        row, at = numbers.values[start:stop].tolist(), 1
-        for _ in range(int(min(row[0], len(row)))):
-            at += 1 + 2 * max(int(row[at]), 1) if at < len(row) else len(row)
-        if at != len(row) or row[0] < 1:
-            return False
-    return len(numbers.counts) > 1
-
-
 def _read_standard(document: Document) -> Instances:
-    try:
-        return only(_standard(document.numbers))
+    return only(_standard(document.numbers))
+
+
+def _like_flexible(document: Document) -> int:
+    if document.hints.suffix == ".fjs" and len(document.shape):
+        return NAMED
+    if not len(document.shape) or not looks_flexible(document.numbers):
+        return UNLIKE
+    try:  # a tiny file may be both
+        _standard(document.numbers)
     except InputError:
-        if len(document.shape) and _is_flexible(document.numbers):
-            raise InputError(f"is in Brandimarte's layout, but {NO_ALTERNATIVES}") from None
-        raise
+        return CERTAIN
+    return UNLIKE
 
 
 def _standard(numbers: Numbers) -> JobShop:
@@ -196,9 +192,7 @@ def _like_orlib(document: Document) -> int:
 
 
 def _like_single(document: Document) -> int:
-    likeness = UNLIKE if _like_orlib(document) else _like_standard(document)
-    # It cannot be read, but then the complaint should say why.
-    return CERTAIN if likeness and _is_flexible(document.numbers) else likeness
+    return UNLIKE if _like_orlib(document) else _like_standard(document)
 
 
 LAYOUTS = (
@@ -207,6 +201,12 @@ LAYOUTS = (
         "a job shop in the standard layout",
         _like_single,
         _read_standard,
+    ),
+    Layout(
+        "brandimarte",
+        "a flexible job shop in Brandimarte's layout",
+        _like_flexible,
+        lambda document: only(read_flexible(document.numbers)),
     ),
     Layout("taillard", "a job shop in Taillard's layout", _like_taillard, _read_taillard),
     Layout(

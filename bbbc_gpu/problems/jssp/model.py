@@ -12,9 +12,10 @@ from ...backends.cpu import one_core
 from ...backends.launch import Launcher
 from ...engine.budget import Budget
 from ...engine.model import Model
+from ...engine.searchable import Searchable
 from . import bound, tuning
 from .instance import WEIGHTS, ShopInstance
-from .problem import JobShop, Schedule, timed
+from .problem import JobShop, Schedule, schedule_of, timed
 from .reference import ShopReference
 from .searches import Tabu
 
@@ -29,13 +30,13 @@ class ShopModel(ShopInstance, Model[Schedule]):
     tries_a_move = 4
 
     def __init__(self, shop: JobShop) -> None:
-        self._ops = ops = shop.operations
+        self._shop, ops = shop, shop.operations
         super().__init__(ops)
         self.unit, self.fractional = ops.unit, ops.unit != 1
         self.finishing_seconds = FINISHING_SECONDS * len(ops)
 
     def identity(self) -> list[Array]:
-        return [self._ops.offsets, self._ops.machine, self._ops.duration]
+        return [self._shop.operations.offsets, self.machine, self.duration]
 
     def lower_bound(self, seconds: float) -> int:
         tail = self.remaining - self.duration
@@ -45,16 +46,18 @@ class ShopModel(ShopInstance, Model[Schedule]):
         return tuning.defaults(self, budget)
 
     def decode(self, row: Array) -> Schedule:
-        starts = np.empty(len(self._ops), np.int64)
-        if len(starts):
-            with closing(one_core()) as host:
-                launch = Launcher(host, self.program, self.fields())
-                arguments = {"row": row, "starts": starts}
-                launch(
-                    "Timetable", 1, arguments, task_work=1, demand=Demand(self.scratch_bytes(host))
-                )
-        return Schedule(self._ops.by_job(self._ops.in_user_unit(starts)))
+        return schedule_of(self._shop, start_times(self, row, self.operations))
 
     def encode(self, solution: Schedule) -> Array:
-        start, duration, _ = timed(self._ops, solution)
-        return np.append(np.lexsort((start + duration, start)), [0] * WEIGHTS).astype(np.int32)
+        plan = timed(self._shop, solution)
+        return np.append(np.lexsort((plan.end, plan.start)), [0] * WEIGHTS).astype(np.int32)
+
+
+def start_times(instance: Searchable, row: Array, operations: int) -> Array:
+    starts = np.empty(operations, np.int64)
+    if operations:
+        with closing(one_core()) as host:
+            launch = Launcher(host, instance.program, instance.fields())
+            demand = Demand(instance.scratch_bytes(host))
+            launch("Timetable", 1, {"row": row, "starts": starts}, task_work=1, demand=demand)
+    return starts

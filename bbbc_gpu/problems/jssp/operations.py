@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from ...arrays import Array, Number
+from ...arrays import Array
 from ...errors import InputError
-from ..numbers import common_denominator, exact_units, first_where, numeric_array, with_seconds
+from ...text.units import Unit
+from ..numbers import common_denominator, exact_units, first_where, numeric_array
 
+NameT = TypeVar("NameT")
 MOST_OPERATIONS = 10_000_000
 EXACT_AS_FLOATS = 2**48  # start times with decimals are reported as floats
 FLOAT_NOISE = 1e-15  # of a sum of a few fractions
@@ -19,12 +21,16 @@ class Operations:
     offsets: Array
     """The first operation of each job, and the end."""
     job: Array
+    first_option: Array
+    """Of each operation, and the end. An option is a machine and the duration there."""
     machine: Array
-    """A place in `machine_names`."""
+    """By option: a place in `machine_names`. Without a choice, options are operations."""
     duration: Array
-    """In whole numbers of `unit`."""
+    """By option, in whole numbers of `unit`."""
     names: list[str] | None = None
     """What the user calls each operation."""
+    time_unit: Unit | None = None
+    """That of the user's durations, where it is known."""
     in_clock_times = False
     """Whether the user wrote durations such as 2:30, and would like times that way."""
 
@@ -35,23 +41,33 @@ class Operations:
         durations: Any,
         job_names: Sequence[str] | None = None,
         are_fractions: bool = False,
+        options: Array | None = None,
     ) -> None:
-        """`lengths` holds each job's number of operations. Fractions are such as 20 / 60."""
+        """`lengths` counts each job's operations, and `options` each operation's machines.
+
+        Fractions are such as 20 / 60.
+        """
         if len(machines) > MOST_OPERATIONS:
-            raise InputError(
-                f"{len(machines):,} operations are over the limit of {MOST_OPERATIONS:,}"
-            )
+            what = "operations" if options is None else "alternatives"
+            raise InputError(f"{len(machines):,} {what} are over the limit of {MOST_OPERATIONS:,}")
         if job_names is not None and len(job_names) != len(lengths):
             raise InputError(f"there are {len(job_names)} job names for {len(lengths)} jobs")
         self.jobs = len(lengths)
         self.job_names = None if job_names is None else [str(name) for name in job_names]
         self.offsets = np.concatenate([[0], np.cumsum(lengths)]).astype(np.int64)
         self.job = np.repeat(np.arange(len(lengths)), lengths)
+        self.has_choice = len(machines) > len(self.job)
+        self.first_option = (
+            np.arange(len(self.job) + 1) if options is None else np.append(0, np.cumsum(options))
+        )
         self.machine_names, self.machine = self._numbered(machines)
-        values = numeric_array(with_seconds(durations), "the list of durations")
+        values = self.given_durations = numeric_array(durations, "the list of durations")
         if values.ndim != 1:
             raise InputError("each duration must be a single number")
-        first_where(values < 0, lambda op: InputError(f"{self.label(op)} has a negative duration"))
+        first_where(values < 0, lambda k: self._fault(k, "has a negative duration"))
+        if self.has_choice:
+            pairs = self.operation_of_option * len(self.machine_names) + self.machine
+            first_where(repeated(pairs), lambda k: self._fault(k, "has the same machine twice"))
         self.duration, self.unit = exact_units(values, "the durations", EXACT_AS_FLOATS)
         denominator = are_fractions and common_denominator(values, FLOAT_NOISE)
         if denominator and values.sum() * denominator < EXACT_AS_FLOATS:
@@ -61,19 +77,30 @@ class Operations:
     def __len__(self) -> int:
         return len(self.job)
 
+    @property
+    def operation_of_option(self) -> Array:
+        return np.repeat(np.arange(len(self)), np.diff(self.first_option))
+
+    def _fault(self, option: int, cause: str) -> InputError:
+        return InputError(f"{self.label(int(self.operation_of_option[option]))} {cause}")
+
+    def machine_numbers(self) -> dict[str, int]:
+        """By the text of each one's name, since a table cannot tell 1 from "1"."""
+        return {str(name): number for number, name in enumerate(self.machine_names)}
+
     def _numbered(self, machines: Any) -> tuple[list[Any], Array]:
         if not isinstance(machines, np.ndarray) or machines.dtype.kind in "OU":
             kinds = set(map(type, machines))
             if not all(issubclass(kind, str | int) for kind in kinds):
-                is_missing = np.array([_is_missing(machine) for machine in machines])
-                first_where(is_missing, lambda op: InputError(f"{self.label(op)} has no machine"))
+                missing = np.array([is_missing(machine) for machine in machines])
+                first_where(missing, lambda k: self._fault(k, "has no machine"))
             if any(issubclass(kind, str) for kind in kinds):
                 return numbered(machines if kinds == {str} else list(map(str, machines)))
         given = numeric_array(machines, "the list of machines")
         first_where(
             (given < 0) | (given % 1 != 0) if given.ndim == 1 else np.ones(1, bool),
-            lambda op: InputError(
-                f"{self.label(op)} is on machine {given[op]}; machines are whole numbers from 0"
+            lambda k: self._fault(
+                k, f"is on machine {given[k]}; machines are whole numbers from 0"
             ),
         )
         if given.max(initial=0) < len(given):  # counting is far quicker than sorting
@@ -94,18 +121,25 @@ class Operations:
         bounds = self.offsets.tolist()
         return [values[bounds[job] : bounds[job + 1]] for job in range(len(bounds) - 1)]
 
-    def in_user_unit(self, times: Array) -> list[Number]:
-        values: list[Number] = (times if self.unit == 1 else times / float(1 / self.unit)).tolist()
-        return values
+
+def in_users(times: Array, unit: Fraction) -> Array:
+    return times if unit == 1 else times / float(1 / unit)
 
 
-def numbered(names: Sequence[str]) -> tuple[list[str], Array]:
+def numbered(names: Sequence[NameT]) -> tuple[list[NameT], Array]:
     """The different names as they first appear, and each name's place among those."""
     numbers = {name: k for k, name in enumerate(dict.fromkeys(names))}
     return list(numbers), np.fromiter(map(numbers.__getitem__, names), np.int64, len(names))
 
 
-def _is_missing(value: Any) -> bool:
+def repeated(keys: Array) -> Array:
+    """Whether each key has come before."""
+    found = np.ones(len(keys), bool)
+    found[np.unique(keys, return_index=True)[1]] = False
+    return found
+
+
+def is_missing(value: Any) -> bool:
     """None, or the NaN, NaT or NA of any library, none of which equals itself."""
     try:
         return value is None or bool(value != value)

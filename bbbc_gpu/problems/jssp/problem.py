@@ -1,52 +1,103 @@
-"""The job shop as users state it, and its checker."""
+"""The job shop as users state it."""
 
-import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from fractions import Fraction
-from itertools import chain
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from itertools import pairwise
 from typing import Any
 
-import numpy as np
-
 from ...arrays import Array, Number
-from ...errors import InputError, InvalidSolution
-from ...text.frames import frame_table, is_frame
-from ...text.origin import Hints
+from ...text.dates import datetimes
+from ...text.units import SECOND
 from ..base import Problem
-from ..numbers import LARGEST_TOTAL, first_where, in_unit, numeric_array
-from .columns import COLUMNS
-from .operations import Operations
-from .tables import read_operations
+from .arguments import operations_from, with_arguments
+from .checking import Timed
+from .conditions import Conditions
+from .operations import Operations, in_users
+from .terms import StatedShop, Terms
+
+COST_NAMES = {"makespan": "makespan", "tardiness": "tardiness", "flow-time": "flow time"}
 
 
 @dataclass(frozen=True)
 class Schedule:
     start_times: list[list[Number]]
     """One row a job, in the job's own order."""
+    machines: list[list[Any]] | None = None
+    """In the same shape, where the shop has a choice of machines."""
+    start_dates: list[list[datetime]] | None = field(default=None, compare=False, repr=False)
+    """The start times once more, where the shop is given in dates."""
+
+    def __repr__(self) -> str:
+        machines = "" if self.machines is None else f", machines={self.machines!r}"
+        return f"Schedule(start_times={self.start_times!r}{machines})"
 
 
 class JobShop(Problem[Schedule]):
-    """Minimise the makespan. Each job is a sequence of (machine, duration) pairs.
+    """Each job is a sequence of operations: (machine, duration), or {machine: duration, ...}.
 
     Machines are numbers from 0, or names. Durations may be decimals, which are handled exactly, or
     timedeltas, which count in seconds. The jobs may also be a dict by name, or a DataFrame with the
     columns of a table of operations.
+
+    releases, due_dates, weights: one for each job, or a dict by job. With durations that are
+        timedeltas, the first two may be datetimes, and `start` is when the plan begins.
+    families: the same, with a name for each job or a list of names for its operations.
+    setups: {(from, to): duration}, where a key may also be (machine, from, to); or a DataFrame.
+    breaks: {machine: [(start, end), ...]}, where None stands for every machine; or a DataFrame.
+    objective: "makespan", "tardiness" or "flow-time". The last two are weighted sums.
     """
 
     kind = "jssp"
 
     def __init__(
-        self, jobs: Any, *, job_names: Sequence[str] | None = None, name: str | None = None
+        self,
+        jobs: Any,
+        *,
+        job_names: Sequence[str] | None = None,
+        name: str | None = None,
+        releases: Any = None,
+        due_dates: Any = None,
+        weights: Any = None,
+        families: Any = None,
+        setups: Any = None,
+        breaks: Any = None,
+        objective: str | None = None,
+        start: date | None = None,
     ) -> None:
         self.name = name
-        self.operations = jobs if isinstance(jobs, Operations) else _listed(jobs, job_names)
+        if isinstance(jobs, Operations):
+            jobs = StatedShop(jobs, Terms())
+        stated = (
+            jobs if isinstance(jobs, StatedShop) else operations_from(jobs, job_names, objective)
+        )
+        self.stated = with_arguments(
+            stated, releases, due_dates, weights, families, setups, breaks, objective, start
+        )
+        self.operations, self.objective = stated.operations, self.stated.terms.objective
+        self.conditions = Conditions(self.operations, self.stated.terms)
+        self.cost_name = COST_NAMES[self.objective]
 
     @property
-    def jobs(self) -> list[list[tuple[Any, Number]]]:
-        ops = self.operations
+    def jobs(self) -> list[list[Any]]:
+        ops, conditions = self.operations, self.conditions
         machines = [ops.machine_names[machine] for machine in ops.machine.tolist()]
-        return ops.by_job(list(zip(machines, ops.in_user_unit(ops.duration), strict=True)))
+        durations = in_users(conditions.duration, conditions.unit).tolist()
+        steps: list[Any] = list(zip(machines, durations, strict=True))
+        if ops.has_choice:
+            spans = pairwise(ops.first_option.tolist())
+            steps = [dict(steps[a:b]) if b > a + 1 else steps[a] for a, b in spans]
+        return ops.by_job(steps)
+
+    @property
+    def in_clock_times(self) -> bool:
+        """Whether the user wrote times such as 2:30, and would like the plan that way."""
+        terms = self.stated.terms
+        moments = terms.releases, terms.due_dates, terms.breaks and terms.breaks.start
+        has_unit = self.operations.time_unit is not None
+        return self.operations.in_clock_times or any(
+            x and x.are_clock_times and has_unit for x in moments
+        )
 
     def __repr__(self) -> str:
         ops = self.operations
@@ -56,93 +107,27 @@ class JobShop(Problem[Schedule]):
         )
 
     def cost(self, solution: Schedule) -> Number:
-        ops = self.operations
-        start, duration, unit = timed(ops, solution)
-        end = start + duration
-        first_where(start < 0, lambda op: InvalidSolution(f"{ops.label(op)} starts before 0"))
-        first_where(
-            (ops.job[1:] == ops.job[:-1]) & (start[1:] < end[:-1]),
-            lambda op: InvalidSolution(f"{ops.label(op + 1)} starts before the one before it ends"),
-        )
-        turns = _in_turns(ops.machine, start, duration)
-        earlier, later = turns[:-1], turns[1:]
-        first_where(
-            (ops.machine[earlier] == ops.machine[later]) & (start[later] < end[earlier]),
-            lambda k: InvalidSolution(
-                f"{ops.label(earlier[k])} and {ops.label(later[k])} overlap on machine"
-                f" {ops.machine_names[ops.machine[later[k]]]}"
-            ),
-        )
-        return in_unit(int(end.max(initial=0)), unit)
+        return timed(self, solution).cost()
 
 
-def timed(ops: Operations, solution: Schedule) -> tuple[Array, Array, Fraction]:
-    """Starts and durations as whole numbers of one unit, fine enough for both."""
-    try:
-        lengths = np.array([len(row) for row in solution.start_times], np.int64)
-    except TypeError:
-        raise InvalidSolution("start_times must hold one list of times for each job") from None
-    expected = np.diff(ops.offsets)
-    if len(lengths) != len(expected):
-        raise InvalidSolution(f"there are start times for {len(lengths)} jobs, not {len(expected)}")
-    first_where(
-        lengths != expected,
-        lambda job: InvalidSolution(
-            f"job {ops.job_name(job)} has {lengths[job]} start times, not {expected[job]}"
-        ),
-    )
-    try:
-        starts = numeric_array(list(chain.from_iterable(solution.start_times)), "start_times")
-    except InputError as error:
-        raise InvalidSolution(str(error)) from None
-    if starts.ndim != 1:
-        raise InvalidSolution("each start time must be a single number")
-    for unit in (ops.unit / 10**finer for finer in range(7)):
-        per_one = int(1 / unit)
-        if starts.size and np.abs(starts).max().item() * per_one >= LARGEST_TOTAL:
-            break
-        if starts.dtype.kind != "f":
-            return starts.astype(np.int64) * per_one, ops.duration, unit
-        # Other tools add times up as floats, so their last bits are not to be trusted.
-        scaled = starts * per_one
-        if np.allclose(scaled, np.rint(scaled), rtol=1e-14, atol=1e-6):
-            return (
-                np.rint(scaled).astype(np.int64),
-                ops.duration * int(ops.unit / unit),
-                unit,
-            )
-    raise InvalidSolution("the start times have more digits than 64 bits hold")
+def timed(shop: JobShop, solution: Schedule) -> Timed:
+    return Timed.of(shop.operations, shop.conditions, solution.start_times, solution.machines)
 
 
-def _listed(jobs: Any, job_names: Sequence[str] | None) -> Operations:
-    if is_frame(jobs):
-        with frame_table(jobs, COLUMNS, Hints(decimal="point")) as table:
-            operations = read_operations(table)
-        if all(re.fullmatch("0|[1-9][0-9]{0,17}", name) for name in operations.machine_names):
-            operations.machine_names = list(map(int, operations.machine_names))
-        return operations
-    if isinstance(jobs, Mapping):
-        jobs, job_names = jobs.values(), list(jobs) if job_names is None else job_names
-    if hasattr(jobs, "__cuda_array_interface__"):
-        jobs = jobs.get()
-    try:
-        routes = [_route(job) for job in jobs]
-        steps = [(machine, duration) for machine, duration in chain.from_iterable(routes)]
-    except (TypeError, ValueError):
-        raise InputError("each job must be a sequence of (machine, duration) pairs") from None
-    lengths = np.array([len(route) for route in routes], np.int64)
-    return Operations(lengths, [step[0] for step in steps], [step[1] for step in steps], job_names)
+def dates_of(shop: JobShop, times: Array) -> list[datetime]:
+    """For a shop in dates, of times in the user's unit."""
+    conditions, unit = shop.conditions, shop.operations.time_unit
+    assert conditions.origin is not None
+    assert unit is not None
+    return datetimes(conditions.origin, times * float(unit.size / SECOND.size), conditions.zone)
 
 
-def _route(job: Any) -> Any:
-    if isinstance(job, Mapping):
-        return list(job.items())
-    return job if isinstance(job, np.ndarray) else list(job)
-
-
-def _in_turns(machine: Array, start: Array, duration: Array) -> Array:
-    """The operations by machine and then by start. One that takes no time goes first."""
-    moments = 2 * int(start.max(initial=0)) + 2
-    if moments * (int(machine.max(initial=0)) + 1) >= 2**63:
-        return np.lexsort((duration, start, machine))
-    return np.argsort(machine * moments + 2 * start + (duration > 0))  # one key sorts far quicker
+def schedule_of(shop: JobShop, starts: Array, options: Array | None = None) -> Schedule:
+    """From whole start times, and the option that each operation takes."""
+    ops, times = shop.operations, in_users(starts, shop.conditions.unit)
+    machines = dates = None
+    if ops.has_choice:
+        machines = ops.by_job([ops.machine_names[k] for k in ops.machine[options].tolist()])
+    if shop.conditions.origin is not None:
+        dates = ops.by_job(dates_of(shop, times))
+    return Schedule(ops.by_job(times.tolist()), machines, dates)

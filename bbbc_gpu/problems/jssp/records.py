@@ -14,17 +14,26 @@ from ..spec import CERTAIN, NAMED, POSSIBLE, UNLIKE, Instances, Layout, only
 from .columns import COLUMNS, repeats
 from .operations import MOST_OPERATIONS
 from .problem import JobShop
-from .tables import NO_ALTERNATIVES, grouped, is_wide, read_operations
+from .tables import grouped, read_shop
+from .wide_tables import is_wide, machine_columns
 
 MATRICES = (("machines_matrix", "duration_matrix"), ("machines", "durations"))
 ROUTE_LISTS = ("jobs", "jobs_data")
+JOB_LISTS = {
+    "releases": (
+        ("releases", "release", "release_dates", "release_times", "release_dates_matrix"),
+        0,
+    ),
+    "due_dates": (("due_dates", "due", "due_dates_matrix"), -1),
+    "weights": (("weights",), 0),
+}
 
 
-def _like_table(document: Document) -> int:
+def like_table(document: Document) -> int:
     header = best_header(document, COLUMNS)
     if header is None or (len(document.shape) and (document.shape != header.width).all()):
         return UNLIKE  # words above lines of numbers of another length are a title
-    if not header.missing or is_wide(header):
+    if not header.missing or is_wide(header) or machine_columns(header):
         return NAMED
     # It cannot be read, but if it is meant as a shop, the complaint should say what it lacks.
     words = {word for heading in header.headings for word in words_of(heading)}
@@ -36,7 +45,7 @@ def _read_table(document: Document) -> Instances:
     header = best_header(document, COLUMNS)
     if header is None:
         raise InputError("has no header line with job, machine and duration")
-    return only(JobShop(read_operations(Table.read(document, header, MOST_OPERATIONS))))
+    return only(JobShop(read_shop(Table.read(document, header, MOST_OPERATIONS))))
 
 
 def _routes(content: dict[str, Any]) -> Any:
@@ -46,18 +55,33 @@ def _routes(content: dict[str, Any]) -> Any:
         if isinstance(machines, list) and isinstance(durations, list):
             try:
                 routes = [zip(*job, strict=True) for job in zip(machines, durations, strict=True)]
-                return [[(_one(machine), time) for machine, time in route] for route in routes]
-            except InputError:
-                raise
+                return [[_step(machine, time) for machine, time in route] for route in routes]
             except (TypeError, ValueError):
                 raise InputError(f'"{keys[0]}" and "{keys[1]}" must have the same rows') from None
     return next((content[key] for key in ROUTE_LISTS if isinstance(content.get(key), list)), None)
 
 
-def _one(machine: Any) -> Any:
-    if isinstance(machine, list) and len(machine) != 1:
-        raise InputError(f"an operation has the machines {machine}, but {NO_ALTERNATIVES}")
-    return machine[0] if isinstance(machine, list) else machine
+def _step(machine: Any, time: Any) -> Any:
+    """Several machines have one duration, or one each."""
+    if not isinstance(machine, list):
+        return machine, time
+    return list(
+        zip(machine, time if isinstance(time, list) else [time] * len(machine), strict=True)
+    )
+
+
+def _job_fields(document: Document, content: dict[str, Any]) -> dict[str, Any]:
+    """Lists with an entry for each job. Of one for each operation, a job's first or last counts."""
+    fields = {}
+    for argument, (keys, counted) in JOB_LISTS.items():
+        for key in [key for key in keys if isinstance(content.get(key), list) and content[key]][:1]:
+            rows = [row if isinstance(row, list) else [row] for row in content[key]]
+            fields[argument] = [row[counted] if row else None for row in rows]
+            if any(x not in (None, 0, row[counted]) for row in rows for x in row):
+                document.warn(
+                    f'of "{key}", only each job\'s {"last" if counted else "first"} is kept'
+                )
+    return fields
 
 
 def _read_json(document: Document) -> Instances:
@@ -68,9 +92,7 @@ def _read_json(document: Document) -> Instances:
     if not isinstance(records, list):
         if (routes := _routes(content)) is None:
             raise InputError('has no list "data" of operations, and no "duration_matrix"')
-        for key in [key for key in content if key.startswith("release") and content[key]][:1]:
-            document.warn(f'"{key}" is left out: release times are not kept')
-        shop = JobShop(routes)
+        shop = JobShop(routes, **_job_fields(document, content))
         return {name: lambda: shop}
 
     def column(key: str, limit: Any) -> Array:
@@ -91,11 +113,12 @@ def _read_json(document: Document) -> Instances:
                 f'"{key}" must be a whole number up to the limit of {MOST_OPERATIONS:,}'
             )
     job, step = column("job", counts["jobs"]), column("operation", MOST_OPERATIONS)
-    for number in np.flatnonzero(repeats(job, step))[:1]:
+    machine, durations = column("machine", counts["machines"]), column("duration", 2**63)
+    for number in np.flatnonzero(repeats(job * MOST_OPERATIONS + step, machine))[:1]:
         raise InputError(
-            f'entry {number} of "data": job {job[number]} already has operation {step[number]}'
+            f'entry {number} of "data": job {job[number]} already has operation {step[number]} on'
+            f" machine {machine[number]}"
         )
-    machines, durations = column("machine", counts["machines"]).tolist(), column("duration", 2**63)
     if "jobs" in content and len(np.unique(job)) < counts["jobs"]:
         raise InputError(
             f"promises {counts['jobs']} jobs, but has operations of {len(np.unique(job))}"
@@ -106,7 +129,7 @@ def _read_json(document: Document) -> Instances:
     ):  # they are labels, and no count of jobs without operations
         labels, job = np.unique(job, return_inverse=True)
         names = list(map(str, labels))
-    shop = JobShop(grouped(job, step, machines, Amounts(durations), names)[0])
+    shop = JobShop(grouped(job, step, machine.tolist(), Amounts(durations), names)[0])
     return {name: lambda: shop}
 
 
@@ -114,7 +137,7 @@ LAYOUTS = (
     Layout(
         "operations",
         "a table of operations",
-        _like_table,
+        like_table,
         _read_table,
     ),
     Layout(

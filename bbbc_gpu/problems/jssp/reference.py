@@ -55,6 +55,11 @@ class ShopReference(Reference):
         ]
         return np.array(rows, np.int32)
 
+    def machines_in(self, rows: Array) -> Array:
+        """For each member, by operation."""
+        machine = self.instance["machine"]
+        return np.broadcast_to(machine, (len(rows), len(machine)))
+
     def timetable(self, tasks: Array, row: Array, starts: Array) -> None:
         order = row[None, :-WEIGHTS]
         columns = (self.instance[name][order] for name in ("job", "machine", "duration"))
@@ -68,9 +73,10 @@ class ShopReference(Reference):
         return np.column_stack([makespans, np.zeros_like(makespans)])
 
     def moved(self, rows: Array, kinds: Array, keys: Array, failures: int) -> Array:
-        lists, n = rows[:, :-WEIGHTS], self.width - WEIGHTS
-        job, machine = self.instance["job"][lists], self.instance["machine"][lists]
-        on_chosen = machine == self.instance["machine"][below(keys, 5, n)][:, None]
+        n, by_operation = len(self.instance["job"]), self.machines_in(rows)
+        lists = rows[:, :n]
+        job, machine = self.instance["job"][lists], np.take_along_axis(by_operation, lists, axis=1)
+        on_chosen = machine == np.take_along_axis(by_operation, below(keys, 5, n)[:, None], axis=1)
         lengths = on_chosen.sum(axis=1)
         new_turn = np.zeros(lists.shape, np.int64)  # counted from 1
         for length in np.unique(lengths[lengths > 1]):
@@ -90,19 +96,18 @@ class ShopReference(Reference):
         levels = np.where(span, np.maximum(inherited, new_turn), np.where(begun, n + 1, -1))
         levels[cycle] = 0
         moved = rows.copy()
-        moved[:, :-WEIGHTS] = np.take_along_axis(
-            lists, levels.argsort(axis=1, kind="stable"), axis=1
-        )
+        moved[:, :n] = np.take_along_axis(lists, levels.argsort(axis=1, kind="stable"), axis=1)
         return moved
 
     def embedded(self, rows: Array) -> Array:
-        lists, shop = rows[:, :-WEIGHTS], self.instance
-        by_machine = shop["machine"][lists].argsort(axis=1, kind="stable")
-        starts = shop["machine_start"]
-        turns = np.arange(self.width - WEIGHTS) - np.repeat(starts[:-1], np.diff(starts))
+        n = len(self.instance["job"])
+        machine = np.take_along_axis(self.machines_in(rows), rows[:, :n], axis=1)
+        by_machine = machine.argsort(axis=1, kind="stable")
+        is_first = np.diff(np.take_along_axis(machine, by_machine, axis=1), prepend=-1) != 0
+        turns = np.arange(n) - np.maximum.accumulate(is_first * np.arange(n), axis=1)
         features = np.zeros_like(rows)
-        ops = np.take_along_axis(lists, by_machine, axis=1)
-        np.put_along_axis(features, ops, turns[None] >> shop["place_shift"], axis=1)
+        ops = np.take_along_axis(rows[:, :n], by_machine, axis=1)
+        np.put_along_axis(features, ops, turns >> self.instance["place_shift"], axis=1)
         return features
 
     def squared_gaps(self, left: Array, right: Array) -> Array:

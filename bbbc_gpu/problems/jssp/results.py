@@ -6,42 +6,80 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Number
+from ...arrays import Array, Number
 from ...errors import InputError, InvalidSolution
+from ...text.dates import spelled_date
 from ...text.document import Document
 from ...text.headings import Vocabulary, find_header
 from ...text.rows import as_cell
 from ...text.table import Table
+from ...text.units import HOUR
 from ..spec import Stated
 from .operations import MOST_OPERATIONS
-from .problem import JobShop, Schedule, timed
+from .problem import JobShop, Schedule, dates_of, timed
 
 COLUMNS = Vocabulary(
-    {"job": "job", "operation": "operation", "start": "start"}, ("job", "operation", "start")
+    {"job": "job", "operation": "operation", "start": "start", "machine": "machine"},
+    ("job", "operation", "start"),
 )
 
 
 def solution_table(shop: JobShop, solution: Schedule) -> Iterator[Sequence[object]]:
-    ops = shop.operations
-    start, duration, _ = timed(ops, solution)
-    starts, ends = (
-        list(chain.from_iterable(solution.start_times)),
-        ops.in_user_unit(start + duration),
-    )
+    ops, plan = shop.operations, timed(shop, solution)
+    starts, ends = list(chain.from_iterable(solution.start_times)), plan.in_users(plan.end)
     columns: dict[str, Iterable[object]] = {
         "job": map(ops.job_name, ops.job.tolist()),
         "operation": (np.arange(len(ops)) - ops.offsets[ops.job]).tolist(),
-        "machine": (ops.machine_names[machine] for machine in ops.machine.tolist()),
+        "machine": (ops.machine_names[machine] for machine in plan.machine.tolist()),
         "start": starts,
-        "end": ends,
-        "duration": ops.in_user_unit(ops.duration),
+        "end": ends.tolist(),
+        "duration": plan.in_users(plan.duration).tolist(),
     }
     if ops.names:
         columns["operation_name"] = ops.names
-    if ops.in_clock_times:
-        columns |= {"start_clock": map(_clock, starts), "end_clock": map(_clock, ends)}
+    if shop.conditions.origin is not None:
+        columns |= {
+            "start_date": dates_of(shop, np.array(starts)),
+            "end_date": dates_of(shop, ends),
+        }
+    elif shop.in_clock_times:
+        clock = time_speller(shop)
+        columns |= {"start_clock": map(clock, starts), "end_clock": map(clock, ends.tolist())}
+    if shop.conditions.setups:
+        columns["family"] = (
+            shop.conditions.family_names[k] for k in shop.conditions.family.tolist()
+        )
+        columns["setup"] = plan.in_users(plan.setup).tolist()
+    if plan.lateness is not None:
+        columns |= _due_columns(shop, plan.lateness)
     yield tuple(columns)
     yield from zip(*columns.values(), strict=True)
+
+
+def _due_columns(shop: JobShop, lateness: Array) -> dict[str, Iterable[object]]:
+    """Each row has those of its job, and none if that has no due date."""
+    due, jobs = shop.conditions.due_dates, shop.operations.job.tolist()
+    assert due is not None
+    has_due = ~np.isnan(due)
+
+    def by_row(values: Sequence[object]) -> Iterator[object]:
+        whole = [int(x) if isinstance(x, float) and x.is_integer() else x for x in values]
+        return (whole[job] if has_due[job] else None for job in jobs)
+
+    if shop.conditions.origin is None:
+        return {"due": by_row(due.tolist()), "lateness": by_row(lateness.tolist())}
+    dates = dates_of(shop, np.nan_to_num(due))
+    return {"due_date": by_row(dates), "lateness": by_row(lateness.tolist())}
+
+
+def time_speller(shop: JobShop) -> Callable[[Number], str]:
+    """Writes a moment as the user wrote theirs."""
+    if shop.conditions.origin is not None:
+        return lambda time: spelled_date(dates_of(shop, np.array([time]))[0])
+    if shop.in_clock_times:
+        hours = float((shop.operations.time_unit or HOUR).size / HOUR.size)
+        return lambda time: _clock(time * hours)
+    return "{:.10g}".format
 
 
 def _clock(time: Number) -> str:
@@ -50,25 +88,38 @@ def _clock(time: Number) -> str:
 
 
 def solution_lines(shop: JobShop, solution: Schedule) -> Iterator[str]:
-    """What each machine does, in turn."""
-    ops, start = shop.operations, list(chain.from_iterable(solution.start_times))
-    spell: Callable[[Number], str] = _clock if ops.in_clock_times else "{:.10g}".format
-    duration = ops.in_user_unit(ops.duration)
+    """What each machine does, in turn, and then the jobs that are late."""
+    ops, plan, spell = shop.operations, timed(shop, solution), time_speller(shop)
+    start, end = plan.in_users(plan.start).tolist(), plan.in_users(plan.end).tolist()
+
+    def job_name(job: int) -> str:
+        return f"{'job ' * (ops.job_names is None)}{ops.job_name(job)}"
+
     for machine, name in enumerate(ops.machine_names):
-        own = sorted(np.flatnonzero(ops.machine == machine).tolist(), key=start.__getitem__)
-        turns = (
-            f"{'job ' * (ops.job_names is None)}{ops.job_name(ops.job[op])}"
-            f" {spell(start[op])}-{spell(start[op] + duration[op])}"
-            for op in own
+        turns, day = [], ""
+        for op in plan.turns[plan.machine[plan.turns] == machine].tolist():
+            moments = []
+            for moment in (start[op], end[op]):  # a date is given only where it changes
+                own_day, _, clock = spell(moment).rpartition(" ")
+                moments.append(clock if own_day == day else f"{own_day} {clock}")
+                day = own_day
+            turns.append(
+                f"{job_name(ops.job[op])} {(' to ' if ' ' in moments[1] else '-').join(moments)}"
+            )
+        yield f"{'machine ' * str(name).isdecimal()}{name}: {', '.join(turns) or 'idle'}"
+    if plan.lateness is not None:
+        unit = f" {ops.time_unit.name}" if ops.time_unit else ""
+        late = np.flatnonzero(plan.lateness > 0).tolist()
+        yield "late: " + (
+            ", ".join(f"{job_name(j)} by {plan.lateness[j]:.10g}{unit}" for j in late) or "none"
         )
-        yield f"{'machine ' * str(name).isdecimal()}{name}: {', '.join(turns)}"
 
 
 def names(shop: JobShop) -> dict[str, Any]:
     """The machines and the operations are in the shape of the start times."""
     ops = shop.operations
     found: dict[str, Any] = {} if ops.job_names is None else {"jobs": ops.job_names}
-    if any(isinstance(name, str) for name in ops.machine_names):
+    if not ops.has_choice and any(isinstance(name, str) for name in ops.machine_names):
         found["machines"] = ops.by_job([ops.machine_names[k] for k in ops.machine.tolist()])
     return found | ({"operations": ops.by_job(ops.names)} if ops.names else {})
 
@@ -79,19 +130,32 @@ def read_solution(document: Document, shop: JobShop) -> Stated:
     if header is None:
         raise InputError("is neither a JSON result nor a table of job, operation and start")
     table = Table.read(document, header, MOST_OPERATIONS).use_likeliest(*COLUMNS.roles)
-    jobs = ops.jobs
-    numbers = {str(as_cell(ops.job_name(job))): job for job in range(jobs)}
-    numbers |= {str(ops.job_name(job)).strip(): job for job in range(jobs)}
-    starts: list[dict[int, Number]] = [{} for _ in range(jobs)]
+    jobs = _by_text(map(ops.job_name, range(ops.jobs)))
+    machines: list[Any] = [None] * len(table)
+    if ops.has_choice and "machine" in table:
+        numbers = _by_text(ops.machine_names)
+        machines = [
+            ops.machine_names[numbers[x]] if x in numbers else x for x in table.texts("machine")
+        ]
+    steps: list[dict[int, tuple[Number, Any]]] = [{} for _ in range(ops.jobs)]
     columns = (
         table.texts("job"),
         table.numbers("operation").tolist(),
         table.numbers("start").tolist(),
     )
-    for line, name, step, start in zip(table.lines, *columns, strict=True):
-        if name not in numbers or step in starts[numbers[name]]:
+    for line, name, step, start, machine in zip(table.lines, *columns, machines, strict=True):
+        if name not in jobs or step in steps[jobs[name]]:
             raise InvalidSolution(
                 f"line {line}: operation {step} of job {name} is unknown or repeated"
             )
-        starts[numbers[name]][step] = start
-    return Stated(Schedule([[times[step] for step in sorted(times)] for times in starts]))
+        steps[jobs[name]][step] = start, machine
+    starts, chosen = ([[own[step][k] for step in sorted(own)] for own in steps] for k in (0, 1))
+    return Stated(Schedule(starts, chosen if ops.has_choice and "machine" in table else None))
+
+
+def _by_text(names: Iterable[object]) -> dict[str, int]:
+    """Each name's number, by what a table of ours holds for it."""
+    numbered = list(enumerate(names))
+    return {str(as_cell(name)): k for k, name in numbered} | {
+        str(name).strip(): k for k, name in numbered
+    }

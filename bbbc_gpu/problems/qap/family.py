@@ -7,7 +7,6 @@ from .problem import Assignment
 from .relaxed.relaxation import Relaxing
 
 FAMILY = Family(
-    cost_name="cost",
     solution_type=Assignment,
     model=forms.model_of,
     settings=(*DenseModel.searches, Relaxing),

@@ -40,6 +40,7 @@ class QAP(Problem[Assignment]):
     """
 
     kind = "qap"
+    cost_name = "cost"
 
     def __init__(
         self,

@@ -1,0 +1,260 @@
+"""Takes a shop from Python's own lists, dicts, dates and DataFrames."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from datetime import date, time, timedelta
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from ...text.amounts import Amounts
+from ...text.dates import seconds_of
+from ...text.frames import frame_table, is_frame
+from ...text.origin import Hints
+from ...text.units import SECOND
+from ..numbers import first_where, numeric_array, with_seconds
+from . import side_tables
+from .columns import COLUMNS
+from .operations import Operations, is_missing
+from .tables import read_shop
+from .terms import ANY_MACHINE, GivenBreaks, GivenSetups, StatedShop, Terms
+
+_SPANS = (timedelta, np.timedelta64)
+_DATES = (date, np.datetime64)
+
+
+def operations_from(
+    jobs: Any, job_names: Sequence[str] | None, objective: str | None
+) -> StatedShop:
+    if is_frame(jobs):
+        with frame_table(jobs, COLUMNS, Hints(decimal="point", objective=objective)) as table:
+            stated = read_shop(table)
+        ops = stated.operations
+        if all(re.fullmatch("0|[1-9][0-9]{0,17}", name) for name in ops.machine_names):
+            ops.machine_names = list(map(int, ops.machine_names))
+        return stated
+    if isinstance(jobs, Mapping):
+        jobs, job_names = jobs.values(), list(jobs) if job_names is None else job_names
+    if hasattr(jobs, "__cuda_array_interface__"):
+        jobs = jobs.get()
+    try:
+        routes = [_route(job) for job in jobs]
+        steps = list(chain.from_iterable(routes))
+        counts = None
+        if any(isinstance(step, Mapping) or _holds_pairs(step) for step in steps):
+            choices = [_choices(step) for step in steps]
+            steps, counts = list(chain.from_iterable(choices)), np.array(list(map(len, choices)))
+        pairs = [(machine, duration) for machine, duration in steps]
+    except (TypeError, ValueError):
+        raise InputError(
+            "each job must be a sequence of (machine, duration) pairs, or of dicts of such pairs"
+        ) from None
+    if counts is not None and not counts.all():
+        raise InputError("an operation has an empty choice of machines")
+    lengths = np.array([len(route) for route in routes], np.int64)
+    machines, durations = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+    seconds = with_seconds(durations)
+    ops = Operations(lengths, machines, seconds, job_names, options=counts)
+    ops.time_unit = None if seconds is durations else SECOND
+    return StatedShop(ops, Terms())
+
+
+def _route(job: Any) -> Any:
+    if isinstance(job, Mapping):
+        return list(job.items())
+    return job if isinstance(job, np.ndarray) else list(job)
+
+
+def _holds_pairs(step: Any) -> bool:
+    return isinstance(step, list | tuple) and bool(step) and isinstance(step[0], list | tuple)
+
+
+def _choices(step: Any) -> list[Any]:
+    return list(
+        step.items() if isinstance(step, Mapping) else step if _holds_pairs(step) else [step]
+    )
+
+
+def with_arguments(
+    stated: StatedShop,
+    releases: Any,
+    due_dates: Any,
+    weights: Any,
+    families: Any,
+    setups: Any,
+    breaks: Any,
+    objective: str | None,
+    start: Any,
+) -> StatedShop:
+    """Each that is not None takes the place of what the shop's table says."""
+    ops, terms = stated.operations, stated.terms
+    if objective is not None:
+        terms = replace(terms, objective=objective)
+    if start is not None:
+        terms = replace(terms, start=_times(ops, [start], "start", must_be_dates=True))
+    if releases is not None:
+        terms = replace(terms, releases=_times(ops, _by_job(ops, releases, "releases"), "releases"))
+    if due_dates is not None:
+        given = _by_job(ops, due_dates, "due_dates")
+        terms = replace(terms, due_dates=_times(ops, given, "due_dates", ends_day=True))
+    if weights is not None:
+        given = [1 if is_missing(one) else one for one in _by_job(ops, weights, "weights")]
+        terms = replace(terms, weights=_flat(given, "weights"))
+    if families is not None:
+        terms = replace(terms, families=_families(ops, _by_job(ops, families, "families")))
+    stated = StatedShop(ops, terms)
+    if is_frame(setups):
+        if not {"from", "to"} & {str(name).casefold() for name in setups.columns} and set(
+            setups.index
+        ) & set(setups.columns):
+            setups = (
+                setups.rename_axis(index="from", columns="to")
+                .stack()
+                .rename("duration")
+                .reset_index()
+            )
+        with frame_table(setups, side_tables.SETUP_COLUMNS, Hints(decimal="point")) as table:
+            stated = side_tables.with_setups(stated, table)
+    elif setups is not None:
+        stated = _with_setups(stated, setups)
+    if is_frame(breaks):
+        with frame_table(breaks, side_tables.BREAK_COLUMNS, Hints(decimal="point")) as table:
+            stated = side_tables.with_breaks(stated, table)
+    elif breaks is not None:
+        stated = _with_breaks(stated, breaks)
+    return stated
+
+
+def _by_job(ops: Operations, values: Any, what: str) -> list[Any]:
+    """A dict, or a Series whose index is the jobs' names, may leave jobs out."""
+    labels = getattr(values, "index", None)
+    is_labelled = hasattr(labels, "dtype") and type(labels).__name__ != "RangeIndex"
+    if isinstance(values, Mapping) or is_labelled:
+        numbers = {str(ops.job_name(job)): job for job in range(ops.jobs)}
+        found = [None] * ops.jobs
+        for name, value in values.items():
+            if str(name) not in numbers:
+                raise InputError(f"{what} names the job {name!r}, which the shop does not have")
+            found[numbers[str(name)]] = value
+        return found
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise InputError(f"{what} must have an entry for each job, or be a dict by job")
+    found = list(values)
+    if len(found) != ops.jobs:
+        raise InputError(f"there are {len(found)} {what} for {ops.jobs} jobs")
+    return found
+
+
+def _flat(values: Any, what: str) -> Any:
+    array = numeric_array(values, what)
+    if array.ndim != 1:
+        raise InputError(f"each entry of {what} must be a single number")
+    return array
+
+
+def _times(
+    ops: Operations,
+    values: list[Any],
+    what: str,
+    ends_day: bool = False,
+    must_be_dates: bool = False,
+) -> Amounts:
+    """A missing or infinite one is NaN."""
+    has_none = np.array(
+        [is_missing(x) or (isinstance(x, float) and x == np.inf) for x in values], bool
+    )
+    given = [x for x, no in zip(values, has_none, strict=True) if not no]
+    are_dates = any(isinstance(x, _DATES) for x in given)
+    unit = SECOND if are_dates or any(isinstance(x, _SPANS) for x in given) else None
+    if (are_dates or must_be_dates) and not all(isinstance(x, _DATES) for x in given):
+        raise InputError(
+            f"{what} must be {'a datetime' if must_be_dates else 'all dates, or none'}"
+        )
+    if unit and ops.time_unit is None and len(ops):
+        raise InputError(f"the durations must be timedeltas too, as {what} is not in plain numbers")
+    numbers = _flat(
+        [seconds_of(x, ends_day) for x in given] if are_dates else with_seconds(given), what
+    )
+    if has_none.any():
+        numbers, known = np.full(len(values), np.nan), numbers
+        numbers[~has_none] = known
+    zones = [getattr(x, "tzinfo", None) for x in given] if are_dates else [None]
+    if len({zone is None for zone in zones}) > 1:
+        raise InputError(f"some of {what} have a time zone, and others have none")
+    return Amounts(numbers, unit, are_dates=are_dates, zone=zones[0])
+
+
+def _families(ops: Operations, by_job: list[Any]) -> list[str]:
+    found: list[Any] = []
+    for job, (given, length) in enumerate(zip(by_job, np.diff(ops.offsets).tolist(), strict=True)):
+        own = list(given) if isinstance(given, list | tuple | np.ndarray) else [given] * length
+        if len(own) != length:
+            raise InputError(
+                f"job {ops.job_name(job)} has {len(own)} families for {length} operations"
+            )
+        found += own
+    return ["" if is_missing(name) else str(name) for name in found]
+
+
+def _machines(ops: Operations, names: Sequence[Any], what: str) -> Any:
+    numbers = ops.machine_numbers()
+    for name in names:
+        if name is not None and str(name) not in numbers:
+            raise InputError(f"{what} names the machine {name!r}, which no operation uses")
+    return np.array([ANY_MACHINE if x is None else numbers[str(x)] for x in names], np.int64)
+
+
+def _with_setups(stated: StatedShop, setups: Any) -> StatedShop:
+    try:
+        rows = list(_entries(setups)) if isinstance(setups, Mapping) else list(map(tuple, setups))
+        rows = [(None, *row) if len(row) == 3 else row for row in rows]
+        columns = [[m for m, _, _, _ in rows], *([row[k] for row in rows] for k in (1, 2, 3))]
+    except (TypeError, ValueError):
+        raise InputError(
+            "setups must be a dict of durations by (from, to) or by (machine, from, to)"
+        ) from None
+    ops, terms = stated.operations, side_tables.with_families(stated.operations, stated.terms)
+    before, after = (list(map(str, column)) for column in columns[1:3])
+    for name in sorted({*before, *after} - set(terms.families or ()))[:1]:
+        raise InputError(f"setups names the family {name!r}, which no operation has")
+    durations = _times(ops, columns[3], "setups")
+    first_where(
+        ~(durations.values >= 0) | durations.are_dates,
+        lambda k: InputError(f"the setup from {before[k]!r} to {after[k]!r} must take 0 or more"),
+    )
+    machines = _machines(ops, columns[0], "setups")
+    if len(set(zip(machines.tolist(), before, after, strict=True))) < len(rows):
+        raise InputError("setups has the same pair of families twice")
+    return StatedShop(ops, replace(terms, setups=GivenSetups(machines, before, after, durations)))
+
+
+def _entries(nested: Mapping[Any, Any]) -> Iterable[tuple[Any, ...]]:
+    for key, value in nested.items():
+        keys = key if isinstance(key, tuple) else (key,)
+        for rest in _entries(value) if isinstance(value, Mapping) else [(value,)]:
+            yield *keys, *rest
+
+
+def _with_breaks(stated: StatedShop, breaks: Any) -> StatedShop:
+    ops = stated.operations
+    try:
+        if isinstance(breaks, Mapping):
+            breaks = [(machine, *span) for machine, spans in breaks.items() for span in spans]
+        rows = [(machine, start, end) for machine, start, end in breaks]
+    except (TypeError, ValueError):
+        raise InputError("breaks must be a dict such as {machine: [(start, end), ...]}") from None
+    if any(isinstance(moment, time) for row in rows for moment in row[1:]):
+        raise InputError("daily breaks must come as a DataFrame or a file; these need datetimes")
+    start, end = (_times(ops, [row[k] for row in rows], "breaks", ends_day=k == 2) for k in (1, 2))
+    if start.are_dates != end.are_dates:
+        raise InputError("breaks must be all dates, or none")
+    first_where(
+        ~(start.values <= end.values),
+        lambda k: InputError(f"the break {rows[k]} must have an end, and not before its start"),
+    )
+    machines = _machines(ops, [row[0] for row in rows], "breaks")
+    given = GivenBreaks(machines, start, end, np.zeros(len(rows), bool))
+    return StatedShop(ops, replace(stated.terms, breaks=given if rows else None))

@@ -1,0 +1,58 @@
+"""The twin of `Clocks` in kernels/factory/factory.cuh: runs one operation after another."""
+
+from bisect import bisect_right
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+
+class Lists:
+    """The instance as Python's own lists, which a loop reads far sooner than arrays."""
+
+    def __init__(self, fields: Mapping[str, Any]) -> None:
+        self.fields, self.jobs, self.families = fields, fields["jobs"], fields["families"]
+        self.machine: list[int] = (fields["machine"] - self.jobs).tolist()
+        self.job, self.duration, self.family, self.release, self.table, self.setups = (
+            fields[name].ravel().tolist()
+            for name in ("job", "duration", "family", "release", "setup_table", "setups")
+        )
+        bounds = pairwise(np.append(fields["first_break"], len(fields["breaks"]) + 1))
+        self.breaks = [fields["breaks"][first : stop - 1].T.tolist() for first, stop in bounds]
+
+
+class Clocks:
+    def __init__(self, lists: Lists) -> None:
+        self._lists = lists
+        self.job_free: list[int] = list(lists.release)
+        self.machine_free, self._family = [0] * len(lists.table), [0] * len(lists.table)
+
+    def setup_for(self, option: int) -> int:
+        lists = self._lists
+        m = lists.machine[option]
+        return int(
+            lists.setups[lists.table[m] + self._family[m] * lists.families + lists.family[option]]
+        )
+
+    def finish(self, m: int, time: int, work: int) -> int:
+        starts, ends = self._lists.breaks[m]
+        at = bisect_right(ends, time)
+        while work and time + work > starts[at]:
+            work, time, at = work - max(starts[at] - time, 0), ends[at], at + 1
+        return time + work
+
+    def reopening(self, m: int, time: int) -> int:
+        return self.finish(m, time, 1) - 1
+
+    def occupy(self, op: int, option: int) -> tuple[int, int]:
+        """The operation's start and end."""
+        lists = self._lists
+        job, m = lists.job[op], lists.machine[option]
+        ready = self.finish(m, self.machine_free[m], self.setup_for(option))
+        start = self.reopening(m, max(ready, self.job_free[job]))
+        self.job_free[job] = self.machine_free[m] = end = self.finish(
+            m, start, lists.duration[option]
+        )
+        self._family[m] = lists.family[option]
+        return start, end
