@@ -10,6 +10,7 @@ from bbbc_gpu.engine.budget import Budget
 from bbbc_gpu.engine.improve import LocalSearch
 from bbbc_gpu.engine.parameters import WITH_KERNELS, Parameters
 from bbbc_gpu.problems.families import family, model_of
+from bbbc_gpu.problems.jssp.factory.generated import factory, without
 from bbbc_gpu.runs.parameters import flattened
 
 from ..graphs.support import network
@@ -26,10 +27,13 @@ PROBLEMS = {
     "shop 600": lambda: sample("jssp", 600),
     "shop 10000": lambda: sample("jssp", 10_000),
     "shop 100000": lambda: sample("jssp", 100_000),
+    "flexible 300": lambda: without(factory(1, 45, 12, load=10_000), "due dates", "breaks"),
+    "factory 300": lambda: bbbc.JobShop(factory(1, 45, 12, load=200)),
+    "factory 30000": lambda: bbbc.JobShop(factory(1, 4300)),
     "items 300": lambda: sample("bpp", 300),
     "items 30000": lambda: sample("bpp", 30_000),
 }
-LARGE = ("dense 3400", "line", "grid", "shop 10000", "shop 100000", "items 30000")
+LARGE = ("dense 3400", "line", "grid", "shop 10000", "shop 100000", "factory 30000", "items 30000")
 
 
 @cache
