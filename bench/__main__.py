@@ -12,6 +12,7 @@ from .graphs import Graphs
 from .paper import Protocol
 from .quality import Quality, Row
 from .race import Race
+from .shops import Shops
 
 ROOT = Path(__file__).parents[1]
 
@@ -48,6 +49,7 @@ def main() -> None:
     recall = Journal(args.journal).recall
     quality, graphs = Quality(args.data, recall), Graphs(args.data, recall)
     race = Race(args.data, args.journal.parent, recall)
+    shops = Shops(args.data, args.journal.parent, recall)
     tables: dict[str, Callable[[], list[Row]]] = {
         "suites": quality.suites,
         "instances": quality.instances,
@@ -55,6 +57,8 @@ def main() -> None:
         "matchings": graphs.matchings,
         "placings": graphs.placings,
         "drop-in": lambda: random_graphs.drop_in(recall),
+        "shops": shops.public,
+        "factories": shops.factories,
         "scaling": quality.scaling,
         "ablation": quality.ablation,
         "paper": Protocol(args.data, recall).table,

@@ -13,7 +13,7 @@ from .card.models import MODELS
 from .quality import Row
 
 ARCHITECTURE, CARD = 80, MODELS["a100"]
-GRAPH_SEARCHES = ("swap", "slide", "shift", "match")
+OTHER_SEARCHES = {"qap": ("swap", "slide", "shift", "match"), "jssp": ("flex", "anneal")}
 
 
 def kernels() -> list[Row]:
@@ -24,20 +24,21 @@ def kernels() -> list[Row]:
         generator, used = family(kind).generator, resources(kind, ARCHITECTURE)
         usual = model_of(generator.sample(generator.benchmark_sizes[0], 1))
         cases = [(usual, search) for search in usual.search_names]
-        if kind == "qap":
-            cases += [
-                (model_of(family(kind).stand_in(search)), search) for search in GRAPH_SEARCHES
-            ]
+        cases += [
+            (model_of(family(kind).stand_in(name)), name) for name in OTHER_SEARCHES.get(kind, ())
+        ]
         for model, search in cases:
             plan = Parameters().updated(model.defaults(Budget(1e9, 2 * CARD.processors)))
-            plan = plan.updated({"window": WINDOW} if search == "anneal" else {})
+            plan = plan.updated({"window": WINDOW} if (kind, search) == ("qap", "anneal") else {})
             shape = shape_within(
                 CARD.shared_limit, footprint(model, CpuBackend(1), search, plan).demand
             )
             kernel = model.program.kernel(search.capitalize())
             registers = used[kernel].registers
             blocks = CARD.resident_blocks(registers, shape.threads, shape.shared_bytes)
-            size = round(model.width, -1)  # a member may have a few numbers more
+            size = round(
+                getattr(model, "operations", model.width), -1
+            )  # a member may have a few numbers more
             rows.append(
                 [kernel, size, shape.threads, registers, shape.shared_bytes // 1024, blocks]
             )

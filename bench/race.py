@@ -13,6 +13,7 @@ import numpy as np
 from bbbc_gpu.problems.families import family
 
 from .quality import Recall, Row
+from .shops import generated_factory
 from .speed import BBBC
 
 SMALL_SEEDS = 3
@@ -34,6 +35,7 @@ class Case:
 
 
 DENSE = Case("dense QAP of 5,000", 60)
+FACTORY = Case("factory of 100,000 operations", 60)
 CASES = (
     Case("tai100a", 10, "tai100a"),
     Case("tai729e01", 10, "{data}/qap/tai729e01.dat"),
@@ -48,6 +50,7 @@ CASES = (
     Case("shop of 100 x 100", 60, generator="jssp --jobs 100 --machines 100"),
     Case("shop of 316 x 316", 60, generator="jssp --jobs 316 --machines 316"),
     Case("shop of 1000 x 1000", 60, generator="jssp --jobs 1000 --machines 1000"),
+    FACTORY,
     Case(
         "1,000,000 items",
         60,
@@ -115,6 +118,10 @@ class Race:
     def _source(self, case: Case) -> list[str]:
         if case.source:
             return [word.format(data=self._data) for word in case.source.split()]
+        if case is FACTORY:
+            folder = generated_factory(self._work, 14_300, 48)
+            sides = [f"--{name}={folder / name}.csv" for name in ("setups", "breaks")]
+            return [str(folder / "operations.csv"), *sides, "--objective=tardiness"]
         # As text, the dense instance would take about five seconds to read.
         path = self._work / (case.name.replace(" ", "-") + (".npz" if case is DENSE else ".txt"))
         if path.exists():

@@ -25,7 +25,7 @@ BBBC = [sys.executable, "-m", "bbbc_gpu"]
 LARGE_RUN = """
 import json, re, sys
 import bbbc_gpu as bbbc
-from bbbc_gpu.problems import family
+from bbbc_gpu.problems.families import family
 problem = family(sys.argv[1]).generator.sample(int(sys.argv[2]), 1)
 result = bbbc.solve(problem, time_limit=float(sys.argv[3]), seed=1)
 first = result.history[0]

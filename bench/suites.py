@@ -50,14 +50,14 @@ class Instance:
         return 100 * worse / max(self.best_known, 1)
 
 
-def load(data: Path, patterns: str) -> list[Instance]:
+def load(data: Path, patterns: str, objective: str | None = None) -> list[Instance]:
     instances = []
     for pattern in patterns.split():
         paths = sorted(data.glob(pattern))
         if not paths:
             raise SystemExit(f"no file matches {data / pattern}")
         for path in paths:
-            problem = bbbc.read(path)
+            problem = bbbc.read(path, objective=objective)
             known = best_known(problem)
             if known is None:
                 raise SystemExit(f"{path} is not an instance whose best known cost is on record")

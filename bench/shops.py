@@ -1,0 +1,135 @@
+"""Real shops: the public ones beside PyJobShop, and generated factories of growing size."""
+
+import json
+import statistics
+import subprocess
+import sys
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import bbbc_gpu as bbbc
+
+from .quality import Quality, Recall, Row
+from .shop_peer import py_job_shop
+from .speed import BBBC
+from .suites import Instance, load
+
+SECONDS, SEEDS = 10, (1, 2, 3)
+FLEXIBLE = (
+    "mk06 mk10 dpp05a dpp07a dpp11a dpp16a dpp18a seti5c12 abz7_rdata la24_rdata behnke16 behnke56"
+    " naderi288"
+)
+SUITES = {
+    "Alternative machines": (
+        " ".join(f"shops/flexible/{name}.fjs" for name in FLEXIBLE.split()),
+        None,
+    ),
+    "Alternatives and setups": ("shops/setups/*.fjs", None),
+    "Weighted tardiness": ("shops/tardiness/*.csv", "tardiness"),
+}
+# Jobs and machines. A job has seven operations on the mean.
+FACTORIES = ((1430, 48), (14_300, 48), (14_300, 480), (143_000, 480))
+FACTORY_SECONDS, RULES = 60, 100
+FACTORY_RUN = """
+import json, re, sys, time
+began = time.monotonic()
+import bbbc_gpu as bbbc
+folder, seconds, first = sys.argv[1], float(sys.argv[2]), []
+sides = {name: f"{folder}/{name}.csv" for name in ("setups", "breaks")}
+shop = bbbc.read(f"{folder}/operations.csv", objective="tardiness", **sides)
+read = time.monotonic() - began
+result = bbbc.solve(shop, time_limit=seconds - read, seed=1)
+peak = int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) // 1024
+print(json.dumps([len(shop.operations), read + result.history[0].seconds, result.cost, peak]))
+"""
+
+
+def generated_factory(work: Path, jobs: int, machines: int) -> Path:
+    folder = work / f"factory-{jobs}-{machines}"
+    if not folder.exists():
+        sizes = f"--jobs {jobs} --machines {machines} --output".split()
+        subprocess.run([*BBBC, "generate", "factory", *sizes, str(folder)], check=True)
+    return folder
+
+
+class Shops:
+    def __init__(self, data: Path, work: Path, recall: Recall) -> None:
+        self._data, self._work, self._recall = data, work, recall
+
+    def public(self) -> list[Row]:
+        rows: list[Row] = [["Shops", "bbbc-gpu, gap %", "PyJobShop, gap %", "Ours on each, %"]]
+        quality = Quality(self._data, self._recall)
+        for name, (patterns, objective) in SUITES.items():
+            instances = [
+                Instance(f"{one.name} ({name})", one.problem, one.best_known)
+                for one in load(self._data, patterns, objective)
+            ]
+            ours = [
+                statistics.fmean(quality.ours(i, SECONDS, seed)["gap"] for seed in SEEDS)
+                for i in instances
+            ]
+            gaps = [
+                self._recall({"peer": ["PyJobShop", i.name]}, partial(_peer, i))["gap"]
+                for i in instances
+            ]
+            found = [gap for gap in gaps if gap is not None]
+            theirs = [f"{statistics.fmean(found):.2f}"] if found else []
+            theirs += [f"no schedule on {len(gaps) - len(found)} of {len(gaps)}"] * (found != gaps)
+            each = ", ".join(
+                f"{i.name.split()[0]} {gap:.1f}" for i, gap in zip(instances, ours, strict=True)
+            )
+            rows.append([name, statistics.fmean(ours), "; ".join(theirs), each])
+        return rows
+
+    def factories(self) -> list[Row]:
+        rows: list[Row] = [
+            [
+                "Operations",
+                "Machines",
+                "First schedule, s",
+                "Best rule's cost",
+                "Final cost",
+                "Under the rule, %",
+                "Peak MB",
+            ]
+        ]
+        for jobs, machines in FACTORIES:
+            run = self._recall(
+                {"factory": [jobs, machines]}, partial(self._factory, jobs, machines)
+            )
+            operations, first, cost, peak = run["run"]
+            rows.append(
+                [
+                    operations,
+                    machines,
+                    first,
+                    run["rule"],
+                    cost,
+                    100 * (1 - cost / run["rule"]),
+                    peak,
+                ]
+            )
+        return rows
+
+    def _factory(self, jobs: int, machines: int) -> dict[str, Any]:
+        folder = generated_factory(self._work, jobs, machines)
+        out = subprocess.check_output(
+            [sys.executable, "-c", FACTORY_RUN, folder, str(FACTORY_SECONDS)]
+        )
+        shop = bbbc.read(
+            folder / "operations.csv",
+            objective="tardiness",
+            setups=folder / "setups.csv",
+            breaks=folder / "breaks.csv",
+        )
+        rule = bbbc.solve(
+            shop, generations=1, seed=1, parameters={"search": "none", "starts": RULES}
+        )
+        return {"run": json.loads(out), "rule": rule.cost}
+
+
+def _peer(instance: Instance) -> dict[str, Any]:
+    shop: Any = instance.problem
+    solution = py_job_shop(shop, SECONDS, 1)
+    return {"gap": solution and instance.gap(shop.cost(solution))}
