@@ -20,7 +20,7 @@ def flattened(entry: Path) -> str:
 
         def header(match: re.Match[str]) -> str:
             beside = path.parent / match[1]
-            return paste(beside if beside.exists() else INCLUDE / match[1])
+            return paste((beside if beside.exists() else INCLUDE / match[1]).resolve())
 
         return _LOCAL_INCLUDE.sub(header, path.read_text("utf-8").replace("#pragma once\n", ""))
 

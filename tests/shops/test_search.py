@@ -79,7 +79,23 @@ def test_the_tabu_search_knows_its_cost_exactly(plain):
 @given(factories(jobs=8, length=6, least_jobs=3), st.sampled_from([0, 1, 5, 11]), st.integers(1, 9))
 def test_windows_and_parts_keep_a_member_feasible(plain, window, parts):
     assume(is_factory(plain))
-    searched(plain, "anneal", window=window, parts=parts, attempts=2, warmth=2000)
+    searched(
+        plain, "anneal", window=window, parts=parts, attempts=2, warmth=2000, lenient=parts % 2 == 1
+    )
+
+
+@pytest.mark.parametrize("parts", [1, 4, 30])
+def test_the_gains_of_parts_add_up_across_breaks_and_uneven_setups(parts):
+    context = context_for(
+        bbbc.JobShop(factory(3, 500, 16)), search="anneal", window=100, parts=parts, warmth=120
+    )
+    found = context.operators.construct(range(1), 1, False)
+    for step in range(5):
+        before, found = (
+            found,
+            LocalSearch(context, "anneal").search(found, 20_000_000 // parts, Random(step)),
+        )
+        assert found.costs[0] < before.costs[0]
 
 
 @given(factories(jobs=6, length=5), st.booleans())

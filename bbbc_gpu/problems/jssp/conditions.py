@@ -15,7 +15,7 @@ from .setups import Setups
 from .terms import OBJECTIVES, GivenSetups, Terms
 from .timeline import Timeline
 
-LARGEST_COST = 2**56  # leaves the searches room for their prices and penalties
+LARGEST_COST = 2**56  # leaves the searches room for their prices
 FINEST_WEIGHT = 10**6  # parts of the largest
 NOISE = 1e-14  # of a time that has been put into another unit
 _NONE = np.zeros(0, np.int64)

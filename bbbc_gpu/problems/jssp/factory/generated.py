@@ -150,7 +150,7 @@ def self_checks() -> Iterator[SelfCheck]:
     """Each variant of each search."""
     flex = {"search": "flex", "tenure": 3, "thrift": 4, "effort": 20_000}
     whole = {"search": "anneal", "warmth": 200, "effort": 30_000}
-    windows = whole | {"parts": 2, "attempts": 2, "window": 10, "effort": 40_000}
+    windows = whole | {"parts": 2, "attempts": 2, "window": 10, "lenient": True, "effort": 40_000}
     stated = factory(1, 5, 6, 3, load=1000)
     yield JobShop(stated), [whole, windows]
     yield without(stated, "breaks", "due dates"), [flex]

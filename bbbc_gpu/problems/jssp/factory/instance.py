@@ -16,7 +16,8 @@ RULE_WEIGHTS = 7  # of the dispatching rule, which follow a member's list
 # Nanoseconds of a core for an operation, as timed on factories of 10^2 to 10^6 operations.
 EVALUATION_WORK, PREPARATION_WORK, CONSTRUCTION_WORK, OPTION_WORK = 25, 250, 300, 180
 BYTES_AN_OPERATION, BYTES_AN_OPTION = 28, 16
-MOST_SETUPS = 2**26  # in the tables of all machines
+MOST_SETUPS = 2**25  # pairs of families in the tables of all machines
+MOST_COMPARED = 2**24  # triples of families
 FINEST_PRICE = 1024
 NEVER = 2**62
 
@@ -51,7 +52,7 @@ class FactoryInstance(Searchable):
             0 if self.is_sum else int(conditions.release[~self.has_work].max(initial=0))
         )
         self.family, self.setup_table, self.setups = self._setup_tables()
-        self.families = self.setups.shape[1]
+        self.families = self.setups.shape[2]
 
         self.instance_bytes = BYTES_AN_OPERATION * n + BYTES_AN_OPTION * self.options
         self.instance_bytes += self.setups.nbytes + 16 * len(conditions.breaks)
@@ -70,7 +71,7 @@ class FactoryInstance(Searchable):
             return (
                 np.zeros(self.options, int),
                 np.zeros(self.machines, int),
-                np.zeros((1, 1, 1), int),
+                np.zeros((1, 2, 1), int),
             )
         family, named = self.conditions.family[self.owner], np.union1d(setups.before, setups.after)
         is_named, is_instant = np.isin(family, named), self.duration == 0
@@ -93,7 +94,8 @@ class FactoryInstance(Searchable):
             table[1:, 1:] = np.maximum(times, is_against).reshape(len(samples), -1)
         numbers = np.zeros(self.machines, np.int64)
         numbers[own] = machines.searchsorted(own)
-        return kinds[1:], numbers * len(firsts) ** 2, tables
+        tables = np.concatenate([tables, _still_needed(tables)], axis=1)
+        return kinds[1:], numbers * tables[0].size, tables
 
     def dimensions(self) -> dict[str, Any]:
         return {
@@ -165,6 +167,15 @@ class FactoryInstance(Searchable):
             [breaks.start, breaks.end]
         )
         return first, spans
+
+
+def _still_needed(tables: Array) -> Array:
+    """What a machine that is set up for one family may need for another, whatever it did before."""
+    if tables.size * tables.shape[1] <= MOST_COMPARED:
+        return np.asarray((tables[:, :, None, :] - tables[:, :, :, None]).max(axis=1))
+    return np.asarray(
+        tables.max(axis=1)[:, None, :] * (1 - np.eye(tables.shape[1], dtype=np.int64))
+    )
 
 
 def _logarithms(values: Array) -> Array:

@@ -38,6 +38,7 @@ class Anneal(Search):
 
     window: int = 0  # operations that it looks at together; 0: all
     warmth: int = setting(0, most=10**5)  # at first, in thousandths of a typical operation's cost
+    lenient: bool = False  # whether a window may delay what follows it
 
     def threads(self, instance: FactoryInstance, parts: int) -> int:
         return LANES

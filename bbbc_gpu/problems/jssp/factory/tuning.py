@@ -26,9 +26,10 @@ ANNEAL_GENERATIONS_AN_ELITE, ANNEAL_SPACING = 6, 0.3
 
 # With more work for each operation than this, windows are deeper and warmer by these powers of it.
 USUAL_WORK, DEPTH_POWER, WARMTH_POWER = 160_000, 0.25, 0.35
-DEPTHS, WARMTHS = (5, 7, 14), (60, 120, 350)  # the least, the usual and the most
+DEPTHS, WARMTHS = (7, 9, 14), (100, 150, 300)  # the least, the usual and the most
 LEAST_WINDOW, LARGEST_WINDOW = 100, 12_000  # operations; the largest still has 16-bit indices
-STEPS, LONGEST_STEP = 10, 4e9  # the cuts move and the prices are found anew from step to step
+LENIENT_WORK = 25_000  # for an operation in a step; with less, windows cannot make up for delays
+STEPS, LONGEST_STEP = 7, 4e9  # the cuts move and the prices are found anew from step to step
 
 DISPATCH_SHARE, POOLED_DISPATCH_SHARE = 0.08, 0.02  # of the budget, for trying rules
 FEWEST_RULES, MOST_RULES = 2, 200
@@ -84,5 +85,6 @@ def _in_windows(factory: FactoryInstance, budget: Budget) -> dict[str, Any]:
     return single(budget, parts, effort) | {
         "search": "anneal",
         "window": window_of(scaled(DEPTHS, DEPTH_POWER)),
+        "lenient": factory.is_sum and effort * parts >= LENIENT_WORK * n,
         "warmth": int(scaled(WARMTHS, WARMTH_POWER)),
     }

@@ -11,8 +11,9 @@
 
 struct AnnealArgs {
   SearchArgs search;
-  i64 window;  // operations; 0: all
-  i64 warmth;  // the first temperature, in thousandths of a typical operation's cost
+  i64 window;   // operations; 0: all
+  i64 warmth;   // the first temperature, in thousandths of a typical operation's cost
+  i64 lenient;  // 1: a window may delay what follows it
 };
 
 BBBC_FN int window_capacity(const Factory& factory, i64 window) {
@@ -29,6 +30,7 @@ struct FactoryAnneal {
   static constexpr int FLOW_PAUSE =
       8;  // flows are left stale for so many times the work of finding them
   static constexpr int KEEPING_PAUSE = 50;
+  static constexpr int FIRM_WINDOWS = 3;  // before a cut, as the next part makes up for no delay
   // Nanoseconds of a core, fitted to runs on Lawrence's shops with due dates and generated
   // factories.
   static constexpr int DRAW_WORK = Numbers::breaks ? 140 : 80, TRIAL_WORK = 200,
@@ -48,6 +50,7 @@ struct FactoryAnneal {
   const Factory& factory;
   const SearchJob job;
   const int first, stop, capacity, warmth;
+  const bool is_lenient;
   const FactoryWindow<Numbers> window;
   const Graph<Numbers>& graph;
   const Flows<Numbers> critical;
@@ -67,6 +70,7 @@ struct FactoryAnneal {
         capacity(
             lesser(window_capacity(factory, args.window), largest_part(job, factory.operations()))),
         warmth(int(args.warmth)),
+        is_lenient(args.lenient),
         window(factory, Graph<Numbers>(capacity, most_anchors(), arena), capacity, arena),
         graph(window.graph),
         critical(capacity, most_anchors(), arena),
@@ -86,6 +90,7 @@ struct FactoryAnneal {
     return Outlook::of(factory, job.prepared - job.member * factory.width, job.member);
   }
   BBBC_FN const i32* old_choices() const { return factory.choices(job.row); }
+  BBBC_FN int family_of(int op) const { return op < 0 ? 0 : factory.family[old_choices()[op]]; }
   BBBC_FN bool is_whole() const { return progress.count == factory.operations(); }
 
   BBBC_FN void start(const Team& team) {
@@ -94,11 +99,10 @@ struct FactoryAnneal {
     progress.exhausted = first == stop;
     team.fill(window.anchor_of, factory.jobs, -1);
     clocks.reset(team, factory);
-    for (int m : team.share(int(factory.machines))) {
-      const int op = ahead.at_turn(factory, m, ahead.turns_before(factory, m, first) - 1);
-      if (op < 0) continue;
-      clocks.free_at[factory.jobs + m] = ahead.entries[op].span.end;
-      clocks.family[m] = factory.family[old_choices()[op]];
+    for (int m : team.share(0 < first && first < stop ? int(factory.machines) : 0)) {
+      const Outlook::Handed handed = ahead.machine_at(factory, m, first);
+      clocks.free_at[factory.jobs + m] = handed.time,
+                                    clocks.family[m] = factory.set_up_for(family_of(handed.op));
     }
     for (int place : team.share(first, stop)) {
       const int op = list[place] = ahead.list[place];
@@ -261,20 +265,18 @@ struct FactoryAnneal {
   BBBC_FN void open_window(const Team& team) {
     const int at = progress.first, left = stop - at, count = lesser(left, capacity);
     const Outlook ahead = outlook();
-    const auto next_on = [&](int m) {
-      return ahead.at_turn(factory, m, ahead.turns_before(factory, m, at + count));
-    };
+    const bool is_near_cut = stop < factory.operations() && left - count < FIRM_WINDOWS * capacity;
+    const Exits exits{factory, ahead, job.cost, at + count, stop, !is_lenient || is_near_cut};
     const int anchors = int(team.alone([&] {
-      const int made_anchors = window.link(list + at, kept_options + at, count, clocks, [&](int m) {
-        return next_on(m) < 0 ? 0 : factory.family[old_choices()[next_on(m)]];
-      });
+      const int made_anchors = window.link(list + at, kept_options + at, count, clocks,
+                                           [&](int m) { return family_of(exits.handed(m).op); });
       time_window(count);
       return made_anchors;
     }));
     progress.count = count, progress.anchors = anchors, progress.trials = 0, progress.flows_due = 0;
     for (int k : team.share(anchors)) set_leaving(count + k);
-    const i64 usual = Exits{factory, ahead, job.cost, stop}.set(team, critical.exits, anchors,
-                                                                next_on, window.operations + count);
+    const i64 usual =
+        exits.set(team, critical.exits, anchors, window.operations + count, graph.future + count);
     // A makespan's few late jobs spread their weight thin, so a job's own weight is no measure.
     const i64 price =
         usual / 2 + (factory.is_sum || is_whole()) * factory.mean_weight * factory.price_scale / 16;

@@ -30,7 +30,7 @@ struct Factory {
   const i64* due;
   const i64* weight;
   const i32* machine_start;  // first option of each machine, were they grouped by machine
-  const i32* setup_table;    // by machine: where its table of families x families begins
+  const i32* setup_table;    // by machine: where its table begins, with a row for each state
   const i64* setups;
   const i32* first_break;  // by machine. One that ended long ago comes before it
   const i64* breaks;       // starts and ends. A machine's last one never starts
@@ -69,6 +69,10 @@ struct Factory {
   BBBC_FN i64 setup(int m, int before, int after) const {
     return setups_on(m)[before * int(families) + after];
   }
+
+  // A machine's state is the family of its last operation, or else one of these: some operation has
+  // been done, and then the setup to that family. Its row holds the most that could yet be needed.
+  BBBC_FN int set_up_for(int wanted) const { return int(families) + wanted; }
 
   // A *cursor* is one of a machine's breaks. Any will do, but one near the time is quicker.
   BBBC_FN i64 break_start(int cursor) const { return breaks[2 * cursor]; }

@@ -10,11 +10,12 @@
 struct Exit {
   i64 price;         // of each unit of time
   i64 due, penalty;  // and of each unit after the due time, on top of that
+  i64 latest;        // no change may make it leave after this
 
   BBBC_FN i64 rise(i64 from, i64 to) const {
     return price * (to - from) + penalty * (greater(to, due) - greater(from, due));
   }
-  BBBC_FN i64 slope(i64 time) const { return price + penalty * (time > due); }
+  BBBC_FN i64 slope_at(i64 time) const { return price + penalty * (time > due); }
 };
 
 // Into a node, from the one before it in its job and on its machine.
@@ -45,7 +46,7 @@ struct Flows {
                    int anchors) const {
     const Graph<Numbers> graph = window.graph;
     for (int k : team.share(anchors)) {
-      const i64 slope = exits[k].slope(graph.future[count + k].length);
+      const i64 slope = exits[k].slope_at(graph.future[count + k].length);
       flows[count + k] = k < window.factory.machines ? Flow{0, slope} : Flow{slope, 0};
     }
     team.sync();

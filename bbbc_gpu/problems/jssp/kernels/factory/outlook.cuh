@@ -25,6 +25,7 @@ struct Deadlines {
 struct Outlook {
   struct Entry {
     Span span;
+    i64 set_up;  // when its machine was ready for it
     i64 job_price, machine_price;
     i64 place;  // in the list
   };
@@ -67,6 +68,18 @@ struct Outlook {
     return greater(entries[op].span.end, entries[list[cut]].span.start);
   }
 
+  // So is a machine. It is handed over set up for its next operation.
+  struct Handed {
+    i64 time;
+    int op;  // -1 if it has none
+  };
+  BBBC_FN Handed machine_at(const Factory& factory, int m, int cut) const {
+    const int turn = turns_before(factory, m, cut);
+    const int op = at_turn(factory, m, turn), last = at_turn(factory, m, turn - 1);
+    const i64 ready = op >= 0 ? entries[op].set_up : last >= 0 ? entries[last].span.end : 0;
+    return {greater(ready, entries[list[cut]].span.start), op};
+  }
+
   // The operation that has that turn on a machine; -1 if there is none.
   BBBC_FN int at_turn(const Factory& factory, int m, int turn) const {
     return u32(turn) < u32(served[m]) ? list[places[factory.machine_start[m] + turn]] : -1;
@@ -75,7 +88,7 @@ struct Outlook {
 
 using OutlookArgs = OperatorsArgs;
 
-constexpr int WAIT_BLUR = 6, DUE_BLUR = 4;  // mean durations
+constexpr int WAIT_BLUR = 6, DUE_BLUR = 3;  // mean durations
 
 // The part of an amount that a lead has earned: a half with none, and all from `blur` on.
 BBBC_FN i64 earned(i64 amount, i64 lead, i64 blur) {
@@ -95,7 +108,10 @@ BBBC_FN void prepare(const Team& team, const Factory& factory, const PrepareArgs
   clocks.reset(team, factory);
   scratch.walk(team, shop, row, 0, count, 1, [&](int place, int op, int job, int machine) {
     const int option = factory.choices(row)[op];
-    leads[op] = clocks.free_at[job] - clocks.free_at[machine] - clocks.setup_for(factory, option);
+    const int m = factory.machine_of(option);
+    const i64 set_up = factory.finish(clocks.cursor[m], clocks.free_at[machine],
+                                      clocks.setup_for(factory, option));
+    outlook.entries[op].set_up = set_up, leads[op] = clocks.free_at[job] - set_up;
     const Span span = outlook.entries[op].span = clocks.occupy(factory, job, option);
     scratch.entries[place] = {span.start, op};
     latest = greater(latest, span.end);

@@ -116,9 +116,10 @@ struct Trial {
       }
     }
     i64 rise = 0;
+    bool is_too_late = false;
     for (int returns = 0; first_word <= last_word;) {
       // A cycle would bring a moved operation up again and again.
-      if (least_rise > limit || returns > 2 * change.count + 2) {
+      if (least_rise > limit || is_too_late || returns > 2 * change.count + 2) {
         while (first_word <= last_word) waiting[first_word++] = 0;
         return TOO_DEAR;
       }
@@ -130,12 +131,13 @@ struct Trial {
       waiting[first_word] = bits & (bits - 1);
       const int at = 32 * first_word + trailing_zeros(bits);
       if (at >= count) {
-        rise += leave(at);
+        const Left left = leave(at);
+        rise += left.rise, is_too_late |= left.is_too_late;
       } else {
         returns += visit(graph.order[at], false).is_moved;
       }
     }
-    return rise;
+    return is_too_late ? TOO_DEAR : rise;
   }
 
   static BBBC_FN Time leaving(const Factory& factory, int cursor, Time end, Time setup) {
@@ -143,6 +145,10 @@ struct Trial {
   }
 
  private:
+  struct Left {
+    i64 rise;
+    bool is_too_late;
+  };
   struct Visited {
     int after;
     bool is_moved;
@@ -243,7 +249,7 @@ struct Trial {
   }
 
   // The rise at an exit. Anchors come after all operations, when the times have settled.
-  BBBC_HOT_FN i64 leave(int anchor) {
+  BBBC_HOT_FN Left leave(int anchor) {
     ++visits;
     const Patch* own = patch_of(anchor);
     const auto behind = graph.past[anchor];
@@ -255,6 +261,6 @@ struct Trial {
     const i64 rise = exits[anchor - count].rise(graph.future[anchor].length, time);
     const i64 from_last = own ? own->from_before : flows[anchor].by_job + flows[anchor].by_machine;
     mark(anchor, 0, rise - from_last * delay_of(last));
-    return rise;
+    return {rise, time > exits[anchor - count].latest};
   }
 };
