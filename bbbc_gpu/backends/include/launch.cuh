@@ -33,11 +33,12 @@ BBBC_FN void run_tasks(const Launch& launch, Body body) {
   }
 }
 
-#define BBBC_KERNEL(Problem, Operation, ...)                                                \
-  extern "C" __global__ void __launch_bounds__(MOST_THREADS, 1) Problem##_##Operation(      \
-      const Launch launch, const Problem problem, const Operation##Args args) {             \
-    run_tasks(launch,                                                                       \
-              [&](const Team& team, i64 task) { __VA_ARGS__(team, problem, args, task); }); \
+#define BBBC_KERNEL(Problem, Operation, ...)                                           \
+  extern "C" __global__ void __launch_bounds__(MOST_THREADS, 1) Problem##_##Operation( \
+      const Launch launch, const Problem problem, const Operation##Args args) {        \
+    run_tasks(launch, [&](const Team& team, i64 task) __attribute__((always_inline)) { \
+      __VA_ARGS__(team, problem, args, task);                                          \
+    });                                                                                \
   }
 
 #define BBBC_HOST_KERNEL(...)

@@ -15,16 +15,3 @@ BBBC_FN int part_begins(const SearchJob& job, int part, int operations) {
 BBBC_FN int largest_part(const SearchJob& job, int operations) {
   return int(lesser<i64>(operations, i64(operations) / job.parts * 3 / 2 + 3));
 }
-
-// Stands for one compiled variant of a search, so that one function can choose it for both uses.
-template <class Search>
-struct Variant {
-  template <class Problem, class Args>
-  BBBC_FN void lay_out(const Problem& problem, const Args& args, Arena& arena) const {
-    SearchState<Search>(problem, args, arena);
-  }
-  template <class Problem, class Args>
-  BBBC_FN void run(const Team& team, const Problem& problem, const Args& args, i64 task) const {
-    run_search<Search>(team, problem, args, task);
-  }
-};

@@ -8,6 +8,7 @@
 #include "../parts.cuh"
 #include "exits.cuh"
 #include "proposals.cuh"
+#include "variants.cuh"
 
 struct AnnealArgs {
   SearchArgs search;
@@ -334,24 +335,24 @@ struct FactoryAnneal {
   }
 };
 
-// Calls use(variant) with the leanest variant of the anneal that serves the factory.
+// Takes the leanest variant that serves the factory.
 template <class Use>
 BBBC_FN void with_anneal(const Factory& factory, const AnnealArgs& args, Use use) {
   if (!FactoryWindow<NarrowNumbers>::fits_narrow(factory, window_capacity(factory, args.window))) {
-    use(Variant<FactoryAnneal<With<WideNumbers, true, true>>>{});
+    use.template with<FactoryAnneal<With<WideNumbers, true, true>>>(factory);
   } else if (factory.has_breaks || factory.families > 1) {
-    use(Variant<FactoryAnneal<With<NarrowNumbers, true, true>>>{});
+    use.template with<FactoryAnneal<With<NarrowNumbers, true, true>>>(factory);
   } else {
-    use(Variant<FactoryAnneal<NarrowNumbers>>{});
+    use.template with<FactoryAnneal<NarrowNumbers>>(factory);
   }
 }
 
 struct AnnealState {
   BBBC_FN AnnealState(const Factory& factory, const AnnealArgs& args, Arena& arena) {
-    with_anneal(factory, args, [&](auto variant) { variant.lay_out(factory, args, arena); });
+    with_anneal(factory, args, LayOut<AnnealArgs>{args, arena});
   }
 };
 
 BBBC_FN void anneal(const Team& team, const Factory& factory, const AnnealArgs& args, i64 task) {
-  with_anneal(factory, args, [&](auto variant) { variant.run(team, factory, args, task); });
+  with_anneal(factory, args, Run<AnnealArgs>{args, team, task});
 }

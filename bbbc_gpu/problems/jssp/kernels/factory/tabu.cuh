@@ -10,7 +10,7 @@
 // A task is one whole member. The team's threads share the moves, and the updating of the times.
 #pragma once
 #include "../blocks.cuh"
-#include "../parts.cuh"
+#include "variants.cuh"
 #include "window.cuh"
 
 struct FlexArgs {
@@ -300,20 +300,20 @@ struct FactoryTabu {
 template <class Use>
 BBBC_FN void with_tabu(const Factory& factory, Use use) {
   if (!FactoryWindow<NarrowNumbers>::fits_narrow(factory, factory.operations())) {
-    use(Variant<FactoryTabu<With<WideNumbers, true, false>>>{});
+    use.template with<FactoryTabu<With<WideNumbers, true, false>>>(factory);
   } else if (factory.families > 1) {
-    use(Variant<FactoryTabu<With<NarrowNumbers, true, false>>>{});
+    use.template with<FactoryTabu<With<NarrowNumbers, true, false>>>(factory);
   } else {
-    use(Variant<FactoryTabu<NarrowNumbers>>{});
+    use.template with<FactoryTabu<NarrowNumbers>>(factory);
   }
 }
 
 struct FlexState {
   BBBC_FN FlexState(const Factory& factory, const FlexArgs& args, Arena& arena) {
-    with_tabu(factory, [&](auto variant) { variant.lay_out(factory, args, arena); });
+    with_tabu(factory, LayOut<FlexArgs>{args, arena});
   }
 };
 
 BBBC_FN void flex(const Team& team, const Factory& factory, const FlexArgs& args, i64 task) {
-  with_tabu(factory, [&](auto variant) { variant.run(team, factory, args, task); });
+  with_tabu(factory, Run<FlexArgs>{args, team, task});
 }

@@ -74,8 +74,8 @@ struct Trial {
           words((nodes / 32 + 1) | 1),  // an odd number spreads the lanes over a card's banks
           patches(arena.take<Patch>(LANES * MOST_PATCHES)),
           waiting(arena.take<u32>(LANES * words, ENDS_PIECE)),
-          marks(arena.take<Mark>(i64(LANES) * nodes, ENDS_PIECE)),
-          marked(arena.take<Index>(i64(LANES) * (nodes + 1), ENDS_PIECE)) {}
+          marks(arena.take<Mark>(i64(LANES) * nodes)),
+          marked(arena.take<Index>(i64(LANES) * (nodes + 1))) {}
 
     BBBC_FN void clear(const Team& team) const {
       const int lanes = lesser(int(team.size), int(LANES));
