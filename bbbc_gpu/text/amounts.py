@@ -100,8 +100,11 @@ def _quickly(cells: list[str], style: Style) -> Array | None:
     if not cells:
         return np.zeros(0, np.int64)
     joined = "\n".join(cells)
-    marks = set(joined.encode("ascii", "replace").translate(None, b"0123456789\n").decode())
-    if not (marks <= set(".,") and all(cells)) or max(map(len, cells)) > SAFE_DIGITS:
+    data = joined.encode("ascii", "replace")
+    marks = set(data.translate(None, b"0123456789\n").decode())
+    ends = np.flatnonzero(np.frombuffer(data + b"\n", np.uint8) == ord("\n"))
+    lengths = np.diff(ends, prepend=-1) - 1
+    if not marks <= set(".,") or not 0 < lengths.min() <= lengths.max() <= SAFE_DIGITS:
         return None
     if not marks:
         values = np.fromstring(joined, np.int64, sep="\n")

@@ -13,6 +13,7 @@ from .headings import Header, folded
 from .rows import Row, raw_rows
 
 ROWS_AT_ONCE = 500  # few at a time spare the garbage collector
+CHARACTERS_AT_ONCE, MOST_KNOWN = 20_000, 20_000  # so few stay in the processor's cache
 Columns = tuple[list[int], list[list[str]]]
 """Each row's line, and each column's cells."""
 
@@ -33,10 +34,8 @@ def _regular(header: Header, text: str, most_rows: int) -> Columns | None:
     count = np.count_nonzero(breaks)
     if count > most_rows or len(breaks) != count * width or not breaks[width - 1 :: width].all():
         return None
-    cells = body.replace("\n", delimiter).split(delimiter)
-    columns = [cells[k::width] for k in range(width)]
-    if not body.isascii() or any(space in body for space in " \t".replace(delimiter, "")):
-        columns = [list(map(str.strip, column)) for column in columns]
+    has_spaces = not body.isascii() or any(space in body for space in " \t".replace(delimiter, ""))
+    columns = _split(body, delimiter, width, has_spaces)
     repeats_header = all(
         name in cells for name, cells in zip(header.headings, columns, strict=True)
     )
@@ -44,6 +43,23 @@ def _regular(header: Header, text: str, most_rows: int) -> Columns | None:
     if repeats_header or not any(map(all, columns[width > 1 :])):
         return None
     return list(range(header.line + 1, header.line + 1 + count)), columns
+
+
+def _split(body: str, delimiter: str, width: int, has_spaces: bool) -> list[list[str]]:
+    """Equal cells become one object, which saves most of the memory and speeds up later passes."""
+    columns: list[list[str]] = [[] for _ in range(width)]
+    known: dict[str, str] = {}
+    start = 0
+    while start < len(body):
+        stop = body.find("\n", start + CHARACTERS_AT_ONCE) % (len(body) + 1)
+        cells = body[start:stop].replace("\n", delimiter).split(delimiter)
+        cells = list(map(str.strip, cells)) if has_spaces else cells
+        known = known if len(known) < MOST_KNOWN else {}
+        cells = list(map(known.setdefault, cells, cells))
+        for k, column in enumerate(columns):
+            column += cells[k::width]
+        start = stop + 1
+    return columns
 
 
 def _row_by_row(document: Document, header: Header, text: str, most_rows: int) -> Columns:

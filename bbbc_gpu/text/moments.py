@@ -1,19 +1,25 @@
 """Reads a table's columns of points in time: dates, clock times, or plain amounts."""
 
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
 from .amounts import Amounts
 from .dates import is_day_first, looks_like_date, on_a_24_hour_clock, parse_dates
 from .decoding import quoted
-from .table import NOTHING, Table
+from .table import NOTHING, SAMPLED_CELLS, Table
+
+
+def _has_dates(table: Table, place: int) -> bool:
+    cells = (cell for cell in table.columns[place] if cell not in NOTHING)
+    return any(map(looks_like_date, set(islice(cells, SAMPLED_CELLS))))
 
 
 def day_order(table: Table, roles: list[str], near: float | None = None) -> bool:
     """Whether the day comes first in the dates of these columns. It warns where that is a guess."""
     places = [table.places[role] for role in roles if role in table]
-    dated = [table.columns[place] for place in places if table.mostly(place, looks_like_date)]
+    dated = [table.columns[place] for place in places if _has_dates(table, place)]
     day_first, doubt = is_day_first((cell for column in dated for cell in column), near)
     if doubt:
         table.origin.warn(
@@ -27,13 +33,13 @@ def read_moments(table: Table, role: str, day_first: bool, ends_day: bool = Fals
     """An empty cell is NaN."""
     place = table.places[role]
     cells = table.columns[place]
-    is_empty = np.zeros(len(cells), bool)
-    if not NOTHING.isdisjoint(cells):
+    is_empty, different = np.zeros(len(cells), bool), set(cells)
+    if not NOTHING.isdisjoint(different):
         is_empty = np.array([cell in NOTHING for cell in cells])
-    if any(map(looks_like_date, set(cells[:200]))) or table.mostly(place, looks_like_date):
+    if _has_dates(table, place):
         with table.naming_cells(role):
             return parse_dates(["" if c in NOTHING else c for c in cells], day_first, ends_day)
-    clocks = {cell: on_a_24_hour_clock(cell) for cell in set(cells) if cell[-2:-1].isalpha()}
+    clocks = {cell: on_a_24_hour_clock(cell) for cell in different if cell[-2:-1].isalpha()}
     if clocks:
         table.columns[place] = [clocks.get(cell, cell) for cell in cells]
     amounts = table.amounts(role, default="0", is_time=True)

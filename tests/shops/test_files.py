@@ -109,12 +109,13 @@ def test_a_fault_in_brandimartes_layout_is_named(text, message):
     [
         "from,to,duration\nx,y,2\ny,x,9\n",
         "Machine;From family;To family;Changeover time\nall;x;y;7\nM;X;Y;2\n;y;x;9\n",
+        "Machine, From, To, Time (min)\n, x, y, 2\n, y, x, 9\n",
         ",x,y\nx,0,2\ny,9,0\n",
         "From/To,y,x\nx,2,-\ny,-,9\n",
     ],
 )
 def test_each_way_to_write_setups(setups):
-    assert cost(PAIR, setups=setups) == 9
+    assert cost(PAIR, setups=setups, time_unit="min") == 9
 
 
 def test_setups_may_be_between_jobs_and_in_another_unit():
@@ -241,6 +242,8 @@ def test_each_way_to_write_a_due_date(due, late):
 
 def test_what_dates_leave_open_gets_a_warning():
     assert cost(DATED.format("03/01/2027 10:00"), objective="tardiness", says="month first") == 1
+    breaks = "start,end\n12:00,13:00\n1:00,2:00\n03/01/2027 09:00,03/02/2027 09:00\n"
+    assert cost(DATED.format(""), breaks=breaks, says="month first") == 27
     undated = "job,machine,time,due\nA,M,1500,2027-03-01\n"
     assert cost(undated, objective="tardiness", says="in min; --time-unit.*--start DATE") == 60
     assert cost(undated, objective="tardiness", time_unit="min", start="2027-03-01 01:00") == 120

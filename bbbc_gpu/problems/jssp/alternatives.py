@@ -40,13 +40,13 @@ def spread_choices(table: Table) -> Array | None:
 
 def _with_spares(table: Table, cells: list[str]) -> list[str]:
     """A column such as "Alternative machine" offers another machine for the same duration."""
-    places, known = table.candidates("alternative"), set(cells)
+    places = table.candidates("alternative")
     if len(places) != 1:  # a second one would hold its durations
         return cells
     spares = table.columns[places[0]]
     rest = [word for word in words_of(table.heading(places[0])) if not word.startswith("alt")]
     role = (COLUMNS.match(" ".join(rest).removesuffix("s")) or ("",))[-1]
-    are_known = not table.is_numeric(places[0]) and not known.isdisjoint(spares)
+    are_known = not table.is_numeric(places[0]) and not set(cells).isdisjoint(spares)
     if not (table.is_settled("alternative") or role == "machine" or are_known):
         return cells
     table.use("alternative", places)

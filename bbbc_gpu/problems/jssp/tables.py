@@ -19,7 +19,7 @@ from .operations import Operations, numbered
 from .terms import StatedShop
 from .wide_tables import by_machine, is_wide, machine_columns, unfolded
 
-_DITTO = ("", '"', "\u3003")
+_DITTO = frozenset(("", '"', "\u3003"))
 
 
 def grouped(
@@ -85,7 +85,7 @@ def read_shop(table: Table) -> StatedShop:
 def _fill_down(table: Table) -> None:
     """A job is often named only in its first row, as merged cells are when saved as text."""
     cells = table.columns[table.places["job"]]
-    if cells and cells[0] not in _DITTO and any(mark in cells for mark in _DITTO):
+    if cells and cells[0] not in _DITTO and not _DITTO.isdisjoint(cells):
         table.origin.remark("a row without a job belongs to the job above it")
         for row in range(1, len(cells)):
             cells[row] = cells[row - 1] if cells[row] in _DITTO else cells[row]
