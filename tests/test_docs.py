@@ -25,7 +25,9 @@ def test_the_python_examples():
 
 
 @pytest.mark.parametrize(
-    "transcript", blocks(EXAMPLES, "console"), ids=["qap", "tree", "grid", "jssp", "bpp"]
+    "transcript",
+    blocks(EXAMPLES, "console"),
+    ids=["qap", "tree", "grid", "jssp", "factory", "replan", "bpp"],
 )
 def test_the_command_examples(bbbc, transcript):
     Path("instances").symlink_to(ROOT / "instances")
@@ -41,6 +43,13 @@ def test_the_command_examples(bbbc, transcript):
 def test_the_readmes_python(capsys):
     exec(blocks(ROOT / "README.md", "python")[0], {})
     assert capsys.readouterr().out.startswith("6 True")
+
+
+def test_the_python_for_a_real_shop():
+    import bbbc_gpu
+
+    shop = eval(blocks(ROOT / "docs/shops.md", "python")[0], {"bbbc": bbbc_gpu})
+    assert bbbc_gpu.solve(shop).cost == 0
 
 
 def test_every_parameter_is_in_the_reference():
