@@ -10,6 +10,7 @@ from ..arrays import Number
 from ..errors import InputError, InvalidSolution
 from ..problems.base import Problem
 from ..problems.families import family
+from ..problems.jssp.problem import JobShop, Schedule
 from ..problems.spec import Stated
 from ..result import RESULT_FORMAT, Result
 from ..text.atomic import check_writable, write_atomically
@@ -47,9 +48,9 @@ def _from_json(document: Document, problem: Problem[Any]) -> Stated:
     solution = content.get("solution", content)
     if not isinstance(solution, dict) or not isinstance(solution.get(field), list):
         raise InputError(f'has no list "{field}"')
-    # Dates only repeat the start times, but a shop's machines are part of its solution.
-    more = {"machines": solution.get("machines")} if problem.kind == "jssp" else {}
-    return Stated(solution_type(solution[field], **more), cost)
+    if isinstance(problem, JobShop) and problem.operations.has_choice:
+        return Stated(Schedule(solution[field], solution.get("machines")), cost)
+    return Stated(solution_type(solution[field]), cost)
 
 
 def same_cost(stated: Number, actual: Number) -> bool:

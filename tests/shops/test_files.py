@@ -101,7 +101,7 @@ def test_brandimartes_layout_keeps_its_machines_numbers_and_reads_its_setups(nam
 )
 def test_a_fault_in_brandimartes_layout_is_named(text, message):
     with pytest.raises(bbbc.InputError, match=message):
-        read(text, "shop.fjs")
+        read(text, "shop.fjs", layout="brandimarte")
 
 
 @pytest.mark.parametrize(
@@ -206,6 +206,18 @@ def test_due_dates_that_a_makespan_does_not_need_refuse_no_file():
     assert cost("job,machine,time,due\nA,M,1,5\nA,N,1,6\n", says="no lateness is shown") == 2
     assert cost("job,machine,time,due,weight\nA,M,1,soon,high\n") == 1
     assert cost("job,machine,time,release,due\nA,M,1,2027-03-01,2027-03-04\n") == 1
+
+
+def test_files_that_only_resemble_a_real_shop_read_as_before():
+    assert read("1 2\n0 3 1 4\n", "plain.fjs", says="--layout standard").jobs == [[(0, 3), (1, 4)]]
+    assert cost('{"jobs": [[[0, 3]]], "weights": [1, 2], "due": ["soon"]}') == 3
+    assert cost('{"jobs": [[[0, 3]]], "releases": [2]}') == 5
+    assert cost('{"jobs": [[[0, 3]]], "release": 2}', says="no list of a release for each job") == 3
+    assert cost("job,machine,time,available\nA,M,1,M1\nB,M,1,M2\n", says="holds no times") == 2
+    cuts = read(
+        "part,pos,length,thickness,stock length\nrail,1,900,18,2400\n", column={"size": "length"}
+    )
+    assert cuts.kind == "bpp"
 
 
 def test_decimals_stay_exact():

@@ -6,7 +6,8 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import InputError
-from ...text.amounts import Amounts
+from ...text.amounts import Amounts, looks_like_amount
+from ...text.dates import looks_like_date, on_a_24_hour_clock
 from ...text.decoding import quoted
 from ...text.headings import unit_of, words_of
 from ...text.moments import day_order, read_moments
@@ -63,16 +64,15 @@ def _by_job(table: Table, role: str, job: Array, amounts: Amounts) -> Amounts:
     )
 
 
-def _holds_times(table: Table, role: str) -> bool:
-    return table.is_settled(role) or table.mostly(
-        table.places[role], lambda c: any(map(str.isdigit, c))
-    )
+def _is_time(cell: str) -> bool:
+    return looks_like_date(cell) or looks_like_amount(on_a_24_hour_clock(cell))
 
 
 def _releases(table: Table, job: Array, day_first: bool) -> Amounts | None:
     if "release" not in table:
         return None
-    if not _holds_times(table, "release"):  # such as "ready", with yes and no
+    # "Ready" may hold yes and no, and "available" machines.
+    if not (table.is_settled("release") or table.mostly(table.places["release"], _is_time)):
         place = table.places.pop("release")
         if len(set(table.columns[place]) - NOTHING) > 1:
             table.origin.warn(

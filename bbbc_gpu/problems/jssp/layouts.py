@@ -46,18 +46,24 @@ def _like_standard(document: Document) -> int:
 
 
 def _read_standard(document: Document) -> Instances:
+    if document.hints.suffix == ".fjs" and not document.hints.names_layout:
+        document.warn(
+            "is read in the standard layout, as it does not hold in Brandimarte's; --layout"
+            " brandimarte says why, and --layout standard confirms it"
+        )
     return only(_standard(document.numbers))
 
 
 def _like_flexible(document: Document) -> int:
-    if document.hints.suffix == ".fjs" and len(document.shape):
-        return NAMED
-    if not len(document.shape) or not looks_flexible(document.numbers):
-        return UNLIKE
-    try:  # a tiny file may be both
+    """A file that holds as a standard one is that, unless its name and outline both say no."""
+    is_named = document.hints.suffix == ".fjs"
+    looks = bool(len(document.shape)) and looks_flexible(document.numbers)
+    if not len(document.shape) or looks == is_named:
+        return NAMED if looks else UNLIKE
+    try:
         _standard(document.numbers)
     except InputError:
-        return CERTAIN
+        return NAMED if is_named else CERTAIN
     return UNLIKE
 
 

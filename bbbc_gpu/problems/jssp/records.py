@@ -19,14 +19,15 @@ from .wide_tables import is_wide, machine_columns
 
 MATRICES = (("machines_matrix", "duration_matrix"), ("machines", "durations"))
 ROUTE_LISTS = ("jobs", "jobs_data")
-JOB_LISTS = {
-    "releases": (
+# For each key, its argument of JobShop, and the operation that counts where each has a number.
+JOB_LISTS = (
+    dict.fromkeys(
         ("releases", "release", "release_dates", "release_times", "release_dates_matrix"),
-        0,
-    ),
-    "due_dates": (("due_dates", "due", "due_dates_matrix"), -1),
-    "weights": (("weights",), 0),
-}
+        ("releases", 0),
+    )
+    | dict.fromkeys(("due_dates", "due", "due_dates_matrix"), ("due_dates", -1))
+    | {"weights": ("weights", 0)}
+)
 
 
 def like_table(document: Document) -> int:
@@ -70,17 +71,24 @@ def _step(machine: Any, time: Any) -> Any:
     )
 
 
-def _job_fields(document: Document, content: dict[str, Any]) -> dict[str, Any]:
-    """Lists with an entry for each job. Of one for each operation, a job's first or last counts."""
+def _job_fields(document: Document, content: dict[str, Any], jobs: int) -> dict[str, Any]:
+    """Lists with a number for each job. Of one for each operation, a job's first or last counts."""
     fields = {}
-    for argument, (keys, counted) in JOB_LISTS.items():
-        for key in [key for key in keys if isinstance(content.get(key), list) and content[key]][:1]:
-            rows = [row if isinstance(row, list) else [row] for row in content[key]]
+    for key, given in content.items():
+        argument, counted = JOB_LISTS.get(key, ("", 0))
+        rows = (
+            [row if isinstance(row, list) else [row] for row in given]
+            if isinstance(given, list)
+            else []
+        )
+        values = [x for row in rows for x in row if x is not None]
+        holds_numbers = all(type(x) in (int, float) and 0 <= x < 2**53 for x in values)
+        if argument and values and len(rows) == jobs and holds_numbers:
             fields[argument] = [row[counted] if row else None for row in rows]
-            if any(x not in (None, 0, row[counted]) for row in rows for x in row):
-                document.warn(
-                    f'of "{key}", only each job\'s {"last" if counted else "first"} is kept'
-                )
+            if argument == "releases" and any(x and x > (row[0] or 0) for row in rows for x in row):
+                document.warn(f'of "{key}", only the first of each job is kept')
+        elif key.startswith("release") and given and (values or not rows):
+            document.warn(f'"{key}" is left out, as it is no list of a release for each job')
     return fields
 
 
@@ -92,7 +100,7 @@ def _read_json(document: Document) -> Instances:
     if not isinstance(records, list):
         if (routes := _routes(content)) is None:
             raise InputError('has no list "data" of operations, and no "duration_matrix"')
-        shop = JobShop(routes, **_job_fields(document, content))
+        shop = JobShop(routes, **_job_fields(document, content, len(routes)))
         return {name: lambda: shop}
 
     def column(key: str, limit: Any) -> Array:

@@ -13,6 +13,7 @@ from .operations import Operations
 from .terms import ANY_MACHINE, GivenBreaks, Terms
 
 MOST_BREAKS = 20_000_000
+MOST_IDLENESS = 10  # no useful plan takes so many times its busiest machine and longest job
 
 
 def dated_amounts(terms: Terms) -> list[Amounts]:
@@ -75,7 +76,7 @@ class Timeline:
     def breaks(
         self, given: GivenBreaks, busy_until: float, work: float
     ) -> tuple[Array, Array, Array]:
-        """Machines, starts and ends. Daily breaks go on until all the work must be done."""
+        """Machines, starts and ends. Daily breaks go on far past the end of any useful plan."""
         machines = len(self._ops.machine_names)
         copies = np.where(given.machine == ANY_MACHINE, machines, 1)
         _check_count(copies.sum())
@@ -96,9 +97,12 @@ class Timeline:
         if closed.max() >= day * (1 - 1e-9):
             name = self._ops.machine_names[closed.argmax()]
             raise InputError(f"the breaks leave machine {name} no time to work")
-        # An operation may have to wait a day for its machine, but few in a row will.
+        ops = self._ops
+        steps, times = int(np.diff(ops.offsets).max()), ops.given_durations + work / len(ops)
+        longest = np.bincount(ops.machine, times).max() + steps * times.max()
+        work = min(work, MOST_IDLENESS * longest)
         until = max(busy_until, end.max()) + work * day / (day - closed.max())
-        until += day * min(len(self._ops), 10 * int(np.diff(self._ops.offsets).max(initial=0)))
+        until += day * min(len(ops), MOST_IDLENESS * steps)  # an operation may wait a night
         days = np.arange(-2, math.ceil(until / day) + 1) * day
         _check_count(len(days) * daily.sum())
         return (

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import InputError
-from ...text.headings import Header, folded
+from ...text.headings import Header, folded, words_of
 from ...text.table import NOTHING, Table
 from .columns import COLUMNS
 
@@ -24,6 +24,9 @@ def machine_columns(header: Header) -> list[int]:
     if not (
         header.candidates.get("job") and header.candidates.get("step")
     ) or header.candidates.get("duration"):
+        return []
+    # A cut list has parts, positions and several columns of numbers too.
+    if not {"job", "order"} & set(words_of(header.headings[header.candidates["job"][0]])):
         return []
     named = {k for role, places in header.candidates.items() if role != "machine" for k in places}
     places = [k for k, heading in enumerate(header.headings) if heading and k not in named]
