@@ -68,7 +68,10 @@ def draw(axes: Any, shop: JobShop, solution: Schedule) -> None:
         for bars in (work, setups, rests):
             _paint(image, bars, machines, length)
         axes.imshow(
-            image, aspect="auto", extent=(ends_at - scale * length, ends_at, machines - 0.5, -0.5)
+            image,
+            aspect="auto",
+            interpolation="nearest",
+            extent=(ends_at - scale * length, ends_at, machines - 0.5, -0.5),
         )
         is_late = np.zeros_like(is_late)  # their colour shows them
     _legend(axes, plan, colours, is_late, {"setup": setups, "break": rests})
@@ -88,9 +91,9 @@ def _colours(plan: Timed, is_late: Array) -> tuple[Array, str]:
     ops = plan.ops
     if ops.jobs <= MOST_IN_LEGEND:
         return colormaps["tab20"]((2 * ops.job + ops.job // 10) % 20), ""
-    if plan.lateness is not None and is_late.any():
+    if plan.lateness is not None:
         late = np.where(is_late, plan.lateness, 0)
-        reds = colormaps["Reds"](0.3 + 0.65 * np.sqrt(late / late.max()))
+        reds = colormaps["Reds"](0.3 + 0.65 * np.sqrt(late / (late.max() or 1)))
         blues = colormaps["Blues"](0.35 + 0.03 * (np.arange(ops.jobs) * 7 % 11))
         meaning = f" (red: the {is_late.sum():,} late jobs, darker the later; blue: on time)"
         return np.where(is_late[:, None], reds, blues)[ops.job], meaning
