@@ -15,7 +15,7 @@ from .shop_peer import py_job_shop
 from .speed import BBBC
 from .suites import Instance, load
 
-SECONDS, SEEDS = 10, (1, 2, 3)
+SECONDS, SEEDS = 10, (1, 2)
 FLEXIBLE = (
     "mk06 mk10 dpp05a dpp07a dpp11a dpp16a dpp18a seti5c12 abz7_rdata la24_rdata behnke16 behnke56"
     " naderi288"

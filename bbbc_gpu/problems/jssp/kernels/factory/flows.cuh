@@ -49,7 +49,7 @@ struct Flows {
       const i64 slope = exits[k].slope_at(graph.future[count + k].length);
       flows[count + k] = k < window.factory.machines ? Flow{0, slope} : Flow{slope, 0};
     }
-    team.sync();
+    team.fill(flows, Team::solo ? 0 : count, Flow{});  // a team reads them before they are right
     int found = 0;
     for (int done = 0; done < count; done += team.size) {
       const bool exists = done + team.rank < count;
