@@ -29,7 +29,7 @@ SUITES = {
     "Weighted tardiness": ("shops/tardiness/*.csv", "tardiness"),
 }
 # Jobs and machines. A job has seven operations on the mean.
-FACTORIES = ((1430, 48), (14_300, 48), (14_300, 480), (143_000, 480))
+FACTORIES = ((1430, 48), (14_300, 48), (143_000, 480))
 FACTORY_SECONDS, RULES = 60, 100
 FACTORY_RUN = """
 import json, re, sys, time

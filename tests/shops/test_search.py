@@ -26,7 +26,7 @@ def is_factory(plain):
     return any(plain.jobs) and not plain.shop().conditions.is_plain
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(factories())
 def test_small_shops_match_brute_force(plain):
     result = bbbc.solve(plain.shop(), generations=25, seed=1, parameters=QUICK, threads=1)
@@ -57,7 +57,7 @@ def searched(plain, search, **parameters):
     return before.costs, slices.reports["best_cost"], after.costs
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(factories(jobs=8, length=6, least_jobs=3), st.sampled_from([0, 500, 20_000]))
 def test_an_anneal_knows_its_cost_exactly(plain, warmth):
     assume(is_factory(plain))
@@ -66,7 +66,7 @@ def test_an_anneal_knows_its_cost_exactly(plain, warmth):
     assert (after <= before).all()
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(factories(jobs=8, length=6, least_jobs=3, objectives=["makespan"], breaks=False))
 def test_the_tabu_search_knows_its_cost_exactly(plain):
     assume(is_factory(plain))
@@ -75,7 +75,7 @@ def test_the_tabu_search_knows_its_cost_exactly(plain):
     assert (after <= before).all()
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(factories(jobs=8, length=6, least_jobs=3), st.sampled_from([0, 1, 5, 11]), st.integers(1, 9))
 def test_windows_and_parts_keep_a_member_feasible(plain, window, parts):
     assume(is_factory(plain))

@@ -5,6 +5,14 @@
 #include "factory.cuh"
 #include "search.cuh"
 
+// For sm_100 and later, NVRTC takes over ten minutes on a kernel that holds all the anneal's
+// variants.
+#if defined(__CUDA_ARCH__) && __CUDA_ARCH__ >= 1000
+#define BBBC_VARIANT_FN __device__ __noinline__
+#else
+#define BBBC_VARIANT_FN BBBC_FN
+#endif
+
 template <class Args>
 struct LayOut {
   const Args& args;
@@ -23,7 +31,7 @@ struct Run {
   i64 task;
 
   template <class Search>
-  BBBC_FN void with(const Factory& factory) const {
+  BBBC_VARIANT_FN void with(const Factory& factory) const {
     run_search<Search>(team, factory, args, task);
   }
 };
