@@ -103,7 +103,7 @@ def completed(
     if hints.objective:
         stated = replace(stated, terms=replace(stated.terms, objective=hints.objective))
     if start is not None:
-        stated = _starting(stated, str(start), main)
+        stated = _starting(stated, str(start))
     for name, side in SIDES.items():
         if (path := given[name]) is None and name not in sheets:
             continue
@@ -136,7 +136,7 @@ def _table(document: Document, side: _Side) -> Table:
     return side.table(document)
 
 
-def _starting(stated: StatedShop, start: str, main: File | None) -> StatedShop:
+def _starting(stated: StatedShop, start: str) -> StatedShop:
     with naming("--start"):
         day_first, doubt = is_day_first([start])
         if doubt:
