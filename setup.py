@@ -43,7 +43,7 @@ class BuildKernels(build_ext):
 
 
 def library(name, flags):
-    sources = [PACKAGE / "backends/host.cpp", *PACKAGE.glob("problems/*/kernels/entry.cpp")]
+    sources = [PACKAGE / "backends/host.cpp", *PACKAGE.rglob("entry.cpp")]
     common = ["-std=c++17", "-O3", "-g0", "-fvisibility=hidden", "-fno-wrapv", "-fno-exceptions"]
     common.append("-ffp-contract=off")  # fused arithmetic would differ between processors
     warnings = ["-Wall", "-Wextra", "-Werror"] if STRICT else []

@@ -2,7 +2,7 @@
 
 from bbbc_gpu.backends.card import shape_within
 from bbbc_gpu.backends.cpu import CpuBackend
-from bbbc_gpu.diagnostics.offline import resources
+from bbbc_gpu.diagnostics.offline import ENTRIES, resources
 from bbbc_gpu.engine.budget import Budget
 from bbbc_gpu.engine.parameters import Parameters
 from bbbc_gpu.engine.slices import footprint
@@ -20,8 +20,9 @@ def kernels() -> list[Row]:
     rows: list[Row] = [
         ["Kernel", "Size", "Threads", "Registers", "Shared KB", "Blocks a processor"]
     ]
+    used = {entry: resources(entry, ARCHITECTURE) for entry in ENTRIES.values()}
     for kind in KINDS:
-        generator, used = family(kind).generator, resources(kind, ARCHITECTURE)
+        generator = family(kind).generator
         usual = model_of(generator.sample(generator.benchmark_sizes[0], 1))
         cases = [(usual, search) for search in usual.search_names]
         cases += [
@@ -34,7 +35,7 @@ def kernels() -> list[Row]:
                 CARD.shared_limit, footprint(model, CpuBackend(1), search, plan).demand
             )
             kernel = model.program.kernel(search.capitalize())
-            registers = used[kernel].registers
+            registers = used[model.program.entry][kernel].registers
             blocks = CARD.resident_blocks(registers, shape.threads, shape.shared_bytes)
             size = round(
                 getattr(model, "operations", model.width), -1

@@ -31,7 +31,7 @@ class Program:
 
     @property
     def kind(self) -> str:
-        return self.entry.parents[1].name
+        return next(up.parent.name for up in self.entry.parents if up.name == "kernels")
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,12 @@ from ..backends.cuda import COMPILE_OPTIONS
 from ..backends.source import flattened
 
 ARCHITECTURES = (75, 80, 86, 89, 90, 100, 120)
+_PROBLEMS = Path(__file__).parents[1] / "problems"
+ENTRIES = {
+    path.parent.as_posix().removesuffix("/kernels").rpartition("/")[2]: path
+    for path in sorted(_PROBLEMS.rglob("entry.cpp"))
+}
+"""The sources that are compiled apart, by their problem or their folder of its kernels."""
 
 
 @dataclass(frozen=True)
@@ -16,10 +22,6 @@ class Resources:
     registers: int
     stack_bytes: int
     spill_bytes: int
-
-
-def entry_of(kind: str) -> Path:
-    return Path(__file__).parents[1] / "problems" / kind / "kernels" / "entry.cpp"
 
 
 def nvrtc(source: str, method: str, *options: str) -> tuple[bytes, str]:
@@ -38,10 +40,10 @@ def nvrtc(source: str, method: str, *options: str) -> tuple[bytes, str]:
     return code, log.getvalue()
 
 
-def resources(kind: str, architecture: int) -> dict[str, Resources]:
+def resources(entry: Path, architecture: int) -> dict[str, Resources]:
     """By kernel. Any warning is an error."""
     flags = (f"-arch=sm_{architecture}", "--ptxas-options=-v", "--no-cache")
-    _, log = nvrtc(flattened(entry_of(kind)), "cubin", *flags)
+    _, log = nvrtc(flattened(entry), "cubin", *flags)
     if "warning" in log:
         raise RuntimeError(log)
     pattern = (

@@ -8,8 +8,7 @@ import pytest
 from bbbc_gpu.backends import memory
 from bbbc_gpu.backends.signatures import kernel_names, struct
 from bbbc_gpu.backends.source import flattened
-from bbbc_gpu.diagnostics.offline import ARCHITECTURES, entry_of, nvrtc, resources
-from bbbc_gpu.problems.families import KINDS
+from bbbc_gpu.diagnostics.offline import ARCHITECTURES, ENTRIES, nvrtc, resources
 
 pytestmark = pytest.mark.nvrtc
 CHOSEN = [int(a) for a in os.environ.get("BBBC_ARCHITECTURES", "").split(",") if a] or ARCHITECTURES
@@ -20,11 +19,11 @@ template <class A> constexpr bool same<A, A> = true;
 
 
 @pytest.mark.parametrize("architecture", CHOSEN)
-@pytest.mark.parametrize("kind", KINDS)
-def test_every_kernel_compiles_without_warnings_or_spills(kind, architecture):
-    kernels = resources(kind, architecture)
+@pytest.mark.parametrize("entry", ENTRIES.values(), ids=ENTRIES)
+def test_every_kernel_compiles_without_warnings_or_spills(entry, architecture):
+    kernels = resources(entry, architecture)
     working = [name for name in kernels if not name.endswith(memory.SUFFIX)]
-    assert sorted(working) == sorted(kernel_names(entry_of(kind)))
+    assert sorted(working) == sorted(kernel_names(entry))
     assert {name: used.spill_bytes for name, used in kernels.items() if used.spill_bytes} == {}
 
 
@@ -50,9 +49,8 @@ def _assertions(signature, common):
     yield f"static_assert([] {{ {body} }}());"
 
 
-@pytest.mark.parametrize("kind", KINDS)
-def test_what_a_launch_packs_is_what_the_ptx_takes(kind):
-    entry = entry_of(kind)
+@pytest.mark.parametrize("entry", ENTRIES.values(), ids=ENTRIES)
+def test_what_a_launch_packs_is_what_the_ptx_takes(entry):
     signatures = {s.name: s for kernel in kernel_names(entry) for s in _structs_of(entry, kernel)}
     common = signatures["SearchArgs"] = struct(entry, "SearchArgs")
     checks = "\n".join(line for one in signatures.values() for line in _assertions(one, common))

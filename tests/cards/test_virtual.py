@@ -10,7 +10,7 @@ import pytest
 import bbbc_gpu as bbbc
 from bbbc_gpu.backends.card import LONGEST_TASK, Shape
 from bbbc_gpu.backends.signatures import kernel_names
-from bbbc_gpu.diagnostics.offline import entry_of
+from bbbc_gpu.diagnostics.offline import ENTRIES
 from bbbc_gpu.problems.families import KINDS
 from bench.card import rates
 from bench.card.models import MODELS
@@ -33,7 +33,7 @@ def test_the_command_prints_a_simulated_result():
 
 @pytest.mark.parametrize("card", MODELS)
 def test_every_kernel_has_a_rate(card):
-    kernels = [name for kind in KINDS for name in kernel_names(entry_of(kind))]
+    kernels = [name for entry in ENTRIES.values() for name in kernel_names(entry)]
     assert all(rates.cycles_a_unit(name, card, Shape(256, 0, 0)) > 0 for name in kernels)
 
 

@@ -1,5 +1,6 @@
 """A user's factory for the search: its bound, its defaults, and the way back."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,14 @@ from ....arrays import Array
 from ....backends.base import Program
 from ....engine.budget import Budget
 from ....engine.model import Model
-from ..model import ENTRY, start_times
+from ..model import start_times
 from ..problem import JobShop, Schedule, schedule_of, timed
 from . import bound, tuning
 from .instance import RULE_WEIGHTS, FactoryInstance
 from .reference import FactoryReference
 from .searches import Anneal, Flex
 
+ENTRY = Path(__file__).parents[1] / "kernels" / "factory" / "entry.cpp"
 FINISHING_SECONDS = 2e-6  # for an operation
 
 
