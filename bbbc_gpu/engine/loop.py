@@ -65,7 +65,8 @@ class Loop:
     def _searched(self, population: Population, random: Random) -> Population:
         if not self._searches:
             return population
-        return self._searches[self.state.steps % len(self._searches)](population, random)
+        search = self._searches[self.state.steps % len(self._searches)]
+        return search(population, random, cautious=self.state.is_after_failure)
 
     def _with_diversity(self, spread: crunch.Spread) -> State:
         """The history has the diversity of each new population, and the state that of the first."""

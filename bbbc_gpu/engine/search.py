@@ -1,7 +1,7 @@
 """A strong local search, as the engine sees it. include/search.cuh is its kernel's side."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from ..backends.base import MOST_THREADS
 from .settings import Settings
@@ -29,6 +29,10 @@ class Search(Settings):
 
     def check(self, instance: Any, parts: int) -> None:
         """Raises InputError where it cannot search this instance in so many parts."""
+
+    def cautious(self) -> Self:
+        """The form that it takes after a step in which it gained nothing."""
+        return self
 
     def threads(self, instance: Any, parts: int) -> int:
         """Of a card's block: as many as the work on one part keeps busy."""

@@ -43,11 +43,13 @@ class Slices:
         name: str,
         starts: Population,
         random: Random,
+        cautious: bool = False,
     ) -> None:
         backend, model = operators.backend, operators.model
         self._operators = operators
         self._footprint = footprint(model, backend, name, parameters)
         self.search, self.teams = self._footprint.search, self._footprint.teams
+        self.search = self.search.cautious() if cautious else self.search
         self._start_work = self.search.start_work(model, parameters.parts)
         self._attempts = parameters.tasks_a_member // parameters.parts
         self._winners = np.zeros(len(starts) * parameters.parts, np.int64)

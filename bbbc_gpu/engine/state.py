@@ -28,6 +28,11 @@ class State:
     population: Population | None = None
     """None between generations."""
 
+    @property
+    def is_after_failure(self) -> bool:
+        """True after every other generation of a stretch without gain, from the first on."""
+        return self.stale > 0 and self.stale % 2 == 0
+
     def after_step(
         self, pool: Pool, best: Member | None, centre_cost: int, survivors: Population | None
     ) -> "State":

@@ -27,7 +27,7 @@ FAMILY = Family(
                 "jobs": (1500, "jobs of 4 to 10 operations"),
                 "machines": (48, "machines, in cells of four that can do each other's work"),
                 "families": (12, "families, with setups between them"),
-                "load": (90, "per cent of the working time that the work takes, without setups"),
+                "load": (72, "per cent of the time that the work takes; setups overload it at 85"),
             },
             factories.files,
         )

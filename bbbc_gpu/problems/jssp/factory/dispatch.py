@@ -13,8 +13,8 @@ from .instance import RULE_WEIGHTS
 # The weights of the duration, remaining work, slack, lead, setup and excess, and the patience.
 FIRST_RULES = (
     (0, 2, 4, 40, 96, 20, 2),
+    (2, 4, 2, 32, 104, 112, 36),
     (16, 0, 8, 16, 32, 16, 16),
-    (4, 12, 2, 32, 96, 64, 32),
     (0, 4, 16, 16, 16, 64, 1024),
     (8, 8, 2, 24, 64, 32, 0),
 )

@@ -30,7 +30,7 @@ class _Draws:
 
 
 def factory(
-    seed: int, jobs: int, machines: int = 48, families: int = 12, load: int = 90
+    seed: int, jobs: int, machines: int = 48, families: int = 12, load: int = 72
 ) -> StatedShop:
     """`load` is the per cent of the working time that the quickest options would take."""
     if min(jobs, machines, families, load) < 1 or jobs * STEPS[1] * CELL > 4 * MOST_OPERATIONS:

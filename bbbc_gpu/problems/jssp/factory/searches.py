@@ -1,6 +1,7 @@
 """A factory's strong searches, with their settings."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 from ....backends.launch import team_for
 from ....engine.search import Search
@@ -39,6 +40,10 @@ class Anneal(Search):
     window: int = 0  # operations that it looks at together; 0: all
     warmth: int = setting(0, most=10**5)  # at first, in thousandths of a typical operation's cost
     lenient: bool = False  # whether a window may delay what follows it
+
+    def cautious(self) -> Self:
+        """Where the machines are never idle, no later window makes up for a delay."""
+        return replace(self, lenient=False)
 
     def threads(self, instance: FactoryInstance, parts: int) -> int:
         return LANES

@@ -25,8 +25,8 @@ struct FactoryRule {
                                       const i32* best) {
     const int sum = int(factory.is_sum);
     if (number == 0) return {{0, 2 * sum, 4, 40, 96, 20, 2}};
-    if (number == 1) return {{16 * sum, 0, 8, 16, 32, 16, 16}};
-    if (number == 2) return {{4 * sum, 12 * sum, 2, 32, 96, 64, 32}};
+    if (number == 1) return {{2 * sum, 4 * sum, 2, 32, 104, 112, 36}};  // for a crowded factory
+    if (number == 2) return {{16 * sum, 0, 8, 16, 32, 16, 16}};
     if (number == 3) return {{0, 4 * sum, 16, 16, 16, 64, 1024}};
     if (number == 4) return {{8 * sum, 8 * sum, 2, 24, 64, 32, 0}};
     FactoryRule rule;
