@@ -119,7 +119,7 @@ class Race:
         if case.source:
             return [word.format(data=self._data) for word in case.source.split()]
         if case is FACTORY:
-            folder = generated_factory(self._work, 14_300, 48)
+            folder = generated_factory(self._work, 14_300, 48, 72)
             sides = [f"--{name}={folder / name}.csv" for name in ("setups", "breaks")]
             return [str(folder / "operations.csv"), *sides, "--objective=tardiness"]
         # As text, the dense instance would take about five seconds to read.

@@ -13,7 +13,8 @@ import bbbc_gpu as bbbc
 from .quality import Quality, Recall, Row
 from .shop_peer import py_job_shop
 from .speed import BBBC
-from .suites import Instance, load
+from .suites import Instance
+from .suites import load as load_suite
 
 SECONDS, SEEDS = 10, (1, 2)
 FLEXIBLE = (
@@ -28,8 +29,8 @@ SUITES = {
     "Alternatives and setups": ("shops/setups/*.fjs", None),
     "Weighted tardiness": ("shops/tardiness/*.csv", "tardiness"),
 }
-# Jobs and machines. A job has seven operations on the mean.
-FACTORIES = ((1430, 48), (14_300, 48), (143_000, 480))
+# Jobs, machines and the load. A job has seven operations on the mean.
+FACTORIES = ((1430, 48, 72), (14_300, 48, 72), (143_000, 480, 72), (14_300, 48, 90))
 FACTORY_SECONDS, RULES = 60, 100
 FACTORY_RUN = """
 import json, re, sys, time
@@ -45,10 +46,10 @@ print(json.dumps([len(shop.operations), read + result.history[0].seconds, result
 """
 
 
-def generated_factory(work: Path, jobs: int, machines: int) -> Path:
-    folder = work / f"factory-{jobs}-{machines}"
+def generated_factory(work: Path, jobs: int, machines: int, load: int) -> Path:
+    folder = work / f"factory-{jobs}-{machines}-{load}"
     if not folder.exists():
-        sizes = f"--jobs {jobs} --machines {machines} --output".split()
+        sizes = f"--jobs {jobs} --machines {machines} --load {load} --output".split()
         subprocess.run([*BBBC, "generate", "factory", *sizes, str(folder)], check=True)
     return folder
 
@@ -63,7 +64,7 @@ class Shops:
         for name, (patterns, objective) in SUITES.items():
             instances = [
                 Instance(f"{one.name} ({name})", one.problem, one.best_known)
-                for one in load(self._data, patterns, objective)
+                for one in load_suite(self._data, patterns, objective)
             ]
             ours = [
                 statistics.fmean(quality.ours(i, SECONDS, seed)["gap"] for seed in SEEDS)
@@ -83,37 +84,17 @@ class Shops:
         return rows
 
     def factories(self) -> list[Row]:
-        rows: list[Row] = [
-            [
-                "Operations",
-                "Machines",
-                "First schedule, s",
-                "Best rule's cost",
-                "Final cost",
-                "Under the rule, %",
-                "Peak MB",
-            ]
-        ]
-        for jobs, machines in FACTORIES:
-            run = self._recall(
-                {"factory": [jobs, machines]}, partial(self._factory, jobs, machines)
-            )
+        header = "Operations|Machines|Load, %|First schedule, s|Best rule's cost|Final cost"
+        rows: list[Row] = [[*header.split("|"), "Under the rule, %", "Peak MB"]]
+        for sizes in FACTORIES:
+            run = self._recall({"factory": sizes}, partial(self._factory, *sizes))
             operations, first, cost, peak = run["run"]
-            rows.append(
-                [
-                    operations,
-                    machines,
-                    first,
-                    run["rule"],
-                    cost,
-                    100 * (1 - cost / run["rule"]),
-                    peak,
-                ]
-            )
+            gain = 100 * (1 - cost / run["rule"])
+            rows.append([operations, *sizes[1:], first, run["rule"], cost, gain, peak])
         return rows
 
-    def _factory(self, jobs: int, machines: int) -> dict[str, Any]:
-        folder = generated_factory(self._work, jobs, machines)
+    def _factory(self, jobs: int, machines: int, load: int) -> dict[str, Any]:
+        folder = generated_factory(self._work, jobs, machines, load)
         out = subprocess.check_output(
             [sys.executable, "-c", FACTORY_RUN, folder, str(FACTORY_SECONDS)]
         )

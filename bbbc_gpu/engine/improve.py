@@ -50,7 +50,9 @@ class LocalSearch:
         self._context, self._name = context, name
         self._team_rate = 0.1e9 * context.operators.backend.team_speed  # measured as it goes
 
-    def __call__(self, population: Population, random: Random, cautious: bool = False) -> Population:
+    def __call__(
+        self, population: Population, random: Random, cautious: bool = False
+    ) -> Population:
         """The work of a step stays level: fewer members get more searches, or deeper ones."""
         operators, parameters = self._context.operators, self._context.parameters
         size = len(population)
@@ -65,7 +67,9 @@ class LocalSearch:
         gains = np.flatnonzero(~is_better(population.scores, found.scores[winners]))
         return self._context.note(operators.replace(population, gains, found, winners[gains]))
 
-    def search(self, starts: Population, budget: int, random: Random, cautious: bool = False) -> Population:
+    def search(
+        self, starts: Population, budget: int, random: Random, cautious: bool = False
+    ) -> Population:
         context, operators = self._context, self._context.operators
         slices = Slices(operators, context.parameters, self._name, starts, random, cautious)
         allowed = budget
