@@ -78,6 +78,8 @@ class Backend(ABC):
     compiled: bool = True
     """Whether it runs the kernel source, and so has the strong local searches."""
     array_type: type
+    simd: str | None = None
+    """A CPU's instruction set, on which the layout of a search's memory depends."""
     first_use_seconds: float = 0.0
     """Spent on what is cached for later runs, and so is not charged to this one."""
     host: "Backend | None" = None
@@ -136,9 +138,11 @@ class Backend(ABC):
         """Give back threads and memory."""
 
 
-def aligned_empty(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
+def aligned_empty(
+    shape: tuple[int, ...], dtype: DTypeLike, make: Callable[..., Array] = np.empty
+) -> Array:
     """An array that starts on a cache line, so that no vector straddles two."""
     size = int(np.prod(shape, dtype=np.int64)) * np.dtype(dtype).itemsize
-    raw = np.empty(size + 64, np.uint8)
+    raw = make(size + 64, np.uint8)
     skip = -raw.ctypes.data % 64
     return raw[skip : skip + size].view(dtype).reshape(shape)

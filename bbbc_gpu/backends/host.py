@@ -10,27 +10,20 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ..arrays import Array
+from . import cgroups
 from .base import Backend, aligned_empty
-
-
-def _container_limit(name: str) -> list[int]:
-    """The numbers in a cgroup file; none where there is no such file or no limit."""
-    with suppress(OSError, ValueError):
-        return [int(word) for word in Path("/sys/fs/cgroup", name).read_text().split()]
-    return []
 
 
 def usable_cores() -> int:
     affinity = getattr(os, "sched_getaffinity", None)
     cores = len(affinity(0)) if affinity else os.cpu_count() or 1
-    quota = _container_limit("cpu.max")
-    return min(cores, -(-quota[0] // quota[1])) if quota else cores
+    return min([cores, *cgroups.core_limits()])
 
 
 def free_host_bytes() -> int:
     import psutil
 
-    return min([int(psutil.virtual_memory().available), *_container_limit("memory.max")])
+    return min([int(psutil.virtual_memory().available), *cgroups.free_byte_limits()])
 
 
 def processor_name() -> str:
@@ -47,7 +40,7 @@ class HostBackend(Backend):
         return aligned_empty(shape, dtype)
 
     def zeros(self, shape: tuple[int, ...], dtype: DTypeLike) -> Array:
-        return np.zeros(shape, dtype)
+        return aligned_empty(shape, dtype, np.zeros)
 
     def upload(self, array: Array) -> Array:
         return np.array(array, order="C")
