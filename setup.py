@@ -2,64 +2,49 @@
 
 import os
 import platform
+import runpy
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
-PACKAGE = Path("bbbc_gpu")
-AVX2 = ["-mavx2", "-mbmi2"]
-AVX512 = [*AVX2, "-mavx512f", "-mavx512dq", "-mavx512bw", "-mavx512vl"]
-INSTRUCTION_SETS = {"baseline": []}
-if platform.machine().lower() in ("x86_64", "amd64"):
-    INSTRUCTION_SETS |= {"avx2": AVX2, "avx512": AVX512}
+building = SimpleNamespace(**runpy.run_path("bbbc_gpu/backends/building.py"))
 STRICT = bool(os.environ.get("BBBC_STRICT_BUILD"))
+SYSTEM_COMPILER = building.system_compiler()
+LIBRARIES = {
+    f"bbbc_gpu.backends._kernels_{name}": features
+    for name, features in building.instruction_sets(platform.machine()).items()
+}
+MOST_JOBS = 8  # each takes up to half a gigabyte
 
 
 class BuildKernels(build_ext):
-    def build_extension(self, extension):
-        # The libraries share their sources, so each needs its own folder of object files.
-        objects = self.compiler.compile(
-            extension.sources,
-            output_dir=os.path.join(self.build_temp, extension.name),
-            include_dirs=[*extension.include_dirs, *self.include_dirs],
-            extra_postargs=extension.extra_compile_args,
-        )
-        path = self.get_ext_fullpath(extension.name)
-        self.compiler.link_shared_object(objects, path, target_lang="c++")
-
     def build_extensions(self):
-        def attempt(extension):
+        compiler = SYSTEM_COMPILER or building.zig_compiler()
+
+        def attempt(name):
+            library, flags = Path(self.get_ext_fullpath(name)), STRICT * building.STRICT_FLAGS
             try:
-                self.build_extension(extension)
-            except Exception as error:
+                building.build(compiler, library, LIBRARIES[name], jobs, flags)
+            except building.BuildError as error:
+                library.unlink(missing_ok=True)  # an older one would not match the sources
                 if STRICT:
                     raise
-                self.warn(f"{extension.name} did not compile ({error}); bbbc works without it")
+                self.warn(f"{name} did not compile ({error}); bbbc works without it")
 
-        with ThreadPoolExecutor() as pool:
-            list(pool.map(attempt, self.extensions))
-
-
-def library(name, flags):
-    sources = [PACKAGE / "backends/host.cpp", *PACKAGE.rglob("entry.cpp")]
-    common = ["-std=c++17", "-O3", "-g0", "-fvisibility=hidden", "-fno-wrapv", "-fno-exceptions"]
-    common.append("-ffp-contract=off")  # fused arithmetic would differ between processors
-    warnings = ["-Wall", "-Wextra", "-Werror"] if STRICT else []
-    return Extension(
-        f"bbbc_gpu.backends._kernels_{name}",
-        sources=sorted(path.as_posix() for path in sources),
-        include_dirs=[(PACKAGE / "backends/include").as_posix()],
-        extra_compile_args=[*common, *warnings, *flags],
-        optional=True,
-        py_limited_api=True,
-    )
+        with (
+            ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_JOBS)) as jobs,
+            ThreadPoolExecutor() as libraries,
+        ):
+            list(libraries.map(attempt, LIBRARIES))
 
 
 setup(
-    ext_modules=[library(name, flags) for name, flags in INSTRUCTION_SETS.items()],
+    ext_modules=[Extension(name, [], optional=True, py_limited_api=True) for name in LIBRARIES],
     cmdclass={"build_ext": BuildKernels},
-    # The libraries are loaded with ctypes and use nothing of Python's, so one wheel serves all.
+    setup_requires=[] if SYSTEM_COMPILER else [building.ZIG_REQUIREMENT],
+    # The libraries use nothing of Python's, so one wheel serves all its versions.
     options={"bdist_wheel": {"py_limited_api": "cp311"}},
 )

@@ -4,13 +4,13 @@ import ctypes
 import os
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
-from importlib.util import find_spec
 
 import numpy as np
 
 from ..errors import BackendUnavailable
 from .base import Call
 from .host import HostBackend, processor_name, usable_cores
+from .libraries import library_path
 from .numpy_backend import NumpyBackend
 from .signatures import struct
 
@@ -18,33 +18,28 @@ SIMD_LEVELS = ("baseline", "avx2", "avx512")
 _WORK_FOR_A_THREAD = 150_000  # waking a thread costs about as much
 
 
-def _library_path(level: str) -> str | None:
-    spec = find_spec(f"{__package__}._kernels_{level}")
-    return spec.origin if spec else None
-
-
 @cache
 def _library(level: str) -> ctypes.CDLL:
-    path = _library_path(level)
+    path = library_path(level)
     try:
         if path is None:
-            raise OSError("they were not compiled at install")
-        return ctypes.CDLL(path)
+            raise OSError("no library was compiled from this source")
+        return ctypes.CDLL(str(path))
     except OSError as error:
         raise BackendUnavailable(
-            f"the cpu backend's kernels cannot be loaded: {error}. Install a C++17 compiler (g++ or"
-            " clang++) and reinstall bbbc-gpu; inside a checkout, install with `pip install -e .`"
+            f"the cpu backend's kernels cannot be loaded: {error}. In the bbbc-gpu checkout,"
+            " `pip install -v -e .` compiles them, and shows why if it cannot"
         ) from None
 
 
 def simd_levels() -> list[str]:
     """The instruction sets that were compiled and that this processor has, widest last."""
     supported = SIMD_LEVELS[: _library("baseline").bbbc_simd_level() + 1]
-    return [level for level in supported if _library_path(level)]
+    return [level for level in supported if library_path(level)]
 
 
 def has_kernels() -> bool:
-    return _library_path("baseline") is not None
+    return library_path("baseline") is not None
 
 
 class CpuBackend(HostBackend):

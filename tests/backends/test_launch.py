@@ -1,14 +1,18 @@
+import os
 import re
+import shutil
+import subprocess
+import sys
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import bbbc_gpu as bbbc
-from bbbc_gpu.backends import cpu, driver
+from bbbc_gpu.backends import building, cpu, driver
 from bbbc_gpu.backends.random import Random, below, bits
 
-from ..support import context_for, sample
+from ..support import ROOT, context_for, sample
 
 ROWS, SCORES = np.zeros((2, 18), np.int32), np.zeros((2, 2), np.int64)
 
@@ -41,14 +45,14 @@ def test_auto_takes_the_compiled_kernels_here():
 
 @pytest.mark.parametrize("kind", ["qap", "jssp", "bpp"])
 def test_without_compiled_kernels_auto_says_so_and_uses_numpy(kind, monkeypatch):
-    monkeypatch.setattr(cpu, "_library_path", lambda level: None)
+    monkeypatch.setattr(cpu, "library_path", lambda level: None)
     monkeypatch.setattr(cpu, "_library", cpu._library.__wrapped__)
     monkeypatch.setattr("bbbc_gpu.runs.selection.driver_version", lambda: 0)
-    with pytest.warns(RuntimeWarning, match=r"numpy backend.*compiler"):
+    with pytest.warns(RuntimeWarning, match=r"numpy backend.*no library was compiled"):
         assert (
             bbbc.solve(sample(kind), generations=1, parameters={"patience": 5}).backend == "numpy"
         )
-    with pytest.raises(bbbc.BackendUnavailable, match=r"Install a C..17 compiler"):
+    with pytest.raises(bbbc.BackendUnavailable, match=r"pip install -v -e"):
         bbbc.solve(sample(kind), backend="cpu")
 
 
@@ -82,3 +86,24 @@ def test_the_hint_suits_the_oldest_card(monkeypatch, version, cards, hint):
     )
     monkeypatch.setattr(driver, "_driver", lambda: library)
     assert re.search(hint, driver.install_hint())
+
+
+@pytest.mark.parametrize("is_edited", [False, True])
+def test_a_clone_uses_the_installed_kernels_if_they_are_of_its_source(tmp_path, is_edited):
+    clone = tmp_path / "bbbc_gpu"
+    shutil.copytree(ROOT / "bbbc_gpu", clone, ignore=shutil.ignore_patterns("*.so", "__pycache__"))
+    with (clone / "backends/include/team.cuh").open("a") as header:
+        header.write("// edited\n" * is_edited)
+    program = "import bbbc_gpu.backends.cpu as cpu; print(cpu.__file__, cpu.has_kernels())"
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    out = subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, env=environment)
+    assert out.decode().split() == [str(clone / "backends/cpu.py"), str(not is_edited)]
+
+
+def test_without_a_working_compiler_the_build_turns_to_zig(tmp_path, monkeypatch):
+    assert building.system_compiler()
+    (broken := tmp_path / "g++").write_text("#!/bin/sh\nexit 1\n")
+    broken.chmod(0o755)
+    monkeypatch.delenv("CXX", raising=False)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert building.system_compiler() is None

@@ -23,7 +23,11 @@
 #define BBBC_HOT_FN __attribute__((always_inline)) inline
 #endif
 
+#if defined(_WIN32)
+#define BBBC_EXPORT extern "C" __declspec(dllexport)
+#else
 #define BBBC_EXPORT extern "C" __attribute__((visibility("default")))
+#endif
 
 // The emulator defines this, so that tests check each predicted cost against the real one.
 #ifndef BBBC_ASSERT
