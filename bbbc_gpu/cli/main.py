@@ -12,7 +12,7 @@ from typing import Any
 
 from ..errors import BackendUnavailable, InputError, InvalidSolution, NotEnoughMemory
 from ..version import __version__
-from .terminal import say
+from .terminal import replace_closed_streams, say, silence
 
 COMMANDS = {
     "solve": "solve an instance",
@@ -28,11 +28,13 @@ def main(arguments: Sequence[str] | None = None, started: float | None = None) -
     started = time.monotonic() if started is None else started
     # Nothing here uses BLAS, whose idle threads would spin against the search's.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    has_stdout = sys.stdout is not None
+    replace_closed_streams()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         args = _parse(list(sys.argv[1:] if arguments is None else arguments))
-        args.started = started
+        args.started, args.has_stdout = started, has_stdout
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
             status: int = args.run(args)
@@ -42,10 +44,14 @@ def main(arguments: Sequence[str] | None = None, started: float | None = None) -
         say(f"bbbc: error: {error}")
         return BAD_INPUT
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        silence(sys.stdout)
         return FAILED
     except (OSError, MemoryError, RuntimeError) as error:
         say(f"bbbc: the run failed: {str(error) or type(error).__name__}")
+        try:
+            sys.stdout.flush()
+        except OSError:
+            silence(sys.stdout)
         return FAILED
     except KeyboardInterrupt:
         say("bbbc: interrupted")

@@ -5,6 +5,7 @@ import math
 import os
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from ..errors import InputError, InvalidSolution
 from ..files.plot import check_plot, write_plot
 from ..files.solutions import check_output, read_solution, to_json, write_result
 from ..problems.base import Problem
-from ..result import Progress
+from ..result import Progress, Result
 from ..runs.options import Options
 from ..runs.solving import solve_since
 from .arguments import add_reading, add_search, number, read_source, search_options
@@ -49,6 +50,8 @@ def run(args: argparse.Namespace) -> int:
     }
     options = Options(**search_options(args), **own)
     _check_distinct(args)
+    if not (args.has_stdout or args.output or args.plot or args.checkpoint):
+        raise InputError("standard output is closed, so the result needs --output FILE")
     if args.plot:
         check_plot(args.plot)
     problem = read_source(args.source, args)
@@ -68,17 +71,32 @@ def run(args: argparse.Namespace) -> int:
 
     result = solve_since(args.started, problem, options, initial, show)
     show_status("")
-    try:  # each way out gets its turn, so that one failure does not lose the result
-        if args.output:
-            write_result(args.output, problem, result)
-    except OSError:
-        sys.stdout.write(to_json(result))
-        raise
-    sys.stdout.write(to_json(result) if args.json else summary(problem, result, args.output))
-    sys.stdout.flush()
-    if args.plot:
-        write_plot(args.plot, problem, result)
+    _deliver(args, problem, result)
     return 0
+
+
+def _deliver(args: argparse.Namespace, problem: Problem[Any], result: Result[Any]) -> None:
+    """Each way out gets its turn, so that one failure does not lose the result."""
+    failures: list[OSError] = []
+
+    def succeeds(write: Callable[[], object]) -> bool:
+        try:
+            write()
+        except OSError as error:
+            failures.append(error)
+            return False
+        return True
+
+    is_kept = args.output and succeeds(lambda: write_result(args.output, problem, result))
+    text = to_json(result) if args.json or failures else summary(problem, result, args.output)
+    is_shown = succeeds(lambda: print(text, end="", flush=True)) and args.has_stdout
+    # A reader that has had enough, such as `head`, does not want the rest.
+    if not (is_kept or is_shown) and not all(isinstance(f, BrokenPipeError) for f in failures):
+        succeeds(lambda: print(to_json(result), end="", file=sys.stderr, flush=True))
+    if args.plot:
+        succeeds(lambda: write_plot(args.plot, problem, result))
+    if failures:
+        raise failures[0]
 
 
 def _check_distinct(args: argparse.Namespace) -> None:

@@ -1,7 +1,9 @@
 """Writing for people."""
 
+import os
 import sys
 from collections.abc import Sequence
+from typing import TextIO
 
 from ..text.decoding import printable
 
@@ -9,13 +11,35 @@ ERASE_LINE = "\r\x1b[K"
 
 
 def say(message: str) -> None:
-    print((ERASE_LINE if sys.stderr.isatty() else "") + printable(message), file=sys.stderr)
+    _tell(ERASE_LINE * sys.stderr.isatty() + printable(message) + "\n")
 
 
 def show_status(message: str) -> None:
     """Overwrites the last status, on a terminal only."""
     if sys.stderr.isatty():
-        print(ERASE_LINE + message, end="", file=sys.stderr, flush=True)
+        _tell(ERASE_LINE + message)
+
+
+def _tell(text: str) -> None:
+    """A run goes on when no one listens any more."""
+    try:
+        print(text, end="", file=sys.stderr, flush=True)
+    except OSError:
+        silence(sys.stderr)
+
+
+def silence(stream: TextIO) -> None:
+    """Python would fail again at exit, on what a broken stream still holds."""
+    with open(os.devnull, "w") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
+
+
+def replace_closed_streams() -> None:
+    """In the order of their numbers, so that no file of the run's is given one of those."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, mode, errors="backslashreplace"))  # noqa: SIM115
+            os.set_inheritable(getattr(sys, name).fileno(), True)
 
 
 def aligned(rows: Sequence[Sequence[object]]) -> str:
