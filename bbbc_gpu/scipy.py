@@ -46,6 +46,7 @@ def quadratic_assignment(
     `P0` and `partial_guess` mean what they do there; `shuffle_input`, `maxiter` and `tol` are
     accepted and have no effect. `time_limit`, `generations`, `backend` and `threads` are those of
     `solve`. Without the first two it does a fixed amount of work, which grows with the size.
+    Ctrl-C raises KeyboardInterrupt, as it does in SciPy.
     """
     started, options = time.monotonic(), dict(options or {})
     if method.lower() not in ("faq", "2opt"):
@@ -67,7 +68,9 @@ def quadratic_assignment(
     starts = [_completed(problem, _pairs(options.get("partial_guess"))), _rounded(problem, seed)]
     best = max if problem.maximize else min
     initial = best(filter(None, starts), key=problem.cost, default=None)
-    result = solve_since(started, problem, Options(seed=seed, **settings), initial)
+    result = solve_since(
+        started, problem, Options(seed=seed, defers_signals=False, **settings), initial
+    )
     col_ind = np.array(result.solution.permutation, np.intp)
     return result_type(col_ind=col_ind, fun=np.array(result.cost)[()], nit=result.generations)
 

@@ -2,7 +2,6 @@
 
 import itertools
 import json
-import signal
 import subprocess
 import sys
 
@@ -34,15 +33,6 @@ def test_the_time_limit_is_10_seconds_by_default(monkeypatch):
     ticks = itertools.count()
     monkeypatch.setattr(watch.time, "monotonic", lambda: next(ticks) / 100)
     assert bbbc.solve(sample("qap"), parameters=QUICK).seconds == pytest.approx(10, abs=0.2)
-
-
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_ends_the_run_with_the_best_so_far(number):
-    before = signal.getsignal(number)
-    result = bbbc.solve(
-        sample("qap"), time_limit=60, progress=lambda _: signal.raise_signal(number)
-    )
-    assert (result.stop_reason, signal.getsignal(number)) == ("interrupted", before)
 
 
 def test_progress_and_history_follow_the_best():

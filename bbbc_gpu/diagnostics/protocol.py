@@ -23,6 +23,10 @@ from ..version import __version__
 
 JOURNAL_FORMAT = 1
 PRINT_DIGITS = 12
+JOURNALLED = (
+    *("time_limit", "generations", "target", "seed", "backend", "threads", "device", "preset"),
+    *("parameters", "checkpoint", "islands", "scheduler", "client"),
+)
 
 
 @cache
@@ -78,6 +82,8 @@ def measure(
     ) as backend:
         name, hardware = backend.name, backend.hardware()
     options = replace(options, target=known if stop_at_best_known else None)
+    # Journals of earlier releases must still match.
+    stated = {name: value for name, value in vars(options).items() if name in JOURNALLED}
     setting = {"instance": fingerprint(model), "version": __version__, "hardware": hardware}
 
     def run(seed: int) -> dict[str, Any]:
@@ -89,7 +95,7 @@ def measure(
         return {"cost": result.cost, "seconds_to_best": found, "seconds": result.seconds}
 
     runs = [
-        journal.recall(setting | vars(options) | {"seed": seed}, lambda: run(seed))  # noqa: B023
+        journal.recall(setting | stated | {"seed": seed}, lambda: run(seed))  # noqa: B023
         for seed in range(1, seeds + 1)
     ]
     costs = [one["cost"] for one in runs]

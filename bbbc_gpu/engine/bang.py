@@ -6,6 +6,7 @@ from ..arrays import Array
 from ..backends.random import Random, below
 from ..backends.reference import STRENGTH
 from .context import Context
+from .midway import Bookmark, Starts
 from .pool import Pool
 from .population import Member, Population
 from .starts import HasStarts
@@ -13,31 +14,38 @@ from .starts import HasStarts
 COPY_COST = np.iinfo(np.int64).max  # what a mere copy of an elite counts as
 
 
-def construct(context: Context, random: Random, given: Member | None = None) -> Population:
+def construct(
+    context: Context, random: Random, given: Member | None = None, bookmark: Bookmark | None = None
+) -> Population:
     """The best `population` of `starts` constructions, `builds` strong starts and a given member.
 
     The constructions come first, in growing batches. So a first solution is there early, and a rule
     with weights can draw each batch around the best weights so far.
     """
     operators, parameters = context.operators, context.parameters
+    bookmark = bookmark or Bookmark(operators.backend, None)
     key, paper = random.kernel_key(0), parameters.construction == "paper"
     starts = max(parameters.starts, parameters.population)
     widest = max(parameters.population, parameters.parts, 2)
-    kept = context.note(operators.construct(range(1), key, paper))
-    made = 1
+    earlier = bookmark.starts or Starts(operators.construct(range(1), key, paper), 1)
+    kept, made = context.note(earlier.kept), earlier.constructed
+    if bookmark.starts is None:
+        bookmark.after_starts(earlier)
     while made < starts:
         numbers = range(made, min(made + min(2 * made, widest), starts))
         batch = context.note(operators.construct(numbers, key, paper, best=kept))
-        kept = _fittest(context, kept, batch)
-        made = numbers.stop
-    if given is not None:
+        kept, made = _fittest(context, kept, batch), numbers.stop
+        bookmark.after_starts(Starts(kept, made))
+    if given is not None and not earlier.built:
         kept = _fittest(context, operators.upload([given]), kept)
-    model = operators.model
-    if parameters.builds and isinstance(model, HasStarts) and (build := model.builder(context)):
-        for number in range(parameters.builds):
+    model, numbers = operators.model, range(earlier.built, parameters.builds)
+    if numbers and isinstance(model, HasStarts) and (build := model.builder(context)):
+        for number in numbers:
             if (built := build(number, random.branch(1 + number))) is None:
+                bookmark.after_starts(Starts(kept, made, parameters.builds))
                 break
             kept = _fittest(context, kept, context.note(built))
+            bookmark.after_starts(Starts(kept, made, number + 1))
     return kept
 
 

@@ -9,6 +9,7 @@ from ..backends.launch import LAUNCH_WORK
 from ..backends.random import Random
 from ..backends.reference import is_better
 from .context import Context
+from .midway import Bookmark
 from .population import Population
 from .slices import Slices
 from .watch import Stop
@@ -51,7 +52,11 @@ class LocalSearch:
         self._team_rate = 0.1e9 * context.operators.backend.team_speed  # measured as it goes
 
     def __call__(
-        self, population: Population, random: Random, cautious: bool = False
+        self,
+        population: Population,
+        random: Random,
+        cautious: bool = False,
+        bookmark: Bookmark | None = None,
     ) -> Population:
         """The work of a step stays level: fewer members get more searches, or deeper ones."""
         operators, parameters = self._context.operators, self._context.parameters
@@ -59,7 +64,8 @@ class LocalSearch:
         origins = np.arange(max(size, min(parameters.breadth, parameters.population))) % size
         starts = operators.take(population, origins)
         budget = parameters.effort * parameters.population // len(starts)
-        found = self.search(starts, budget, random, cautious)
+        slices = Slices(operators, parameters, self._name, starts, random, cautious)
+        found = self._finish(slices, budget, bookmark)
 
         ranked = found.ranking()
         winners = ranked[np.unique(origins[ranked], return_index=True)[1]]
@@ -67,21 +73,30 @@ class LocalSearch:
         gains = np.flatnonzero(~is_better(population.scores, found.scores[winners]))
         return self._context.note(operators.replace(population, gains, found, winners[gains]))
 
-    def search(
-        self, starts: Population, budget: int, random: Random, cautious: bool = False
-    ) -> Population:
+    def search(self, starts: Population, budget: int, random: Random) -> Population:
+        context = self._context
+        slices = Slices(context.operators, context.parameters, self._name, starts, random)
+        return self._finish(slices, budget, None)
+
+    def _finish(self, slices: Slices, budget: int, bookmark: Bookmark | None) -> Population:
         context, operators = self._context, self._context.operators
-        slices = Slices(operators, context.parameters, self._name, starts, random, cautious)
         allowed = budget
+        if bookmark and (paused := bookmark.search()) and slices.take_up(paused):
+            allowed = paused.budget
+        elif bookmark and bookmark.is_watched:
+            slices.clear()
         first_slice: tuple[float, int] | None = None  # it also sets the searches up
         try:
             while slices.running:
                 self._advance(slices, allowed)
                 self._show_best(slices)
                 if slices.running:
+                    if bookmark:
+                        bookmark.after_slice(slices.paused)
                     context.check()
+                    if first_slice:
+                        allowed = self._within_time(budget, slices, *first_slice)
                     first_slice = first_slice or (time.monotonic(), slices.done)
-                    allowed = self._within_time(budget, slices, *first_slice)
         except Stop as stop:
             if stop.reason in ("time_limit", "interrupted"):
                 self._salvage(slices)
@@ -108,7 +123,7 @@ class LocalSearch:
     def _within_time(self, budget: int, slices: Slices, since: float, done_then: int) -> int:
         """An anneal that the time limit would cut off gets less work, so that it ends cold."""
         done = slices.done
-        if not slices.search.is_scheduled or done == done_then:
+        if not slices.search.is_scheduled:
             return budget
         seconds_each = (time.monotonic() - since) / (done - done_then)
         return done + self._context.watch.affordable(budget - done, seconds_each)

@@ -3,12 +3,14 @@
 A generation is a bang, and then as many steps as it takes to shrink the population to one member.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from ..arrays import Array
 from ..backends.random import Random
 from . import bang, crunch, improve
 from .context import Context
+from .midway import Bookmark
 from .pool import Pool, admit
 from .population import Member, Population
 from .state import State
@@ -17,10 +19,14 @@ BANG, NEIGHBOURS, SEARCH, DESCENT = range(4)  # branches of a step's random numb
 
 
 class Loop:
-    def __init__(self, context: Context, state: State) -> None:
+    def __init__(
+        self, context: Context, state: State, on_pause_point: Callable[[], None] | None = None
+    ) -> None:
+        """`on_pause_point` is called wherever `paused` would hold more of the step than before."""
         self.context = context
-        self.state = state
+        self._on_pause_point = on_pause_point
         self._searches = [improve.LocalSearch(context, s) for s in context.parameters.searches]
+        self._stand_at(state)
         context.best = state.best
 
     def step(self) -> None:
@@ -49,6 +55,10 @@ class Loop:
         centre_cost = int(population.costs[centre])
         self._move_on(state.after_step(pool, context.best, centre_cost, survivors))
 
+    def paused(self) -> State:
+        """The state, with what the step has done so far."""
+        return replace(self.state, midway=self._bookmark.midway())
+
     def admit(self, state: State, newcomers: list[Member]) -> Pool:
         return admit(self.context, state.pool, newcomers, state.first_diversity, state.bangs)
 
@@ -60,13 +70,13 @@ class Loop:
             return bang.shake_pool(self.context, state.pool, limit, random)
         # The best is the user's initial solution, or what an earlier pool led to.
         carried = self.context.parameters.pool_size or not state.steps
-        return bang.construct(self.context, random, state.best if carried else None)
+        return bang.construct(self.context, random, state.best if carried else None, self._bookmark)
 
     def _searched(self, population: Population, random: Random) -> Population:
         if not self._searches:
             return population
         search = self._searches[self.state.steps % len(self._searches)]
-        return search(population, random, cautious=self.state.is_after_failure)
+        return search(population, random, self.state.is_after_failure, self._bookmark)
 
     def _with_diversity(self, spread: crunch.Spread) -> State:
         """The history has the diversity of each new population, and the state that of the first."""
@@ -90,4 +100,8 @@ class Loop:
             state = state.after_generation(self.context.parameters)
             self.context.watch.generations = state.generations
             self.context.watch.record()
-        self.state = state
+        self._stand_at(state)
+
+    def _stand_at(self, state: State) -> None:
+        backend = self.context.operators.backend
+        self.state, self._bookmark = state, Bookmark(backend, state.midway, self._on_pause_point)

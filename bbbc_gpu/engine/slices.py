@@ -1,6 +1,8 @@
 """The searches of one step on the device, and the launches that each take them a slice further."""
 
+import hashlib
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,11 +11,15 @@ from ..arrays import DeviceArray
 from ..backends.base import Backend, Demand
 from ..backends.random import Random
 from ..backends.signatures import struct
+from ..backends.source import flattened
+from .midway import PausedSearch
 from .operators import Operators
 from .parameters import Parameters
 from .population import Population
 from .search import Search
 from .searchable import Searchable
+
+_PAUSED_ARRAYS = ("new_rows", "states", "reports")
 
 
 @dataclass(frozen=True)
@@ -46,7 +52,7 @@ class Slices:
         cautious: bool = False,
     ) -> None:
         backend, model = operators.backend, operators.model
-        self._operators = operators
+        self._operators, self._start_scores = operators, starts.scores
         self._footprint = footprint(model, backend, name, parameters)
         self.search, self.teams = self._footprint.search, self._footprint.teams
         self.search = self.search.cautious() if cautious else self.search
@@ -99,6 +105,40 @@ class Slices:
         reports = operators.backend.download(self._arguments["reports"])
         self.reports = reports.view(self.reports.dtype)[:, 0]
         operators.evaluations += int(self.reports["evaluations"].sum()) - counted
+
+    def clear(self) -> None:
+        """Memory that may be written to a file must hold nothing else of the process's."""
+        shape = self._arguments["states"].shape
+        self._arguments["states"] = None
+        self._arguments["states"] = self._operators.backend.zeros(shape, np.int64)
+
+    def paused(self) -> PausedSearch:
+        download, arguments = self._operators.backend.download, self._arguments
+        memory = (download(arguments[name]) for name in _PAUSED_ARRAYS)
+        return PausedSearch(self._mark, self.done, arguments["budget"], *memory)
+
+    def take_up(self, paused: PausedSearch) -> bool:
+        """False if it is of another search, or of kernels that lay their memory out otherwise."""
+        if paused.mark != self._mark:
+            return False
+        for name, values in zip(
+            _PAUSED_ARRAYS, (paused.rows, paused.states, paused.reports), strict=True
+        ):
+            self._operators.backend.overwrite(self._arguments[name], values)
+        self._arguments |= {"resume": True}
+        self.done, self.reports = paused.done, paused.reports.view(self.reports.dtype)[:, 0].copy()
+        self.reports["finished"] = 0  # one more launch publishes them as they stand
+        return True
+
+    @cached_property
+    def _mark(self) -> str:
+        backend, program = self._operators.backend, self._operators.model.program
+        facts = (
+            *(flattened(program.entry), program.variant, backend.name, backend.simd),
+            *(self.search, self._footprint.demand, self._arguments["states"].shape),
+            *(self._arguments["key"], self._start_scores.tolist()),
+        )
+        return hashlib.sha256(repr(facts).encode()).hexdigest()
 
     def publish_winners(self) -> None:
         """Puts the best attempt at each part into the rows."""

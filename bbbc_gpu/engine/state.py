@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from .midway import Midway
 from .parameters import Parameters
 from .pool import Pool
 from .population import Member, Population
@@ -27,6 +28,8 @@ class State:
     best: Member | None = None
     population: Population | None = None
     """None between generations."""
+    midway: Midway | None = None
+    """How far the next step had come when it was paused."""
 
     @property
     def is_after_failure(self) -> bool:
@@ -45,6 +48,7 @@ class State:
             stale=stale,
             centre_cost=centre_cost,
             population=survivors,
+            midway=None,
         )
 
     def after_generation(self, parameters: Parameters) -> "State":

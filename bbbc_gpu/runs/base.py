@@ -1,7 +1,7 @@
 """What a single run and a run of islands have in common."""
 
 from abc import ABC, abstractmethod
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..arrays import Array
@@ -9,12 +9,25 @@ from ..backends.random import Random
 from ..engine.context import Context
 from ..engine.model import Model
 from ..engine.parameters import Parameters
+from ..engine.population import Member
 from ..engine.state import State
 from ..engine.watch import Watch
 from .checkpoint import Checkpointer
 from .opening import Plan
 from .options import Options
 from .saved import Saved
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """Where each island stands, on the host. A single run is one island."""
+
+    states: list[State]
+    migrants: list[Member | None]
+
+
+class ClusterLost(RuntimeError):
+    """The cluster cannot go on with the run."""
 
 
 class Run(ABC):
@@ -41,31 +54,34 @@ class Run(ABC):
         saved = self.checkpointer.saved
         if saved is None:
             islands = range(self.options.islands or 1)
-            states = [State(Random(seed).bits(island)) for island in islands]
+            start = Snapshot([State(Random(seed).bits(k)) for k in islands], [None] * len(islands))
         else:
-            states = saved.states
+            start = Snapshot(saved.states, saved.migrants)
             saved.restore(watch)
-        self._advance(states, watch, initial)
+        self._advance(start, watch, initial)
 
-    def saved(self) -> Saved:
+    def saved(self) -> Saved | None:
+        """None while there is nothing to save."""
         watch = self._watch
-        assert watch.best is not None
+        if watch.best is None or (snapshot := self._snapshot()) is None:
+            return None
         return Saved(
             self.checkpointer.fingerprint,
             self.model.form,
             self._seed,
             self.options.preset,
             self.checkpointer.request.resumed or self.parameters,
-            self._host_states(),
+            snapshot.states,
             watch.best,
             [*watch.history, watch.sample()],
+            snapshot.migrants,
         )
 
     @abstractmethod
-    def _advance(self, states: list[State], watch: Watch, initial: Array | None) -> None: ...
+    def _advance(self, start: Snapshot, watch: Watch, initial: Array | None) -> None: ...
 
     @abstractmethod
-    def _host_states(self) -> list[State]: ...
+    def _snapshot(self) -> Snapshot | None: ...
 
     @abstractmethod
     def close(self) -> None: ...
@@ -79,5 +95,5 @@ def with_initial(context: Context, state: State, row: Array | None) -> State:
     member = operators.download(operators.evaluate(operators.backend.upload(row[None])), 0)
     context.watch.offer(member)
     if state.best is None or member.score < state.best.score:
-        return replace(state, best=member)
+        return replace(state, best=member, midway=None)
     return state

@@ -3,7 +3,8 @@
 import hashlib
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -17,6 +18,7 @@ from ..errors import InputError
 from ..problems.base import Problem
 from ..problems.families import model_of
 from ..text.atomic import check_writable, write_atomically
+from .lock import sole_use
 from .options import Options
 from .parameters import flattened
 from .rescoring import rescored
@@ -37,6 +39,15 @@ def fingerprint(model: Model[Any]) -> str:
     return digest.hexdigest()
 
 
+@contextmanager
+def checkpointing(options: Options, problem: Problem[Any]) -> Iterator["Checkpointer"]:
+    with ExitStack() as held:
+        if options.checkpoint is not None:
+            check_writable(Path(options.checkpoint))
+            held.enter_context(sole_use(Path(options.checkpoint)))
+        yield Checkpointer(options, problem)
+
+
 class Checkpointer:
     """Saves nothing for a run without a checkpoint file.
 
@@ -49,8 +60,6 @@ class Checkpointer:
         self._due = time.monotonic() + SAVE_SECONDS
         self._failing = False
         self.saved: Saved | None = None
-        if self._path is not None:
-            check_writable(self._path)
         if self._path is None or not self._path.exists():
             self.model = model_of(problem, options.first_search)
             return
@@ -87,16 +96,18 @@ class Checkpointer:
                 raise InputError(f"it was made with {name} {stored[name]}, not {value}")
         return saved
 
-    def save_if_due(self, snapshot: Callable[[], Saved]) -> None:
+    def save_if_due(self, snapshot: Callable[[], Saved | None]) -> None:
         if time.monotonic() >= self._due:
             self.save(snapshot)
 
-    def save(self, snapshot: Callable[[], Saved]) -> None:
+    def save(self, snapshot: Callable[[], Saved | None]) -> None:
         if self._path is None:
             return
         began = time.monotonic()
+        if (saved := snapshot()) is None:
+            return
         try:
-            write_atomically(self._path, encode(snapshot()))
+            write_atomically(self._path, encode(saved))
             self._failing = False
         except OSError as error:
             if not self._failing:

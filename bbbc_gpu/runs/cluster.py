@@ -3,7 +3,10 @@
 import logging
 import os
 import signal
-from contextlib import ExitStack, suppress
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from multiprocessing import resource_tracker
 from typing import Any
 
 from ..backends.cuda import device_count
@@ -59,13 +62,26 @@ def connect(options: Options, cleanup: ExitStack) -> tuple[Any, int | None]:
         }
         for number in range(count)
     }
-    cluster = distributed.SpecCluster(
-        workers, {"cls": distributed.Scheduler, "options": loopback}, silence_logs=logging.ERROR
-    )
-    cleanup.enter_context(cluster)
-    return cleanup.enter_context(
-        distributed.Client(cluster, set_as_default=False)
-    ), cores // count or 1
+    scheduler = {"cls": distributed.Scheduler, "options": loopback}
+    with _without_ctrl_c():
+        cluster = distributed.SpecCluster(workers, scheduler, silence_logs=logging.ERROR)
+        cleanup.enter_context(cluster)
+    client = cleanup.enter_context(distributed.Client(cluster, set_as_default=False))
+    return client, cores // count or 1
+
+
+@contextmanager
+def _without_ctrl_c() -> Iterator[None]:
+    """Holds it back from the threads and processes that start now, long before `dask_setup`."""
+    if sys.platform == "win32":
+        yield
+        return
+    resource_tracker.ensure_running()  # starting it later would unblock the signal
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _cards(options: Options) -> list[str]:

@@ -1,31 +1,37 @@
 """The tasks that Dask's workers run. An epoch takes one island from a state to a later one."""
 
-import math
+import itertools
+import os
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..arrays import Array
 from ..backends.base import DeviceFault
+from ..backends.host import usable_cores
 from ..engine.context import Context
 from ..engine.loop import Loop
+from ..engine.midway import Midway
 from ..engine.operators import Operators
 from ..engine.parameters import Parameters
 from ..engine.planning import Request
-from ..engine.population import Member
+from ..engine.population import Member, Score
 from ..engine.snapshot import to_device, to_host
 from ..engine.state import State
-from ..engine.watch import Sample, Stop, Watch
+from ..engine.watch import Stop, Watch
 from ..problems.base import Problem
 from ..problems.families import model_of
 from ..result import StopReason
 from .base import with_initial
 from .opening import Plan, open_planned
 from .selection import open_backend
+from .workers import Crowd
 
-POLL_SECONDS = 0.25
+LONGEST_PAUSE_WAIT = 2  # epochs' lengths that a timed epoch goes on, to see its step through
+LISTENING_SECONDS = 5
 
 
 @dataclass
@@ -37,97 +43,195 @@ class Site:
     backend: str
     threads: int | None
     device: int | None
-    _ready: dict[int, Operators] = field(default_factory=dict, repr=False)
+    nbytes: int
+    _ready: dict[int, tuple[int, Operators]] = field(default_factory=dict, repr=False)
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_ready": {}}
 
+    def __sizeof__(self) -> int:
+        return self.nbytes
+
     def __del__(self) -> None:
         """A worker of a shared cluster outlives the run."""
-        backends = [operators.backend for operators in self._ready.values()]
+        backends = [operators.backend for _, operators in self._ready.values()]
         self._ready.clear()
         for backend in backends:
             backend.close()
 
-    def operators(self, leaves_card: bool) -> Operators:
+    def threads_among(self, crowd: Crowd) -> int:
+        """Workers on one host may each have cores of their own, or all see the same ones."""
+        share = min(usable_cores() // crowd.in_worker, (os.cpu_count() or 1) // crowd.on_host)
+        return self.threads or max(share, 1)
+
+    def operators(self, leaves_card: bool, crowd: Crowd) -> Operators:
         thread = threading.get_ident()  # a worker may run several islands at once
-        if thread not in self._ready:
-            model = model_of(self.problem, self.form)
+        threads, ready = self.threads_among(crowd), self._ready.get(thread)
+        if ready is None or ready[0] != threads:
+            model = ready[1].model if ready else model_of(self.problem, self.form)
+            if ready:
+                ready[1].backend.close()
             name = "cpu" if leaves_card else self.backend
-            backend = open_backend(name, model.program, self.threads, self.device)
-            self._ready[thread] = Operators(model, backend)
-        return self._ready[thread]
+            backend = open_backend(name, model.program, threads, self.device)
+            self._ready[thread] = threads, Operators(model, backend)
+        return self._ready[thread][1]
 
 
 @dataclass(frozen=True)
 class Orders:
+    """An epoch is so many steps where the run counts generations, and else so many seconds."""
+
     parameters: Parameters
-    steps: int
-    generations: int | None
+    steps: int | None
+    length: float
+    generations: float
     bound: int
     goal: int
-    seconds: float
+    seconds_left: float
     stop_event: str
     """The name of the Dask event that ends the run."""
-    leaves_card: bool = False
+    leaves_card: bool
+    crowd: Crowd = field(default_factory=Crowd)
+    known: Score | None = None
+    """The best that the client has."""
+
+
+@dataclass(frozen=True)
+class Report:
+    best: Member | None
+    """Only if it is news. It may come from a step that was cut short."""
+    evaluations: int
+    diversity: float | None
+    generations: int
+    bound: int
+    reason: StopReason | None
+    fault: str | None
+    is_in_search: bool
+    """Whether the state holds a paused search, which only the same kind of worker can take up."""
 
 
 @dataclass(frozen=True)
 class Outcome:
     state: State
-    best: Member | None
-    """May come from a step that was cut short."""
-    sample: Sample | None
-    reason: StopReason | None
-    bound: int
-    fault: str | None = None
+    report: Report
+    earlier_best: Member | None
+    """The state's best before the epoch, where the run counts generations."""
+
+    def __sizeof__(self) -> int:
+        """Dask leaves large results where they are, and spills them if memory is short."""
+        return state_bytes(self.state)
 
 
-def plan_on_worker(site: Site, request: Request) -> Plan:
-    model = model_of(site.problem, site.form)
-    backend, plan = open_planned(model, request, site.backend, site.threads, site.device)
+def state_bytes(state: State) -> int:
+    midway = state.midway or Midway()
+    populations = state.population, midway.starts and midway.starts.kept
+    arrays = [member.row for member in (*state.pool, state.best) if member]
+    arrays += [population.rows for population in populations if population]
+    arrays += [midway.search.states, midway.search.rows] if midway.search else []
+    return sum(array.nbytes for array in arrays)
+
+
+def plan_on_worker(site: Site, request: Request, crowd: Crowd) -> Plan:
+    model, threads = model_of(site.problem, site.form), site.threads_among(crowd)
+    backend, plan = open_planned(model, request, site.backend, threads, site.device)
     backend.close()
     return plan
 
 
+def report_of(outcome: Outcome) -> Report:
+    return outcome.report
+
+
+def best_of(outcome: Outcome) -> Member | None:
+    return outcome.state.best
+
+
 def epoch(
-    site: Site, orders: Orders, state: State, migrant: Member | None, initial: Array | None
+    site: Site,
+    orders: Orders,
+    source: State | Outcome,
+    migrant: Member | None,
+    initial: Array | None,
 ) -> Outcome:
-    """Pure unless it is cut short, so Dask may run it again after losing a worker."""
-    watch = Watch(orders.bound, orders.goal, time.monotonic() + orders.seconds, best=state.best)
-    watch.interrupted = _poller(orders.stop_event)
-    operators = site.operators(orders.leaves_card)
-    context = Context(operators, orders.parameters, watch)
+    """With a count of steps it is pure, so Dask may run it again after losing a worker."""
+    state = source.state if isinstance(source, Outcome) else source
+    earlier_best = state.best if orders.steps else None
+    watch = Watch(
+        orders.bound, orders.goal, time.monotonic() + orders.seconds_left, best=state.best
+    )
     reason: StopReason | None = None
     fault = None
-    try:
-        loop = Loop(context, with_initial(context, to_device(state, operators.backend), initial))
-        if migrant is not None and state.pool:
-            loop.state = replace(loop.state, pool=loop.admit(loop.state, [migrant]))
+    with _listening(orders.stop_event) as watch.interrupted:
+        context = Context(
+            site.operators(orders.leaves_card, orders.crowd), orders.parameters, watch
+        )
         try:
-            for _ in range(orders.steps):
-                if loop.state.generations < (orders.generations or math.inf):
-                    loop.step()
-            state = to_host(loop.state, operators.backend)
-        except Stop as stop:
-            reason = stop.reason
-    except DeviceFault as error:
-        fault = str(error)
+            state, reason = _advanced(context, orders, state, migrant, initial)
+        except DeviceFault as error:
+            fault = str(error)
     context.count_evaluations()
-    sample = watch.sample() if watch.best else None
-    return Outcome(state, watch.best, sample, reason, watch.bound, fault)
+    is_news = watch.best and (orders.known is None or watch.best.score < orders.known)
+    report = Report(
+        watch.best if is_news else None,
+        watch.evaluations,
+        watch.diversity,
+        state.generations,
+        watch.bound,
+        reason,
+        fault,
+        is_in_search=bool(state.midway and state.midway.search),
+    )
+    return Outcome(state, report, earlier_best)
 
 
-def _poller(event_name: str) -> Callable[[], bool]:
-    from distributed import Event
+class _Pause(Stop):
+    """Ends a timed epoch in the middle of a long step."""
 
-    event, next_poll = Event(event_name), 0.0
 
-    def is_set() -> bool:
-        nonlocal next_poll
-        if time.monotonic() < next_poll:
-            return False
-        next_poll = time.monotonic() + POLL_SECONDS
-        return bool(event.is_set())
+def _advanced(
+    context: Context, orders: Orders, start: State, migrant: Member | None, initial: Array | None
+) -> tuple[State, StopReason | None]:
+    backend, began = context.operators.backend, time.monotonic()
 
-    return is_set
+    def pause_if_due() -> None:
+        if time.monotonic() - began >= LONGEST_PAUSE_WAIT * orders.length:
+            raise _Pause("interrupted")
+
+    state = with_initial(context, to_device(start, backend), initial)
+    loop = Loop(context, state, None if orders.steps else pause_if_due)
+    try:
+        for _ in range(orders.steps) if orders.steps else itertools.count():
+            if loop.state.generations >= orders.generations:
+                break
+            # A step that is under way must find the pool that it began with.
+            if migrant is not None and loop.state.pool and not loop.state.midway:
+                loop.state = replace(loop.state, pool=loop.admit(loop.state, [migrant]))
+                migrant = None
+            loop.step()
+            if not orders.steps and time.monotonic() - began >= orders.length:
+                break
+    except Stop as stop:
+        # Only a whole epoch counts, or a resumed run would exchange elites at other moments.
+        state = start if orders.steps else to_host(loop.paused(), backend)
+        return state, None if isinstance(stop, _Pause) else stop.reason
+    return to_host(loop.state, backend), None
+
+
+@contextmanager
+def _listening(event_name: str) -> Iterator[Callable[[], bool]]:
+    """A thread waits for the event, so the search never waits for the scheduler."""
+    from distributed import Event, get_client
+
+    event, came, over = Event(event_name, get_client()), threading.Event(), threading.Event()
+
+    def listen() -> None:
+        with suppress(Exception):  # without a scheduler, the epoch just runs to its end
+            while not (over.is_set() or came.is_set()):
+                if event.wait(LISTENING_SECONDS):
+                    came.set()
+
+    threading.Thread(target=listen, name="bbbc-stop", daemon=True).start()
+    try:
+        yield came.is_set
+    finally:
+        over.set()

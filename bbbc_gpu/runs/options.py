@@ -34,6 +34,8 @@ class Options:
     client: Any = None
     work_seconds: float | None = None
     """In place of a limit: the work that two cores should do in this time, whatever it takes."""
+    defers_signals: bool = True
+    """False for a caller that could not tell a result that was cut short from a whole one."""
 
     def __post_init__(self) -> None:
         self._whole("generations", 1, 2**62)

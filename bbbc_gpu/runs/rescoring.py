@@ -23,6 +23,7 @@ def rescored(saved: Saved, model: Model[Any]) -> Saved:
             return replace(
                 old,
                 centre_cost=None,
+                midway=None,
                 pool=tuple(sorted(map(member, old.pool), key=lambda entry: entry.score)),
                 best=old.best and member(old.best),
                 population=old.population and operators.evaluate(old.population.rows),
@@ -37,4 +38,6 @@ def rescored(saved: Saved, model: Model[Any]) -> Saved:
             sample._replace(cost=best.cost + round(scale * (sample.cost - saved.best.cost)))
             for sample in saved.history
         ]
-        return replace(saved, best=best, states=list(map(state, saved.states)), history=history)
+        migrants = [old and member(old) for old in saved.migrants]
+        states = list(map(state, saved.states))
+        return replace(saved, best=best, states=states, history=history, migrants=migrants)

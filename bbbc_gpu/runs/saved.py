@@ -1,22 +1,26 @@
 """The checkpoint file format.
 
 A magic line; a line of JSON; the members' rows as little-endian 32-bit numbers, in the order in
-which the JSON mentions them; and the SHA-256 of all that.
+which the JSON mentions them; the arrays of any paused searches, in the same order and byte order;
+and the SHA-256 of all that.
 
 Format 1 is the same without the model's form, which was always dense; without the parameters of
-the strong starts, whose defaults turn those off; and without the centre's cost, for which the
-pool's best stands in until the next step.
+the strong starts, whose defaults turn those off; without the centre's cost, for which the pool's
+best stands in until the next step; and without migrants or a step that is under way.
 """
 
 import hashlib
+import io
 import json
-from collections.abc import Iterator
-from dataclasses import dataclass
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
+from ..engine.midway import Midway, PausedSearch, Starts
 from ..engine.parameters import Parameters
 from ..engine.population import Member, Population
 from ..engine.state import State
@@ -28,6 +32,7 @@ FORMAT = 2
 MAGIC = b"bbbc-gpu checkpoint, format "
 DIGEST_BYTES = 32
 _COUNTERS = ("key", "steps", "generations", "bangs", "stale", "first_diversity", "centre_cost")
+_SEARCH_ARRAYS = {"rows": "<i4", "states": "<i8", "reports": "<i8"}
 
 
 @dataclass(frozen=True)
@@ -38,9 +43,11 @@ class Saved:
     preset: str
     parameters: Parameters
     states: list[State]
-    """One for each island, as of its last whole step."""
+    """One for each island."""
     best: Member
     history: list[Sample]
+    migrants: list[Member | None]
+    """What each island is to admit before its next step."""
 
     def restore(self, watch: Watch) -> None:
         last = self.history[-1]
@@ -52,22 +59,37 @@ class Saved:
 
 def encode(saved: Saved) -> list[bytes]:
     rows: list[Array] = []
+    memory: list[Array] = []
 
-    def scores(members: list[Member]) -> list[Any]:
-        rows.extend(member.row for member in members)
-        return [member.score for member in members]
+    def scores(members: Iterable[Member | None]) -> list[Any]:
+        present = [member for member in members if member]
+        rows.extend(member.row for member in present)
+        return [member.score for member in present]
 
-    def described(state: State) -> dict[str, Any]:
-        population = state.population
-        members = (
-            [Member(row, population.score(k)) for k, row in enumerate(population.rows)]
-            if population
-            else []
-        )
+    def whole(population: Population | None) -> list[Any]:
+        if population is None:
+            return []
+        return scores(Member(row, population.score(k)) for k, row in enumerate(population.rows))
+
+    def under_way(midway: Midway) -> dict[str, Any]:
+        parts: dict[str, Any] = {}
+        if midway.starts:
+            parts["starts"] = vars(midway.starts) | {"kept": whole(midway.starts.kept)}
+        if midway.search:
+            arrays = {name: getattr(midway.search, name) for name in _SEARCH_ARRAYS}
+            memory.extend(
+                arrays[name].astype(kind, copy=False) for name, kind in _SEARCH_ARRAYS.items()
+            )
+            parts["search"] = vars(midway.search) | {name: x.shape for name, x in arrays.items()}
+        return parts
+
+    def described(state: State, migrant: Member | None) -> dict[str, Any]:
         return {name: getattr(state, name) for name in _COUNTERS} | {
-            "best": scores([state.best] if state.best else []),
-            "pool": scores(list(state.pool)),
-            "population": scores(members),
+            "best": scores([state.best]),
+            "pool": scores(state.pool),
+            "population": whole(state.population),
+            "migrant": scores([migrant]),
+            **under_way(state.midway or Midway()),
         }
 
     header = {
@@ -78,11 +100,11 @@ def encode(saved: Saved) -> list[bytes]:
         "parameters": flattened(saved.parameters),
         "width": len(saved.best.row),
         "best": scores([saved.best]),
-        "islands": [described(state) for state in saved.states],
+        "islands": list(map(described, saved.states, saved.migrants)),
         "history": saved.history,
     }
     parts = [b"%s%d\n" % (MAGIC, FORMAT), json.dumps(header).encode() + b"\n"]
-    parts += [row.astype("<i4").tobytes() for row in rows]
+    parts += [row.astype("<i4").tobytes() for row in rows] + [x.tobytes() for x in memory]
     digest = hashlib.sha256()
     for part in parts:
         digest.update(part)
@@ -101,32 +123,46 @@ def decode(data: bytes) -> Saved:
         raise InputError("it is damaged or cut short (its checksum does not match)")
     line, _, body = rest.partition(b"\n")
     header = json.loads(line)
-    rows: Iterator[Array] = iter(
-        np.frombuffer(body, "<i4").astype(np.int32).reshape(-1, header["width"])
-    )
+    stream = io.BytesIO(body)
+
+    def array(kind: str, *shape: int) -> Array:
+        size = np.dtype(kind).itemsize * math.prod(shape)
+        return np.frombuffer(stream.read(size), kind).astype(kind[1:]).reshape(shape)
 
     def members(scores: list[list[int]]) -> list[Member]:
-        return [Member(next(rows), (cost, tie)) for cost, tie in scores]
+        return [Member(array("<i4", header["width"]), (cost, tie)) for cost, tie in scores]
 
-    def state(island: dict[str, Any]) -> State:
-        best, pool, others = (members(island[name]) for name in ("best", "pool", "population"))
-        population = None
-        if others:
-            scores = np.array(island["population"], np.int64)
-            population = Population(np.stack([member.row for member in others]), scores)
-        counters = {name: island[name] for name in _COUNTERS if name in island}
-        return State(
-            **counters, pool=tuple(pool), best=next(iter(best), None), population=population
-        )
+    def population(scores: list[list[int]]) -> Population:
+        return Population(array("<i4", len(scores), header["width"]), np.array(scores, np.int64))
 
     [best] = members(header["best"])
+    states, migrants = [], []
+    for island in header["islands"]:
+        state = State(
+            **{name: island[name] for name in _COUNTERS if name in island},
+            best=next(iter(members(island["best"])), None),
+            pool=tuple(members(island["pool"])),
+            population=population(island["population"]) if island["population"] else None,
+        )
+        migrants.append(next(iter(members(island.get("migrant", []))), None))
+        if starts := island.get("starts"):
+            state = replace(
+                state, midway=Midway(Starts(**starts | {"kept": population(starts["kept"])}))
+            )
+        states.append(state)
+    for k, island in enumerate(header["islands"]):
+        if search := island.get("search"):
+            arrays = {name: array(kind, *search[name]) for name, kind in _SEARCH_ARRAYS.items()}
+            midway = replace(states[k].midway or Midway(), search=PausedSearch(**search | arrays))
+            states[k] = replace(states[k], midway=midway)
     return Saved(
         header["fingerprint"],
         header.get("form", "dense"),
         header["seed"],
         header["preset"],
         Parameters().updated(header["parameters"]),
-        [state(island) for island in header["islands"]],
+        states,
         best,
         [Sample(*sample) for sample in header["history"]],
+        migrants,
     )

@@ -1,19 +1,23 @@
 """One population, in this process."""
 
+import time
+from dataclasses import replace
 from typing import Any
 
 from ..arrays import Array
+from ..backends.base import DeviceFault
 from ..engine.context import Context
 from ..engine.loop import Loop
 from ..engine.model import Model
 from ..engine.operators import Operators
 from ..engine.snapshot import to_device, to_host
-from ..engine.state import State
 from ..engine.watch import Watch
-from .base import Run, with_initial
+from .base import Run, Snapshot, with_initial
 from .checkpoint import Checkpointer
 from .opening import open_planned
 from .options import Options
+
+LONG_STEP_SECONDS = 2.0  # a shorter step is cheaper to repeat than to save
 
 
 class SingleRun(Run):
@@ -26,18 +30,27 @@ class SingleRun(Run):
         )
         self.follow(plan)
         self._loop: Loop | None = None
+        self._step_began = time.monotonic()
 
-    def _advance(self, states: list[State], watch: Watch, initial: Array | None) -> None:
+    def _advance(self, start: Snapshot, watch: Watch, initial: Array | None) -> None:
         context = Context(Operators(self.model, self._backend), self.parameters, watch)
-        state = with_initial(context, to_device(states[0], self._backend), initial)
-        self._loop = loop = Loop(context, state)
+        state = with_initial(context, to_device(start.states[0], self._backend), initial)
+        is_saved = self.options.checkpoint is not None
+        self._loop = loop = Loop(context, state, (lambda: None) if is_saved else None)
         while loop.state.generations < self.options.last_generation(self.parameters):
+            self._step_began = time.monotonic()
             loop.step()
         context.count_evaluations()
 
-    def _host_states(self) -> list[State]:
-        assert self._loop is not None
-        return [to_host(self._loop.state, self._backend)]
+    def _snapshot(self) -> Snapshot | None:
+        if (loop := self._loop) is None:
+            return None
+        is_long = loop.state.midway or time.monotonic() - self._step_began >= LONG_STEP_SECONDS
+        try:
+            state = to_host(loop.paused() if is_long else loop.state, self._backend)
+        except DeviceFault:  # the pool and the best are on the host
+            state = replace(loop.state, population=None, midway=None)
+        return Snapshot([state], [None])
 
     def close(self) -> None:
         self._loop = None

@@ -20,8 +20,8 @@ from ..errors import InputError, InvalidSolution
 from ..problems.base import Problem, Unreachable
 from ..problems.families import family
 from ..result import Progress, Result, StopReason
-from .base import Run
-from .checkpoint import Checkpointer
+from .base import ClusterLost, Run
+from .checkpoint import Checkpointer, checkpointing
 from .interrupts import deferred_interrupts
 from .options import Options
 from .parameters import flattened
@@ -72,14 +72,16 @@ def _solved(
     progress: ProgressCallback | None,
 ) -> Result[SolutionT]:
     initial_cost = None if initial is None else problem.cost(initial)
-    with deferred_interrupts() as interrupted:
-        checkpointer = Checkpointer(options, problem)
+    with (
+        deferred_interrupts(options.defers_signals) as interrupted,
+        checkpointing(options, problem) as checkpointer,
+    ):
         model = checkpointer.model
         seed = next(
             s for s in (options.seed, checkpointer.seed, secrets.randbits(31)) if s is not None
         )
         spent = time.monotonic() - started + model.finishing_seconds
-        with closing(_open_run(problem, model, options, checkpointer, spent)) as run:
+        with closing(_open_run(problem, model, options, checkpointer, spent, interrupted)) as run:
             # Compiling for a card happens once and is cached, so it is not charged to the run.
             deadline = started + run.uncharged_seconds + options.seconds
             deadline -= min(model.finishing_seconds, options.seconds / 2)
@@ -126,11 +128,12 @@ def _open_run(
     options: Options,
     checkpointer: Checkpointer,
     spent: float,
+    interrupted: Callable[[], bool],
 ) -> Run:
     if options.on_cluster and model.width:
         from .islands import IslandRun
 
-        return IslandRun(problem, model, options, checkpointer, spent)
+        return IslandRun(problem, model, options, checkpointer, spent, interrupted)
     return SingleRun(model, options, checkpointer, spent)
 
 
@@ -151,13 +154,16 @@ def _search(
         run.search(watch, seed, row)
     except Stop as stop:
         reason = stop.reason
-    except DeviceFault as fault:
+    except (DeviceFault, ClusterLost) as fault:
         if watch.best is None:
             raise
-        warnings.warn(f"the device failed ({fault}); this is the best so far", RuntimeWarning, 5)
-        return "interrupted"
-    watch.record()
-    run.checkpointer.save(run.saved)
+        cause = f"the device failed ({fault})" if isinstance(fault, DeviceFault) else fault
+        warnings.warn(f"{cause}; this is the best so far", RuntimeWarning, 5)
+        reason = "interrupted"
+    finally:  # also where the progress callback, or a signal's handler, has raised
+        if watch.best is not None:
+            watch.record()
+            run.checkpointer.save(run.saved)
     return reason
 
 

@@ -2,56 +2,40 @@
 
 import json
 import os
+import pickle
 import signal
 import socket
-import subprocess
-import sys
 import time
 from types import SimpleNamespace
 
+import psutil
 import pytest
-from distributed import Client, LocalCluster, get_worker
+from distributed import get_worker
 
 import bbbc_gpu as bbbc
 from bbbc_gpu.backends.cpu import CpuBackend
 from bbbc_gpu.engine import watch
-from bbbc_gpu.runs import epoch, islands, opening
+from bbbc_gpu.runs import epoch, islands, opening, workers
 from bbbc_gpu.runs.saved import decode
 
 from ..graphs.test_search import PROBLEMS as GRAPHS
 from ..support import answer, sample
+from .clusters import PROBLEM, RUN, cluster_of, left_on
+from .processes import BBBC, running, wait_until
 
 pytestmark = pytest.mark.xdist_group("dask")
-PROBLEM = sample("qap", 50)
-RUN = {
-    "seed": 3,
-    "generations": 12,
-    "islands": 3,
-    "threads": 1,
-    "parameters": {"population": 4, "pool_size": 4, "effort": 10**6},
-}
-
-
-def cluster_of(workers):
-    cluster = LocalCluster(
-        n_workers=workers,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address="127.0.0.1:0",
-        silence_logs=50,
-    )
-    with cluster, Client(cluster, set_as_default=False) as client:
-        yield client
 
 
 @pytest.fixture(scope="module")
 def one_worker():
-    yield from cluster_of(1)
+    with cluster_of(1) as client:
+        yield client
 
 
 @pytest.fixture(scope="module")
 def two_workers():
-    yield from cluster_of(2)
+    with cluster_of(2) as client:
+        yield client
 
 
 @pytest.fixture(autouse=True)
@@ -60,11 +44,26 @@ def short_epochs(monkeypatch):
     monkeypatch.setattr(watch, "REPORT_SECONDS", 0)
 
 
+@pytest.fixture(params=["small", "large"])
+def states(request, monkeypatch):
+    """Large ones are scattered, and then stay on the workers for three epochs."""
+    if request.param == "large":
+        monkeypatch.setattr(workers, "LARGEST_IN_GRAPH", 0)
+        monkeypatch.setattr(islands.IslandRun, "_era", lambda _: 3)
+
+
+@pytest.fixture(scope="module")
+def unbroken(one_worker):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(islands, "EPOCH_WORK", 1.5e7)
+        return answer(bbbc.solve(PROBLEM, client=one_worker, **RUN))
+
+
 def test_the_answer_is_the_same_on_one_worker_on_two_and_when_one_is_killed(
-    one_worker, two_workers
+    unbroken, two_workers, states
 ):
-    expected = answer(bbbc.solve(PROBLEM, client=one_worker, **RUN))
-    assert answer(bbbc.solve(PROBLEM, scheduler=two_workers.scheduler.address, **RUN)) == expected
+    two_workers.wait_for_workers(2)
+    assert answer(bbbc.solve(PROBLEM, scheduler=two_workers.scheduler.address, **RUN)) == unbroken
 
     victims = list(two_workers.run(os.getpid).values())[:1]
 
@@ -72,12 +71,12 @@ def test_the_answer_is_the_same_on_one_worker_on_two_and_when_one_is_killed(
         if progress.generations >= 4 and victims:
             os.kill(victims.pop(), signal.SIGKILL)
 
-    assert answer(bbbc.solve(PROBLEM, client=two_workers, progress=kill, **RUN)) == expected
+    assert answer(bbbc.solve(PROBLEM, client=two_workers, progress=kill, **RUN)) == unbroken
     assert not victims
 
 
 def test_islands_exchange_their_elites(one_worker, tmp_path):
-    bbbc.solve(PROBLEM, client=one_worker, checkpoint=tmp_path / "run", **RUN | {"generations": 4})
+    bbbc.solve(PROBLEM, client=one_worker, checkpoint=tmp_path / "run", **RUN | {"generations": 9})
     pools = [
         {entry.cost for entry in state.pool}
         for state in decode((tmp_path / "run").read_bytes()).states
@@ -86,16 +85,85 @@ def test_islands_exchange_their_elites(one_worker, tmp_path):
     assert any(pools[k] & pools[k - 1] for k in range(3))
 
 
-def test_an_interrupted_run_resumes_to_the_unbroken_answer(one_worker, tmp_path):
+def test_an_interrupted_run_resumes_to_the_unbroken_answer(unbroken, one_worker, states, tmp_path):
     def interrupt(progress):
         if progress.generations >= 4:
             signal.raise_signal(signal.SIGTERM)
 
     run = RUN | {"client": one_worker, "checkpoint": tmp_path / "run"}
     assert bbbc.solve(PROBLEM, progress=interrupt, **run).stop_reason == "interrupted"
-    assert answer(bbbc.solve(PROBLEM, **run)) == answer(
-        bbbc.solve(PROBLEM, client=one_worker, **RUN)
+    assert 4 <= decode((tmp_path / "run").read_bytes()).states[0].generations < RUN["generations"]
+    assert answer(bbbc.solve(PROBLEM, **run)) == unbroken
+
+
+@pytest.mark.parametrize("limit", [{"generations": 45}, {"generations": None, "time_limit": 3}])
+def test_nothing_piles_up_on_the_scheduler(one_worker, states, monkeypatch, limit):
+    monkeypatch.setattr(islands, "EPOCH_SECONDS", 0.01)
+    counts = []
+    result = bbbc.solve(
+        PROBLEM,
+        client=one_worker,
+        progress=lambda _: counts.append(len(one_worker.cluster.scheduler.tasks)),
+        **RUN | limit,
     )
+    assert result.generations > 0
+    assert max(counts) < 70  # an era has 21 tasks, and three eras may overlap
+    wait_until(lambda: not left_on(one_worker), 20)
+
+
+def test_a_large_instance_goes_to_the_workers_beside_the_graph(one_worker):
+    in_graph = []
+
+    def weigh(_):
+        tasks = list(one_worker.cluster.scheduler.tasks.values())
+        in_graph.append(sum(len(pickle.dumps(task.run_spec)) for task in tasks))
+
+    brief = {"generations": 4, "islands": 2, "parameters": {"builds": 0, "effort": 10**7}}
+    bbbc.solve(sample("qap", 700), client=one_worker, progress=weigh, **RUN | brief)
+    assert 0 < max(in_graph) < 700 * 700
+
+
+def test_islands_that_share_a_worker_are_planned_for_their_share_of_the_time(one_worker):
+    def horizon(islands, seconds):
+        run = {"client": one_worker, "islands": islands, "time_limit": seconds, "target": 10**9}
+        chosen = bbbc.solve(sample("qap", 200), threads=1, **run).parameters
+        return chosen["effort"] * chosen["population"]
+
+    # The plans follow a timing, but are a hundred times apart if they do not count the islands.
+    assert horizon(100, 100) < horizon(1, 100) / 10
+
+
+def test_islands_in_one_worker_share_its_cores(monkeypatch):
+    monkeypatch.setattr(epoch, "usable_cores", lambda: 12)
+    monkeypatch.setattr(os, "cpu_count", lambda: 12)
+    opened = []
+    monkeypatch.setattr(epoch, "open_backend", lambda *a: opened.append(a[2]) or CpuBackend(1))
+    with cluster_of(2, processes=False, threads_per_worker=2) as client:
+        bbbc.solve(
+            PROBLEM, client=client, **RUN | {"threads": None, "islands": 4, "generations": 1}
+        )
+    assert set(opened) == {3}
+
+
+def test_islands_report_and_save_in_the_middle_of_an_endless_step(
+    one_worker, monkeypatch, tmp_path
+):
+    monkeypatch.setattr(islands, "EPOCH_SECONDS", 0.1)
+    path, done = tmp_path / "run", set()
+
+    def follow(_):
+        if path.exists():
+            midways = [state.midway for state in decode(path.read_bytes()).states]
+            done.add(
+                min(midway.search.done if midway and midway.search else 0 for midway in midways)
+            )
+        if len(done - {0}) == 2:
+            signal.raise_signal(signal.SIGTERM)
+
+    endless = {"effort": 10**13, "stall": 2**29, "builds": 0}
+    run = {"islands": 2, "time_limit": 200, "parameters": endless, "checkpoint": path}
+    result = bbbc.solve(PROBLEM, client=one_worker, progress=follow, **run)
+    assert (result.stop_reason, result.generations) == ("interrupted", 0)
 
 
 def test_limits_targets_and_initial_solutions_work_as_in_a_single_run(one_worker):
@@ -122,30 +190,16 @@ def test_an_unreachable_scheduler_is_a_clear_error(monkeypatch):
             bbbc.solve(PROBLEM, scheduler=f"tcp://127.0.0.1:{closed.getsockname()[1]}")
 
 
-def test_the_command_starts_a_local_cluster_and_survives_ctrl_c_on_a_terminal(tmp_path):
+@pytest.mark.parametrize("moment", ["starting", "searching"])
+def test_the_command_starts_a_local_cluster_and_survives_ctrl_c_on_a_terminal(tmp_path, moment):
     saved = tmp_path / "run"
-    command = [
-        sys.executable,
-        "-m",
-        "bbbc_gpu",
-        "solve",
-        "tai40a",
-        "--islands",
-        "2",
-        "--time-limit",
-        "200",
-        "--json",
-        "--checkpoint",
-        saved,
-    ]
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, process_group=0
-    ) as process:
-        while not saved.exists() and process.poll() is None:
-            time.sleep(0.1)
+    flags = "--islands", 2, "--time-limit", 200, "--json", "--checkpoint", saved
+    with running(*BBBC, "solve", "tai40a", *flags, process_group=0) as process:
+        children = psutil.Process(process.pid).children
+        wait_until(saved.exists if moment == "searching" else lambda: len(children()) > 1)
         os.killpg(process.pid, signal.SIGINT)  # as a terminal does
         out, err = process.communicate()
-    assert (process.returncode, json.loads(out)["stop_reason"], err) == (0, "interrupted", b"")
+    assert (process.returncode, json.loads(out)["stop_reason"], err) == (0, "interrupted", "")
 
 
 @pytest.mark.parametrize("kind", ["tree", "graph"])
@@ -174,11 +228,7 @@ def test_compiling_on_the_workers_takes_none_of_the_time(monkeypatch):
         monkeypatch.setattr(module, "time", slow_time)
     for module in (epoch, opening):
         monkeypatch.setattr(module, "open_backend", open_slowly)
-    threads = {"processes": False, "host": "tcp://127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with (
-        LocalCluster(n_workers=2, threads_per_worker=1, silence_logs=50, **threads) as cluster,
-        Client(cluster, set_as_default=False) as client,
-    ):
+    with cluster_of(2, processes=False) as client:
         result = bbbc.solve(PROBLEM, client=client, time_limit=120, **RUN | {"generations": 1})
     assert result.stop_reason == "generations"
     assert len(set(opened_by[:3])) == 2  # before any epoch
