@@ -10,12 +10,15 @@ import time
 from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
+from unittest import mock
 
 import bbbc_gpu as bbbc
 from bbbc_gpu.backends.cpu import CpuBackend, simd_levels
 from bbbc_gpu.diagnostics import throughput
-from bbbc_gpu.runs.cluster import connect
+from bbbc_gpu.runs import cluster
 from bbbc_gpu.runs.options import Options
 from bbbc_gpu.runs.saved import decode
 
@@ -105,36 +108,41 @@ def large() -> list[Row]:
 
 def islands(seconds: int = 60) -> list[Row]:
     """Each island has one core."""
+    alone = bbbc.solve(bbbc.read("tai100a"), time_limit=seconds, seed=1, threads=1)
+    columns = [_two_islands(seconds)]
+    with mock.patch.object(cluster, "MOST_IN_THREADS", 0):
+        columns.append(_two_islands(seconds))
+    labels = (
+        "Cost",
+        "Starting the cluster, % of the run",
+        "Workers idle, % of the run",
+        "Evaluations a second, 10^9",
+        "An island's state between steps, bytes",
+    )
+    lone: Row = [alone.cost, None, None, alone.evaluations / alone.seconds / 1e9, None]
+    header: Row = [f"tai100a for {seconds} s, one core an island, one seed", "One island"]
+    rows = map(list, zip(labels, lone, *columns, strict=True))
+    return [[*header, "Two, in threads (the default)", "Two, in processes"], *rows]
+
+
+def _two_islands(seconds: int) -> Row:
     from distributed import get_task_stream
 
-    problem = bbbc.read("tai100a")
-    alone = bbbc.solve(problem, time_limit=seconds, seed=1, threads=1)
     with ExitStack() as cleanup:
         saved = Path(cleanup.enter_context(tempfile.TemporaryDirectory()), "run")
         began = time.perf_counter()
-        client, _ = connect(Options(islands=2), cleanup)
+        client, _ = cluster.connect(Options(islands=2), cleanup)
         start = time.perf_counter() - began
+        run: dict[str, Any] = {"seed": 1, "threads": 1, "islands": 2, "checkpoint": saved}
         with get_task_stream(client) as stream:
             both = bbbc.solve(
-                problem,
-                time_limit=seconds - start,
-                seed=1,
-                threads=1,
-                islands=2,
-                client=client,
-                checkpoint=saved,
+                bbbc.read("tai100a"), time_limit=seconds - start, client=client, **run
             )
-        state = len(pickle.dumps(decode(saved.read_bytes()).states[0]))
+        state = replace(decode(saved.read_bytes()).states[0], midway=None)
     spans = [s for task in stream.data if "epoch" in str(task["key"]) for s in task["startstops"]]
     busy = sum(s["stop"] - s["start"] for s in spans if s["action"] == "compute") / 2
-    return [
-        [f"tai100a for {seconds} s, one core an island, one seed", "Measured"],
-        ["Cost with one island, in process", alone.cost],
-        ["Cost with two islands", both.cost],
-        ["Starting the cluster, % of the run", 100 * start / seconds],
-        ["Workers idle between epochs, % of the run", 100 * (both.seconds - busy) / seconds],
-        ["An island's state, bytes each way an epoch", state],
-    ]
+    idle, rate = both.seconds - busy, both.evaluations / seconds / 1e9
+    return [both.cost, 100 * start / seconds, 100 * idle / seconds, rate, len(pickle.dumps(state))]
 
 
 def kernel_rates() -> list[Row]:

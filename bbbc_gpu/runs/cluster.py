@@ -5,10 +5,11 @@ import os
 import signal
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from multiprocessing import resource_tracker
 from typing import Any
 
+from ..backends.cpu import has_kernels
 from ..backends.cuda import device_count
 from ..backends.driver import driver_version
 from ..backends.host import usable_cores
@@ -17,6 +18,9 @@ from .options import Options
 
 CONNECT_SECONDS = 5
 WORKER_SECONDS = 600  # a batch system may take that long to start the first
+# A process takes over a second to start. The kernels release the GIL, so a few workers can be
+# threads; more would queue for it.
+MOST_IN_THREADS = 4
 # A local cluster shares the cores with the search, so it should wake as seldom as it can.
 QUIET = {
     "distributed.worker.profile.enabled": False,
@@ -51,19 +55,22 @@ def connect(options: Options, cleanup: ExitStack) -> tuple[Any, int | None]:
     cleanup.enter_context(dask.config.set(QUIET))
     cores, cards = options.threads or usable_cores(), _cards(options)
     count = min(options.islands or 1, len(cards) or cores)
-    loopback = {"host": "127.0.0.1", "dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    common = {"host": "127.0.0.1", "nthreads": 1, "memory_limit": 0, "preload": [__name__]}
-    workers = {
-        number: {
-            "cls": distributed.Nanny,
-            "options": common
-            | {"env": {"CUDA_VISIBLE_DEVICES": cards[number]} if cards else {}}
-            | {"silence_logs": logging.ERROR},
-        }
-        for number in range(count)
-    }
-    scheduler = {"cls": distributed.Scheduler, "options": loopback}
-    with _without_ctrl_c():
+    is_on_cpu_kernels = not cards and options.backend in ("auto", "cpu") and has_kernels()
+    in_threads = count <= MOST_IN_THREADS and is_on_cpu_kernels and options.device is None
+    where = {"protocol": "inproc"} if in_threads else {"host": "127.0.0.1"}
+    where |= {"dashboard_address": "127.0.0.1:0"}
+    common = where | {"nthreads": 1, "memory_limit": 0}
+
+    def worker(number: int) -> dict[str, Any]:
+        if in_threads:
+            return {"cls": distributed.Worker, "options": common | {"dashboard": False}}
+        own = {"env": {"CUDA_VISIBLE_DEVICES": cards[number]}} if cards else {}
+        quiet = {"preload": [__name__], "silence_logs": logging.ERROR}
+        return {"cls": distributed.Nanny, "options": common | quiet | own}
+
+    workers = {number: worker(number) for number in range(count)}
+    scheduler = {"cls": distributed.Scheduler, "options": where | {"dashboard": False}}
+    with nullcontext() if in_threads else _without_ctrl_c():
         cluster = distributed.SpecCluster(workers, scheduler, silence_logs=logging.ERROR)
         cleanup.enter_context(cluster)
     client = cleanup.enter_context(distributed.Client(cluster, set_as_default=False))

@@ -219,18 +219,19 @@ def _advanced(
 
 @contextmanager
 def _listening(event_name: str) -> Iterator[Callable[[], bool]]:
-    """A thread waits for the event, so the search never waits for the scheduler."""
-    from distributed import Event, get_client
+    """The worker's event loop waits for the event, so the search never waits for the scheduler."""
+    from distributed import get_worker
 
-    event, came, over = Event(event_name, get_client()), threading.Event(), threading.Event()
+    worker, came, over = get_worker(), threading.Event(), threading.Event()
 
-    def listen() -> None:
-        with suppress(Exception):  # without a scheduler, the epoch just runs to its end
+    # `distributed.Event` would need a client in each worker, which then becomes Dask's default.
+    async def listen() -> None:
+        with suppress(OSError, RuntimeError):  # without a scheduler, the epoch runs to its end
             while not (over.is_set() or came.is_set()):
-                if event.wait(LISTENING_SECONDS):
+                if await worker.scheduler.event_wait(name=event_name, timeout=LISTENING_SECONDS):
                     came.set()
 
-    threading.Thread(target=listen, name="bbbc-stop", daemon=True).start()
+    worker.loop.add_callback(listen)
     try:
         yield came.is_set
     finally:

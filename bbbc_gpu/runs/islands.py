@@ -29,7 +29,7 @@ from .ring import Ring
 from .workers import Workers
 
 T = TypeVar("T")
-EPOCH_SECONDS = 2.0  # in a timed run
+EPOCH_SECONDS, FEWEST_EPOCHS = 2.0, 15  # in a timed run
 EPOCH_WORK = 3e9  # in one that counts generations: about three seconds of one core
 HOST_STEP_WORK, NUMPY_SLOWDOWN = 3e6, 30
 CLIENT_BYTES_AN_EPOCH, LONGEST_ERA = 32 * 2**20, 100
@@ -145,7 +145,7 @@ class IslandRun(Run):
         return Orders(
             p,
             None if self.request.timed else steps,
-            EPOCH_SECONDS,
+            min(EPOCH_SECONDS, self.request.seconds / FEWEST_EPOCHS),
             self.options.generations or math.inf,
             watch.bound,
             watch.goal,

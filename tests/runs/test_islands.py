@@ -190,13 +190,24 @@ def test_an_unreachable_scheduler_is_a_clear_error(monkeypatch):
             bbbc.solve(PROBLEM, scheduler=f"tcp://127.0.0.1:{closed.getsockname()[1]}")
 
 
-@pytest.mark.parametrize("moment", ["starting", "searching"])
+@pytest.mark.parametrize("moment", ["starting", "searching", "searching in threads"])
 def test_the_command_starts_a_local_cluster_and_survives_ctrl_c_on_a_terminal(tmp_path, moment):
-    saved = tmp_path / "run"
-    flags = "--islands", 2, "--time-limit", 200, "--json", "--checkpoint", saved
+    saved, backend = tmp_path / "run", "cpu" if "threads" in moment else "numpy"
+    flags = (
+        "--islands",
+        2,
+        "--time-limit",
+        200,
+        "--json",
+        "--checkpoint",
+        saved,
+        "--backend",
+        backend,
+    )
     with running(*BBBC, "solve", "tai40a", *flags, process_group=0) as process:
         children = psutil.Process(process.pid).children
-        wait_until(saved.exists if moment == "searching" else lambda: len(children()) > 1)
+        wait_until(saved.exists if "searching" in moment else lambda: len(children()) > 1)
+        assert bool(children()) == (backend == "numpy")
         os.killpg(process.pid, signal.SIGINT)  # as a terminal does
         out, err = process.communicate()
     assert (process.returncode, json.loads(out)["stop_reason"], err) == (0, "interrupted", "")
