@@ -4,11 +4,13 @@ import itertools
 import json
 import subprocess
 import sys
+import time
 
 import pytest
 
 import bbbc_gpu as bbbc
 from bbbc_gpu.engine import watch
+from bbbc_gpu.engine.operators import Operators
 from bbbc_gpu.problems.families import KINDS
 from bbbc_gpu.problems.qap.dense.model import DenseModel
 
@@ -144,3 +146,20 @@ main(["solve", "tai10a", "--generations", "1", "--backend", "cpu"])
 assert not {"scipy", "cupy", "matplotlib", "distributed"} & sys.modules.keys()
 """
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0
+
+
+@pytest.mark.parametrize("starts", [9, 1], ids=["rules", "search"])
+def test_work_that_would_end_long_after_the_limit_is_not_begun(monkeypatch, starts):
+    """By the watch's clock, the first construction takes most of the limit."""
+    now, construct = [0.0], Operators.run
+
+    def slowly(operators, operation, *arguments, **named):
+        now[0] += 1000 * (operation == "Construct")
+        construct(operators, operation, *arguments, **named)
+
+    monkeypatch.setattr(time, "monotonic", lambda: now[0])
+    monkeypatch.setattr(Operators, "run", slowly)
+    monkeypatch.setattr("bbbc_gpu.engine.operators.LEAST_TIMED_WORK", 0)
+    monkeypatch.setattr("bbbc_gpu.runs.pacing.SHORTEST_LIMIT", 10**6)
+    result = bbbc.solve(sample("jssp", 3000), time_limit=1300, parameters={"starts": starts})
+    assert (result.stop_reason, result.evaluations, result.seconds) == ("time_limit", 1, 1000)

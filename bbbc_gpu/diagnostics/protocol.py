@@ -23,6 +23,7 @@ from ..version import __version__
 
 JOURNAL_FORMAT = 1
 PRINT_DIGITS = 12
+WIDEST_KNOWN = 2_000_000  # no public instance has such members, and hashing one takes a second
 JOURNALLED = (
     *("time_limit", "generations", "target", "seed", "backend", "threads", "device", "preset"),
     *("parameters", "checkpoint", "islands", "scheduler", "client"),
@@ -37,7 +38,10 @@ def _best_known_table() -> dict[str, int]:
 
 def best_known(problem: Problem[Any]) -> int | None:
     """Looked up by content, so that a file's name cannot lend it another instance's record."""
-    return _best_known_table().get(fingerprint(model_of(problem))[:PRINT_DIGITS])
+    model = model_of(problem)
+    if model.width > WIDEST_KNOWN:
+        return None
+    return _best_known_table().get(fingerprint(model)[:PRINT_DIGITS])
 
 
 class Journal:

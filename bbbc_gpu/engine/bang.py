@@ -33,6 +33,7 @@ def construct(
         bookmark.after_starts(earlier)
     while made < starts:
         numbers = range(made, min(made + min(2 * made, widest), starts))
+        context.check_time_for(operators.model.construction_work)
         batch = context.note(operators.construct(numbers, key, paper, best=kept))
         kept, made = _fittest(context, kept, batch), numbers.stop
         bookmark.after_starts(Starts(kept, made))

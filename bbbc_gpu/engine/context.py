@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from .operators import Operators
 from .parameters import Parameters
 from .population import Member, Population
-from .watch import Watch
+from .watch import Stop, Watch
+
+HARMLESS_SECONDS = 0.25
 
 
 @dataclass
@@ -22,6 +24,13 @@ class Context:
     def check(self) -> None:
         self.count_evaluations()
         self.watch.check()
+
+    def check_time_for(self, work: int) -> None:
+        """Ends the run now, if a task that cannot be cut short would end well past the limit."""
+        seconds = work / 1e9 * self.operators.slowness
+        if self.watch.best and seconds > self.watch.seconds_left() + HARMLESS_SECONDS:
+            self.check()
+            raise Stop("time_limit")
 
     def close(self) -> None:
         """Lets the instance's arrays go at once, which the launcher's way back here would delay."""

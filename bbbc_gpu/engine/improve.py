@@ -15,6 +15,7 @@ from .slices import Slices
 from .watch import Stop
 
 THINNEST_SLICE = 50_000
+EVALUATIONS = 4  # what setting a search up, and scoring its result, take at the least
 
 
 def best_neighbours(context: Context, population: Population, key: int) -> Population:
@@ -64,6 +65,8 @@ class LocalSearch:
         origins = np.arange(max(size, min(parameters.breadth, parameters.population))) % size
         starts = operators.take(population, origins)
         budget = parameters.effort * parameters.population // len(starts)
+        model = operators.model
+        self._context.check_time_for(model.preparation_work + EVALUATIONS * model.evaluation_work)
         slices = Slices(operators, parameters, self._name, starts, random, cautious)
         found = self._finish(slices, budget, bookmark)
 

@@ -1,5 +1,6 @@
 """The kernels as operations on populations. Only indices, scores and single rows cross over."""
 
+import time
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,6 +16,8 @@ from .searchable import Searchable
 Indices = Sequence[int] | Array
 RECOMBINATION_WORK = 10  # in evaluations
 
+LEAST_TIMED_WORK = 50_000_000
+
 
 class Operators:
     def __init__(self, model: Searchable, backend: Backend) -> None:
@@ -22,6 +25,8 @@ class Operators:
         self.backend = backend
         self.launch = Launcher(backend, model.program, model.fields())
         self.evaluations = 0
+        self.slowness = 1.0
+        """A first construction's time over its estimate. Huge instances miss the caches."""
 
     def run(self, operation: str, tasks: int, task_work: int, **arguments: Any) -> None:
         demand = Demand(self.model.scratch_bytes(self.backend))
@@ -75,7 +80,7 @@ class Operators:
     def construct(
         self, numbers: range, key: int, paper: bool, best: Population | None = None
     ) -> Population:
-        rows = self.new_rows(len(numbers))
+        rows, began = self.new_rows(len(numbers)), time.monotonic()
         self.run(
             "Construct",
             len(numbers),
@@ -86,7 +91,10 @@ class Operators:
             paper=paper,
             centre=rows if best is None else best.rows,
         )
-        return self.evaluate(rows)
+        found = self.evaluate(rows)
+        if len(numbers) == 1 and self.model.construction_work >= LEAST_TIMED_WORK:
+            self.slowness = (time.monotonic() - began) * 1e9 / self.model.construction_work
+        return found
 
     def shake(self, elites: Population, orders: Array, key: int, recombine: bool) -> Population:
         """One newcomer for each row of orders: parent, guide, strength."""

@@ -36,6 +36,11 @@ class Request:
     def planned_seconds(self) -> float:
         return min(self.seconds, LONGEST_PLAN)
 
+    @property
+    def spare_seconds(self) -> float:
+        """Of those, the ones for the search itself."""
+        return max(self.planned_seconds - self.spent * self.timed, 0)
+
 
 @dataclass(frozen=True)
 class Pace:

@@ -51,6 +51,10 @@ def real_array(values: Any, what: str) -> Array:
     return array
 
 
+def has_fraction(array: Array) -> Array:
+    return np.asarray(array % 1 != 0) if array.dtype.kind == "f" else np.zeros(array.shape, bool)
+
+
 def finite(array: Array, what: str) -> Array:
     if array.dtype.kind != "f":
         return array

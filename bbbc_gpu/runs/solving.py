@@ -85,7 +85,7 @@ def _solved(
             # Compiling for a card happens once and is cached, so it is not charged to the run.
             deadline = started + run.uncharged_seconds + options.seconds
             deadline -= min(model.finishing_seconds, options.seconds / 2)
-            bound = model.lower_bound(options.request.planned_seconds) if model.width else 0
+            bound = model.lower_bound(run.request.spare_seconds) if model.width else 0
             goal = bound if options.target is None else model.cost_to_reach(options.target)
             watch = Watch(bound, min(max(goal, bound), 2**62), deadline, started, interrupted)
             row = None if initial is None else model.encode(initial)

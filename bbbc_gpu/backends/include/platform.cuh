@@ -63,6 +63,13 @@ BBBC_FN void exchange(T& a, T& b) {
   b = held;
 }
 
+// Asks a CPU for a value that is needed soon. A card hides the wait behind its other threads.
+BBBC_FN void prefetch([[maybe_unused]] const void* address) {
+#if !BBBC_BLOCKS
+  __builtin_prefetch(address);
+#endif
+}
+
 BBBC_FN int leading_zeros(u32 bits) {
 #if BBBC_BLOCKS
   return __clz(bits);

@@ -122,7 +122,17 @@ class Timed:
             lambda op: InvalidSolution(f"{ops.label(op + 1)} starts before the one before it ends"),
         )
 
+    def _is_plainly_apart(self) -> bool:
+        """Sorting the times alone is several times quicker than finding the neighbours."""
+        span = int(self.end.max(initial=0)) + 1
+        if not self.duration.all() or span * len(self.ops.machine_names) >= 2**63:
+            return False
+        shift = self.machine.astype(np.int64, copy=False) * span
+        return bool((np.sort(shift + self.start)[1:] >= np.sort(shift + self.end)[:-1]).all())
+
     def _check_machines(self) -> None:
+        if self.conditions.is_plain and self._is_plainly_apart():
+            return
         ops, start, (earlier, later) = self.ops, self.start, self.neighbours
 
         def refuse(faults: Array, cause: str) -> None:
@@ -172,7 +182,7 @@ def _whole_starts(times: list[Any], conditions: Conditions) -> tuple[Array, Frac
         raise InvalidSolution(str(error)) from None
     if starts.ndim != 1:
         raise InvalidSolution("each start time must be a single number")
-    largest = np.abs(starts).max().item() if starts.size else 0
+    largest = max(starts.max(initial=0).item(), -starts.min(initial=0).item())
     longest = (
         0 if conditions.is_plain else max(conditions.horizon, conditions.breaks.end.max(initial=0))
     )
@@ -184,7 +194,7 @@ def _whole_starts(times: list[Any], conditions: Conditions) -> tuple[Array, Frac
         ):
             break
         if starts.dtype.kind != "f":
-            return starts.astype(np.int64) * per_one, unit
+            return starts.astype(np.int64, copy=False) * per_one, unit
         # Other tools add times up as floats, so their last bits are not to be trusted.
         scaled = starts * per_one
         if np.allclose(scaled, np.rint(scaled), rtol=1e-14, atol=1e-6):

@@ -10,6 +10,7 @@ from ...arrays import Array
 from ...errors import InputError
 from ...text.document import Document
 from ...text.numbers import Numbers, parse_numbers
+from ..numbers import has_fraction
 from ..spec import CERTAIN, LIKELY, NAMED, POSSIBLE, UNLIKE, Instances, Layout, only
 from .flexible import looks_flexible, read_flexible
 from .generated import BUILT_IN, RECIPES
@@ -79,21 +80,22 @@ def _standard(numbers: Numbers) -> JobShop:
             first + ends[row] - 1, "a number is missing, as machines and durations come in pairs"
         )
     machine, duration = body[::2], body[1::2]
-    job = np.repeat(np.arange(jobs), counts // 2)
-    real = (machine != -1) | (duration != -1)
-    numbers.refuse(
-        ~real[:-1] & real[1:] & (job[:-1] == job[1:]), first, "the job goes on after its -1 -1", 2
-    )
+    real, lengths = (machine != -1) | (duration != -1), counts // 2
+    is_padded = not real.all()
+    if is_padded:
+        job = np.repeat(np.arange(jobs), lengths)
+        goes_on = ~real[:-1] & real[1:] & (job[:-1] == job[1:])
+        numbers.refuse(goes_on, first, "the job goes on after its -1 -1", 2)
+        lengths = np.bincount(job[real], minlength=jobs)
     # Machines count from 1 if there is a last one by that count, and none with the number 0.
     least = int((machine == machines).any() and not (machine == 0).any())
-    outside = real & ((machine < least) | (machine >= least + machines) | (machine % 1 != 0))
+    outside = real & ((machine < least) | (machine >= least + machines) | has_fraction(machine))
     numbers.refuse(
         outside, first, f"machine {{}} is not one of {least} to {least + machines - 1}", 2
     )
     numbers.refuse(real & (duration < 0), first + 1, "the duration {} is negative", 2)
-    return JobShop(
-        Operations(np.bincount(job[real], minlength=jobs), machine[real], duration[real])
-    )
+    machine, duration = (x[real] if is_padded else x.copy() for x in (machine, duration))
+    return JobShop(Operations(lengths, machine, duration))
 
 
 def _unwrapped(numbers: Numbers, body: Array, jobs: int, machines: int) -> Array:

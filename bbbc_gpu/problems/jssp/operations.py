@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Array
 from ...errors import InputError
 from ...text.units import Unit
-from ..numbers import common_denominator, exact_units, first_where, numeric_array
+from ..numbers import common_denominator, exact_units, first_where, has_fraction, numeric_array
 
 NameT = TypeVar("NameT")
 MOST_OPERATIONS = 10_000_000
@@ -98,7 +98,7 @@ class Operations:
                 return numbered(machines if kinds == {str} else list(map(str, machines)))
         given = numeric_array(machines, "the list of machines")
         first_where(
-            (given < 0) | (given % 1 != 0) if given.ndim == 1 else np.ones(1, bool),
+            (given < 0) | has_fraction(given) if given.ndim == 1 else np.ones(1, bool),
             lambda k: self._fault(
                 k, f"is on machine {given[k]}; machines are whole numbers from 0"
             ),

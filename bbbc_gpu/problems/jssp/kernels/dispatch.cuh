@@ -69,11 +69,15 @@ struct Rule {
   }
 };
 
+// The queues hold jobs. What a choice needs of each job's current operation is kept by job, as a
+// large shop's arrays by operation are far from the processor.
 struct Dispatcher {
   static constexpr int CANDIDATES = 7;  // the top of a queue, for which the next wait is looked up
   Keyed *running, *waiting;
   i64* clear_at;  // when a machine would be through with all that has reached it
   i32 *queued, *busy, *touched;
+  i32* current;  // by job: its operation
+  Keyed* ahead;  // by job: that one's duration, and the machine after it or -1
 
   BBBC_FN Dispatcher(const Team& team, const Shop& shop, const Shop::Scratch& scratch)
       : running(scratch.running),
@@ -81,7 +85,9 @@ struct Dispatcher {
         clear_at(scratch.clocks),
         queued(scratch.counts),
         busy(scratch.busy),
-        touched(scratch.touched) {
+        touched(scratch.touched),
+        current(scratch.places),
+        ahead(scratch.spare) {
     team.fill<i64>(clear_at, shop.machines, 0);
     team.fill(queued, shop.machines, 0);
     team.fill(busy, shop.machines, 0);
@@ -90,16 +96,12 @@ struct Dispatcher {
   static BBBC_FN int machine_of(const Shop& shop, int op) {
     return shop.machine[op] - int(shop.jobs);
   }
-  static BBBC_FN bool has_next(const Shop& shop, int op) {
-    return op + 1 < shop.job_start[shop.job[op] + 1];
-  }
 
   BBBC_FN int choose(const Shop& shop, const Heap& queue, i64 now, int wait_weight) const {
     Pick pick;
     for (int at = 0; at < lesser(queue.size, int(CANDIDATES)); ++at) {
-      const int op = queue.entries[at].item;
-      const i64 wait =
-          has_next(shop, op) ? clear_at[machine_of(shop, op + 1)] - now - shop.duration[op] : 0;
+      const Keyed next = ahead[queue.entries[at].item];
+      const i64 wait = next.item >= 0 ? clear_at[next.item] - now - next.key : 0;
       const i64 counted = lesser(greater<i64>(wait, 0), shop.mean_duration) >> shop.time_shift;
       pick.offer(queue.entries[at].key + wait_weight * counted, at);
     }
@@ -111,26 +113,31 @@ struct Dispatcher {
     i64 now = 0;
     const Heap ends{running, under_way};
     const auto queue = [&](int m) { return Heap{waiting + shop.machine_start[m], queued[m]}; };
-    const auto arrive = [&](int op) {
+    const auto arrive = [&](int job, int op) {
       const int m = touched[touches++] = machine_of(shop, op);
+      const bool goes_on = op + 1 < shop.job_start[job + 1];
+      current[job] = op, ahead[job] = {shop.duration[op], goes_on ? machine_of(shop, op + 1) : -1};
       clear_at[m] = greater(clear_at[m], now) + shop.duration[op];
-      queue(m).push({priority[op], op});
+      queue(m).push({priority[op], job});
     };
-    for (int job = 0; job < shop.jobs; ++job) arrive(shop.job_start[job]);
+    for (int job = 0; job < shop.jobs; ++job) arrive(job, shop.job_start[job]);
     for (;;) {
       for (int k = 0; k < touches; ++k) {
         const int m = touched[k];
         if (busy[m] || !queued[m]) continue;
-        const int op = list[listed++] = choose(shop, queue(m), now, wait_weight);
-        ends.push({now + shop.duration[op], op});
+        const int job = choose(shop, queue(m), now, wait_weight),
+                  op = list[listed++] = current[job];
+        ends.push({now + ahead[job].key, job});
         busy[m] = 1;
+        prefetch(priority + op + 1), prefetch(shop.duration + op + 1);
+        prefetch(shop.machine + op + 1);
       }
       if (!under_way) return listed;
       touches = 0;
       for (now = running[0].key; under_way && running[0].key == now;) {
-        const int op = ends.remove(0).item;
-        busy[touched[touches++] = machine_of(shop, op)] = 0;
-        if (has_next(shop, op)) arrive(op + 1);
+        const int job = ends.remove(0).item;
+        busy[touched[touches++] = machine_of(shop, current[job])] = 0;
+        if (ahead[job].item >= 0) arrive(job, current[job] + 1);
       }
     }
   }

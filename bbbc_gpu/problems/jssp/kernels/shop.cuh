@@ -104,11 +104,18 @@ BBBC_FN i64 occupy(i64* clocks, int job, int machine, i64 duration) {
 template <class Timed>
 BBBC_FN void for_each_start(const Team& team, const Shop& shop, const i32* list,
                             const Shop::Scratch& scratch, Timed timed) {
+  constexpr int FORESIGHT = 24, MOST_IN_CACHE = 50'000;  // operations
+  const int foreseen = Team::solo && shop.width > MOST_IN_CACHE ? shop.operations() - FORESIGHT : 0;
   i64* clocks = scratch.clocks;
   team.fill<i64>(clocks, shop.resources(), 0);
   scratch.walk.clear(team, shop);
   scratch.walk(team, shop, list, 0, shop.operations(), 1,
                [&](int place, int op, int job, int machine) {
+                 if (place < foreseen) {
+                   const int later = list[place + FORESIGHT];
+                   prefetch(shop.job + later), prefetch(shop.machine + later);
+                   prefetch(shop.duration + later);
+                 }
                  timed(place, op, occupy(clocks, job, machine, shop.duration[op]));
                });
 }
