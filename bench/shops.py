@@ -78,7 +78,7 @@ class Shops:
             theirs = [f"{statistics.fmean(found):.2f}"] if found else []
             theirs += [f"no schedule on {len(gaps) - len(found)} of {len(gaps)}"] * (found != gaps)
             each = ", ".join(
-                f"{i.name.split()[0]} {gap:.1f}" for i, gap in zip(instances, ours, strict=True)
+                f"{i.name.split()[0]} {gap:z.1f}" for i, gap in zip(instances, ours, strict=True)
             )
             rows.append([name, statistics.fmean(ours), "; ".join(theirs), each])
         return rows

@@ -3,7 +3,7 @@
 import ctypes
 import os
 from concurrent.futures import ThreadPoolExecutor, wait
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -67,15 +67,15 @@ class CpuBackend(HostBackend):
         launch = np.array([header], struct(call.program.entry, "Launch").layout)
         taken = np.zeros(1, np.int64)
         pointers = [ctypes.c_void_p(part.ctypes.data) for part in (launch, *call.structs, taken)]
-        kernel = getattr(self._library, call.kernel)  # ctypes releases the GIL for the call
-        helpers = [
-            self._helpers.submit(kernel, *pointers, ctypes.c_int64(thread))
-            for thread in range(1, threads)
-        ]
+        kernel = partial(getattr(self._library, call.kernel), *pointers)  # it releases the GIL
+        helpers = []
         try:
-            kernel(*pointers, ctypes.c_int64(0))
+            for thread in range(1, threads):
+                helpers.append(self._helpers.submit(kernel, ctypes.c_int64(thread)))
+            kernel(ctypes.c_int64(0))
+            wait(helpers)
         finally:
-            wait(helpers)  # they use this frame's arrays
+            wait(helpers)  # a signal can end the first wait, and they use this frame's arrays
 
     def close(self) -> None:
         self._helpers.shutdown(wait=False)  # they are idle, and a collector may call this on one

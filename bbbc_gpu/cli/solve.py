@@ -14,8 +14,10 @@ from ..files.plot import check_plot, write_plot
 from ..files.solutions import check_output, read_solution, to_json, write_result
 from ..problems.base import Problem
 from ..result import Progress, Result
+from ..runs.interrupts import deferred_interrupts
 from ..runs.options import Options
 from ..runs.solving import solve_since
+from ..text.atomic import is_stream
 from .arguments import add_reading, add_search, number, read_source, search_options
 from .summary import summary
 from .terminal import show_status
@@ -77,17 +79,18 @@ def run(args: argparse.Namespace) -> int:
 
 def _deliver(args: argparse.Namespace, problem: Problem[Any], result: Result[Any]) -> None:
     """Each way out gets its turn, so that one failure does not lose the result."""
-    failures: list[OSError] = []
+    failures: list[Exception] = []
 
     def succeeds(write: Callable[[], object]) -> bool:
         try:
             write()
-        except OSError as error:
+        except Exception as error:
             failures.append(error)
             return False
         return True
 
-    is_kept = args.output and succeeds(lambda: write_result(args.output, problem, result))
+    with deferred_interrupts(args.output and not is_stream(args.output)):  # a pipe may never drain
+        is_kept = args.output and succeeds(lambda: write_result(args.output, problem, result))
     text = to_json(result) if args.json or failures else summary(problem, result, args.output)
     is_shown = succeeds(lambda: print(text, end="", flush=True)) and args.has_stdout
     # A reader that has had enough, such as `head`, does not want the rest.

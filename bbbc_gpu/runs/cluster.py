@@ -17,7 +17,6 @@ from ..errors import BackendUnavailable, InputError
 from .options import Options
 
 CONNECT_SECONDS = 5
-WORKER_SECONDS = 600  # a batch system may take that long to start the first
 # A process takes over a second to start. The kernels release the GIL, so a few workers can be
 # threads; more would queue for it.
 MOST_IN_THREADS = 4

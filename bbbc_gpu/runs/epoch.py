@@ -106,8 +106,6 @@ class Report:
     bound: int
     reason: StopReason | None
     fault: str | None
-    is_in_search: bool
-    """Whether the state holds a paused search, which only the same kind of worker can take up."""
 
 
 @dataclass(frozen=True)
@@ -179,7 +177,6 @@ def epoch(
         watch.bound,
         reason,
         fault,
-        is_in_search=bool(state.midway and state.midway.search),
     )
     return Outcome(state, report, earlier_best)
 

@@ -87,13 +87,13 @@ class Ring:
     async def _run_island(self, k: int, site: Any) -> None:
         source: Any = self._latest.states[k]
         initial = self._initial if source is self._start.states[k] else None
-        bound, worker, stays = self._orders.bound, None, False
+        bound, worker = self._orders.bound, None
         for number in itertools.count(1):
             migrant = await self._migrant(k, number)
             await self._workers.count()
             if self.is_stopping:
                 break
-            with self._workers.seat(worker, stays) as seat:
+            with self._workers.seat(worker) as seat:
                 worker, orders = seat.worker, self._orders_for(seat, number, bound)
                 values = [await self._placed(value, worker) for value in (source, migrant, initial)]
                 task = self._workers.submit(worker, epoch, site, orders, *values)
@@ -104,7 +104,7 @@ class Ring:
                 break
             self._settle()
             source, initial = outcome.state if outcome else task, None
-            bound, stays = report.bound, report.is_in_search
+            bound = report.bound
         self._has_ended[k] = True
         self._post(k, 0, None)  # the neighbour may be waiting
         self._settle()

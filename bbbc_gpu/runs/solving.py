@@ -90,9 +90,9 @@ def _solved(
             watch = Watch(bound, min(max(goal, bound), 2**62), deadline, started, interrupted)
             row = None if initial is None else model.encode(initial)
             reason = _search(run, watch, seed, row, progress)
-
-    assert watch.best is not None
-    solution, cost = _checked(problem, model, watch.best)
+        assert watch.best is not None
+        solution, cost = _checked(problem, model, watch.best)
+    reason = "interrupted" if interrupted() else reason  # or a late signal would leave no trace
     if initial is not None and initial_cost is not None and model.sign * (initial_cost - cost) < 0:
         solution, cost = initial, initial_cost  # rounded floats ranked the two the other way
     bound = watch.bound

@@ -80,10 +80,10 @@ class Workers:
         return min(threads / self._islands, 1)
 
     @contextmanager
-    def seat(self, last: str | None = None, stays: bool = False) -> Iterator[Seat]:
+    def seat(self, last: str | None) -> Iterator[Seat]:
         """At the least busy worker, and of those at the last one, which may hold the state."""
         worker = last
-        if last not in self._threads or (self._taken[last] >= self._threads[last] and not stays):
+        if last not in self._threads or self._taken[last] >= self._threads[last]:
             worker = min(
                 self._threads,
                 key=lambda one: (self._taken[one] / self._threads[one], one != last),

@@ -6,6 +6,7 @@ import secrets
 import shutil
 import sys
 import tempfile
+import zlib
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -13,6 +14,7 @@ from typing import BinaryIO
 
 from ..errors import InputError
 
+LONGEST_NAME = 200  # bytes, which leaves room for a suffix
 MOST_LINKS = 40  # in a row, as Linux allows
 
 
@@ -34,7 +36,10 @@ def is_stream(path: Path) -> bool:
 
 
 def hidden_sibling(path: Path, suffix: str) -> Path:
-    return path.with_name(f".{os.fsdecode(os.fsencode(path.name)[:200])}.{suffix}")
+    name = path.name
+    if len(spelled := os.fsencode(name)) > LONGEST_NAME:
+        name = f"{name[:40]}.{zlib.crc32(spelled):x}"
+    return path.with_name(f".{name}.{suffix}")
 
 
 def check_writable(path: Path) -> None:

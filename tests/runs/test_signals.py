@@ -90,6 +90,17 @@ def test_a_signal_gives_a_main_program_the_best_so_far(number):
 
 
 @BOTH
+def test_a_signal_during_the_last_check_neither_loses_the_result_nor_is_lost(number):
+    class Signalling(bbbc.BinPacking):
+        def cost(self, solution):
+            os.kill(os.getpid(), number)
+            return super().cost(solution)
+
+    result = bbbc.solve(Signalling([2, 2, 3], 4))
+    assert (result.cost, result.optimal, result.stop_reason) == (2, True, "interrupted")
+
+
+@BOTH
 def test_the_programs_own_handler_runs_too(number, handled):
     calls = []
     handled(own := lambda came, frame: calls.append(came))
