@@ -9,18 +9,23 @@ from bbbc_gpu.backends.libraries import library_path
 from bbbc_gpu.problems.families import KINDS, family
 from bbbc_gpu.runs import agreement, selection
 
+# An emulator is some thirty times slower.
+BRIEF = {"builds": 2, "build_effort": 10**5, "starts": 6, "population": 2}
+
 
 def answers():
     for kind in KINDS:
         for problem, searches in family(kind).self_checks():
             for changes in searches:
-                parameters = agreement.SEARCH | dict(changes)
+                parameters = BRIEF | agreement.SEARCH | dict(changes)
                 yield bbbc.solve(problem, generations=3, seed=1, parameters=parameters)
             yield bbbc.solve(
                 problem, generations=1, seed=1, preset="paper", parameters=agreement.PAPER
             )
     for name in ("tai40a", "ta21"):  # wide enough for whole vectors
-        yield bbbc.solve(bbbc.read(name), generations=3, seed=1, parameters={"effort": 2 * 10**6})
+        yield bbbc.solve(
+            bbbc.read(name), generations=3, seed=1, parameters=BRIEF | {"effort": 2 * 10**6}
+        )
 
 
 def on(level):
