@@ -11,6 +11,7 @@ from ....backends.random import Random
 from ....engine.context import Context
 from ....engine.improve import LocalSearch
 from ....engine.population import Population
+from ....engine.starts import Builder
 from ..relaxed.relaxation import EASY_ROUNDS, ROUNDS, Relaxation
 
 
@@ -56,3 +57,17 @@ class DenseBuilds:
         copies = operators.take(start, np.zeros(min(parameters.breadth, 2), np.int64))
         whole = parameters.build_effort or self.polish.share * self.polish.rounds * self.round_work
         return search.search(copies, int(whole * rounds / self.polish.rounds), random.branch(1))
+
+
+def with_given_rows(context: Context, rows: list[Array], others: Builder | None) -> Builder:
+    """The first start also has these members."""
+
+    def build(number: int, random: Random) -> Population | None:
+        operators = context.operators
+        if number:
+            return others(number, random) if others else None
+        given = context.note(operators.evaluate(operators.backend.upload(np.array(rows, np.int32))))
+        built = others(number, random) if others else None
+        return operators.join(given, built) if built else given
+
+    return build

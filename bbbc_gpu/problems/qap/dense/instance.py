@@ -10,6 +10,7 @@ from ....arrays import Array
 from ....backends.base import aligned_empty
 from ....engine.searchable import Searchable
 from ..whole import WholeQap, is_symmetric, magnitude, row_totals
+from .lattices import lattice_rows
 
 CONSTRUCTION_WORK = (
     4  # nanoseconds of a core for an entry of the distances; an evaluation takes 1/2
@@ -121,6 +122,10 @@ class DenseInstance(Searchable):
             "narrow": narrow,
             "flow_pairs": _paired_rows(flow) if narrow else np.zeros(1, np.int32),
         }
+
+    @cached_property
+    def lattice_rows(self) -> list[Array]:
+        return lattice_rows(self.a, self.b, len(self.free))
 
     @cached_property
     def is_uniform(self) -> bool:

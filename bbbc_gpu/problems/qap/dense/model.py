@@ -16,7 +16,7 @@ from ..programs import ENTRY
 from ..relaxed.relaxation import Relaxation, most_locations
 from ..whole import as_whole, cost_ceiling, negated
 from . import bound, tuning
-from .builds import DenseBuilds
+from .builds import DenseBuilds, with_given_rows
 from .instance import DenseInstance
 from .reference import QapReference
 from .searches import Anneal, Tabu
@@ -54,9 +54,15 @@ class DenseModel(DenseInstance, Model[Assignment], HasStarts):
         return bound.lower_bound(flow, distance, self.terms, self.linear, seconds)
 
     def defaults(self, budget: Budget) -> dict[str, Any]:
-        return tuning.defaults(self, budget)
+        return {"builds": int(bool(self.lattice_rows))} | tuning.defaults(self, budget)
 
     def builder(self, context: Context) -> Builder | None:
+        relaxed = self._relaxed_builder(context)
+        return (
+            with_given_rows(context, self.lattice_rows, relaxed) if self.lattice_rows else relaxed
+        )
+
+    def _relaxed_builder(self, context: Context) -> Builder | None:
         if self.locations > most_locations(context.parameters):
             return None
         whole = self._whole

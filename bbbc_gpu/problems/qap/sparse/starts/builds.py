@@ -17,10 +17,12 @@ from ...relaxed import relaxation
 from ..edges import Edges
 from ..instance import DOUBLING, HOTTEST, heat_of
 from ..searchable import SparseSearchable, with_heats
+from ..spaces import Metric
 from . import bisection, cores
 from .chart import chart_of, overlays
 from .dealing import deal_chart
 from .growth import Growth
+from .lattices import on_nearest_pairs
 from .multilevel import Multilevel
 
 # Heats, as multiples of what an edge costs. A start that is nearly right needs a low one, and one
@@ -121,6 +123,8 @@ class Builds:
         ours, space = self._chart, self._instance.space
         if ours is None:
             return
+        if space.metric == Metric.TABLE:
+            yield from on_nearest_pairs(ours, space.lengths)
         if space.graph is None:
             if (p := deal_chart(ours, space)) is not None:
                 yield p
