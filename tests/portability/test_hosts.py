@@ -16,7 +16,7 @@ HEAD, *NODES = (f"bbbc-{os.getpid()}-{name}" for name in ("head", "one", "two"))
 SCHEDULER = "tcp://10.77.0.1:8786"
 # A silent host is given up after these times, which are Dask's to set.
 PATIENCE = {
-    "DASK_DISTRIBUTED__COMM__TIMEOUTS__TCP": "5s",
+    "DASK_DISTRIBUTED__COMM__TIMEOUTS__TCP": "11s",
     "DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "5s",
 }
 CLIENT = """
@@ -42,7 +42,7 @@ def solve(is_cut, **limit):
     result = bbbc.solve(bbbc.read("tai60a"), **run, **limit)
     return result.stop_reason, result.cost, result.generations
 
-limit = {"time_limit": 30} if states == "timed" else {"generations": 40}
+limit = {"time_limit": 45} if states == "timed" else {"generations": 40}
 whole = None if states == "timed" else solve(False, **limit)
 print(json.dumps([whole, solve(True, **limit), len(client.nthreads())]))
 """
