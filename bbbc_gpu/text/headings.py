@@ -166,9 +166,9 @@ def best_header(
                 continue
             header = header_of(row, delimiter, vocabulary, document.hints.columns)
             named = sum(map(len, header.candidates.values()))
-            # Spaces may also just follow another delimiter.
+            # Spaces may also just stand beside another delimiter.
             is_prose = delimiter == " " and (
-                named < len(cells) or any(c[-1] in ",;|" for c in cells)
+                named < len(cells) or any(c.strip(",;|") != c for c in cells)
             )
             is_wanted = any(document.hints.columns.values()) and delimiter == "\t"
             if not is_prose and (named or is_wanted or (delimiter == usual and len(cells) > 1)):

@@ -425,3 +425,11 @@ def test_a_generated_factory_reads_back(bbbc):
     sides = {name: f"plant/{name}.csv" for name in ("setups", "breaks")}
     shop = bbbc_gpu.read("plant/operations.csv", objective="tardiness", **sides)
     assert same(shop, bbbc_gpu.JobShop(factory(1, 40, 10)))
+
+
+@pytest.mark.parametrize("gap", [" ,", ", ", " , ", " ;"])
+def test_spaces_beside_the_delimiter_of_a_header_do_not_become_the_delimiter(tmp_path, gap):
+    header, rows = "Order,Step,Machine,Time (min)", "A,1,Saw 1|Saw 2,5|7\nA,2,Drill,3\n"
+    path = tmp_path / "orders.csv"
+    path.write_text(f"{header.replace(',', gap)} \n{rows.replace(',', gap.strip())}")
+    assert bbbc.read(path).jobs == [[{"Saw 1": 5, "Saw 2": 7}, ("Drill", 3)]]
