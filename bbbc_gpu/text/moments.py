@@ -5,10 +5,13 @@ from itertools import islice
 
 import numpy as np
 
+from ..arrays import Array
 from .amounts import Amounts
 from .dates import is_day_first, looks_like_date, on_a_24_hour_clock, parse_dates
 from .decoding import quoted
 from .table import NOTHING, SAMPLED_CELLS, Table
+
+DAY_NUMBERS, MOST_DAYS = (36_526, 54_789), 1500  # the years 2000 to 2049, and a plan's span
 
 
 def _has_dates(table: Table, place: int) -> bool:
@@ -43,6 +46,20 @@ def read_moments(table: Table, role: str, day_first: bool, ends_day: bool = Fals
     if clocks:
         table.columns[place] = [clocks.get(cell, cell) for cell in cells]
     amounts = table.amounts(role, default="0", is_time=True)
+    if amounts.unit is None and not table.is_settled(role):
+        _warn_of_day_numbers(table, role, amounts.values[~is_empty])
     if is_empty.any():
         return replace(amounts, values=np.where(is_empty, np.nan, amounts.values))
     return amounts
+
+
+def _warn_of_day_numbers(table: Table, role: str, values: Array) -> None:
+    """A spreadsheet writes a date as its count of days once the cell has lost its format."""
+    first, last = DAY_NUMBERS
+    if len(values) and first <= values.min() <= values.max() <= min(last, values.min() + MOST_DAYS):
+        place = table.places[role]
+        table.origin.warn(
+            f"the column {quoted(table.heading(place))} is read in the durations' unit, but looks"
+            " like a spreadsheet's numbers for dates; format it as dates, or confirm it with"
+            f" {table.flag(role, place)}"
+        )

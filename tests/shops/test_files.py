@@ -433,3 +433,12 @@ def test_spaces_beside_the_delimiter_of_a_header_do_not_become_the_delimiter(tmp
     path = tmp_path / "orders.csv"
     path.write_text(f"{header.replace(',', gap)} \n{rows.replace(',', gap.strip())}")
     assert bbbc.read(path).jobs == [[{"Saw 1": 5, "Saw 2": 7}, ("Drill", 3)]]
+
+
+def test_dates_that_became_day_numbers_are_not_read_as_minutes_in_silence(tmp_path):
+    path = tmp_path / "orders.csv"
+    path.write_text("job,machine,duration,due\nA,Saw,5,46448.4166666667\nB,Saw,3,46450\n")
+    with pytest.warns(UserWarning, match="'due' .* numbers for dates.*--column due=due"):
+        bbbc.read(path, objective="tardiness")
+    with warnings.catch_warnings(action="error"):
+        bbbc.read(path, objective="tardiness", column={"due": "due"})
