@@ -47,11 +47,10 @@ def test_progress_and_history_follow_the_best():
 
 
 def test_a_random_seed_is_reported_and_repeats_the_run():
-    first = bbbc.solve(sample("qap", 30), generations=2, parameters=QUICK)
-    again = bbbc.solve(
-        sample("qap", 30), generations=2, seed=first.seed, parameters=first.parameters
-    )
-    other = bbbc.solve(sample("qap", 30), generations=2, seed=first.seed + 1, parameters=QUICK)
+    problem = sample("qap", 70)  # on a smaller one, two seeds may both find the optimum
+    first = bbbc.solve(problem, generations=2, parameters=QUICK)
+    again = bbbc.solve(problem, generations=2, seed=first.seed, parameters=first.parameters)
+    other = bbbc.solve(problem, generations=2, seed=first.seed + 1, parameters=QUICK)
     assert answer(first) == answer(again) != answer(other)
 
 

@@ -19,7 +19,7 @@ RELAXING_SHARE = 0.04  # of the budget, for one relaxed start
 LARGEST_CORE, SMALLEST_CORE, PLAIN_CORE = 3000, 200, 600  # locations; the last is for NumPy
 LONGEST_ANNEAL = 2e10
 # A run can be saved only between two starts, so a long one makes more of them and not deeper ones.
-LONGEST_BUILD, MOST_LONGEST_BUILDS = 8e9, 240
+LONGEST_BUILD = 8e9
 # With fewer sweeps than this for a team, depth is worth more than a choice of members.
 PARTED_UNDER = 5000
 HOST_TEAMS = 4  # the most cores that a start's work on the host keeps busy
@@ -109,9 +109,8 @@ def _starts(instance: Instance, budget: Budget, recipe: Recipe, sweep: float) ->
     if recipe is PLACING_ON_A_CARD:
         wanted = max(wanted, building / least / 3)
     count = min(kinds * max(round(wanted / kinds), 1), MOST_BUILDS)
-    each = min(building / count, max(LONGEST_BUILD * budget.host_cost, 2 * least))
-    count = min(round(building / each), MOST_LONGEST_BUILDS)
-    effort = max(each - fixed, each / 4) / (1 + builds.TRIAL_SHARE)
+    count = max(count, math.ceil(building / max(LONGEST_BUILD * budget.host_cost, 2 * least)))
+    effort = max(building / count - fixed, building / count / 4) / (1 + builds.TRIAL_SHARE)
     if isinstance(instance.space.shape, Tree):  # an attempt at a bisection is serial
         effort *= budget.serial_work / budget.work
     return {"builds": count, "build_effort": int(effort), "relaxed": side}
