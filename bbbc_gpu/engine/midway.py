@@ -5,7 +5,7 @@ as it would have without the pause.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..arrays import Array
 from ..backends.base import Backend
@@ -75,5 +75,4 @@ class Bookmark:
 
 
 def _moved(starts: Starts, move: Callable[[Array], Array]) -> Starts:
-    kept = Population(move(starts.kept.rows), starts.kept.scores)
-    return Starts(kept, starts.constructed, starts.built)
+    return replace(starts, kept=starts.kept.moved(move))

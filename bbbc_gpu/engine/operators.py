@@ -15,8 +15,7 @@ from .searchable import Searchable
 
 Indices = Sequence[int] | Array
 RECOMBINATION_WORK = 10  # in evaluations
-
-LEAST_TIMED_WORK = 50_000_000
+LEAST_TIMED_WORK = 50_000_000  # the timing of a shorter construction is mostly noise
 
 
 class Operators:

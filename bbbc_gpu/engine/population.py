@@ -1,5 +1,6 @@
 """Members: many on the device, or one on the host."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,3 +42,7 @@ class Population:
     def ranking(self) -> Array:
         """Indices, best first."""
         return np.lexsort((self.scores[:, 1], self.costs))
+
+    def moved(self, transfer: Callable[[DeviceArray], DeviceArray]) -> "Population":
+        """By a backend's `upload` or `download`."""
+        return Population(transfer(self.rows), self.scores)

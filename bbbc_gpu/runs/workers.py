@@ -10,7 +10,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Coroutine, Iterator
 from concurrent.futures import Future
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -58,10 +58,11 @@ class Workers:
             raise ClusterLost("the Dask cluster was closed, or its scheduler was lost")
 
     def start(self, coroutine: Coroutine[Any, Any, T]) -> Future[T]:
-        with ExitStack() as on_failure:
-            on_failure.callback(coroutine.close)
+        try:
             self.check_connection()
-            on_failure.pop_all()
+        except ClusterLost:
+            coroutine.close()  # or Python warns that it was never awaited
+            raise
         return asyncio.run_coroutine_threadsafe(coroutine, self._client.loop.asyncio_loop)
 
     async def count(self, anew: bool = False) -> None:

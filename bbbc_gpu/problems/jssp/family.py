@@ -27,7 +27,10 @@ FAMILY = Family(
                 "jobs": (1500, "jobs of 4 to 10 operations"),
                 "machines": (48, "machines, in cells of four that can do each other's work"),
                 "families": (12, "families, with setups between them"),
-                "load": (72, "per cent of the time that the work takes; setups overload it at 85"),
+                "load": (
+                    72,
+                    "per cent of the time that the work takes; with setups, 90 is too much",
+                ),
             },
             factories.files,
         )
