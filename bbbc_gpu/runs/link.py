@@ -16,7 +16,7 @@ from ..errors import BackendUnavailable, InputError, NotEnoughMemory
 from .base import ClusterLost
 from .epoch import Site, plan_on_worker
 from .opening import Plan
-from .workers import Workers
+from .workers import Workers, fetched
 
 T = TypeVar("T")
 WORKER_SECONDS = 600  # a batch system may take that long to start the first
@@ -60,7 +60,9 @@ class Link:
 
         async def planned_on(worker: str | None) -> Plan:
             crowd = workers.seat_at(worker).crowd
-            found: Plan = await workers.submit(worker, plan_on_worker, site, request, crowd)
+            found: Plan = await fetched(
+                workers.submit(worker, plan_on_worker, site, request, crowd)
+            )
             return found
 
         first = await planned_on(next(iter(workers.addresses), None))

@@ -26,7 +26,7 @@ from ..engine.state import State
 from ..engine.watch import Watch
 from .base import Snapshot
 from .epoch import Orders, Outcome, Report, best_of, epoch, report_of, state_bytes
-from .workers import Seat, Workers
+from .workers import Seat, Workers, fetched
 
 LEAST_SECONDS = 0.05  # that are worth another epoch
 MOST_FRUITLESS_STARTS = 3
@@ -138,11 +138,11 @@ class Ring:
                 self._workers.submit(worker, part, task, priority=1)
                 for part in (best_of, report_of)
             )
-            report = await reporting
+            report = await fetched(reporting)
             if not self._is_last(report):
                 is_for_next_era = (number + 1) % self._era == 0
-                return report, None, await emigrant if is_for_next_era else emigrant
-        outcome = await task
+                return report, None, await fetched(emigrant) if is_for_next_era else emigrant
+        outcome = await fetched(task)
         return outcome.report, outcome, outcome.state.best
 
     def _is_last(self, report: Report) -> bool:

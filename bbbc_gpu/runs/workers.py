@@ -123,8 +123,20 @@ class Workers:
 
     async def first_free(self) -> None:
         """Waits for a worker by giving it a task, as an adaptive cluster starts none without."""
-        await self.submit(None, int)
+        await fetched(self.submit(None, int))
         await self.count(anew=True)
+
+
+async def fetched(future: Any) -> Any:
+    """A task's result. Dask's client shares one request among all who fetch at that moment, and
+    cancelling it would fail every later fetch of the user's client, so it is left to end."""
+    fetching = asyncio.ensure_future(future)
+    fetching.add_done_callback(lambda ended: ended.cancelled() or ended.exception())
+    try:
+        return await asyncio.shield(fetching)
+    finally:
+        if not future.done():
+            future.release()
 
 
 def _host(address: str) -> str:

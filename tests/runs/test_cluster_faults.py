@@ -1,5 +1,6 @@
 """Clusters that are not there yet, are busy, or go away."""
 
+import asyncio
 import os
 import signal
 import threading
@@ -11,6 +12,7 @@ from distributed import Event
 import bbbc_gpu as bbbc
 from bbbc_gpu.runs import islands
 from bbbc_gpu.runs.saved import decode
+from bbbc_gpu.runs.workers import fetched
 
 from .clusters import ENDLESS, PROBLEM, RUN, cluster_of, left_on
 from .processes import wait_until
@@ -82,3 +84,17 @@ def test_a_signal_ends_the_wait_for_a_worker(tmp_path, workers, number):
         others.cancel()
     assert (result.stop_reason, PROBLEM.cost(result.solution)) == ("interrupted", result.cost)
     assert not list(tmp_path.iterdir())  # no worker has made the plan that it would hold
+
+
+def test_a_fetch_that_is_given_up_at_any_moment_leaves_the_client_usable():
+    async def give_up(future, ticks):
+        fetching = asyncio.ensure_future(fetched(future))
+        for _ in range(ticks):
+            await asyncio.sleep(0)
+        fetching.cancel()
+
+    with cluster_of(1, processes=False) as client:
+        future = client.submit(abs, -3)
+        for ticks in range(20):
+            assert future.result() == 3
+            client.sync(give_up, future, ticks)
