@@ -1,5 +1,6 @@
 """What a backend is: a place for arrays, and a way to run kernels on them."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -142,7 +143,7 @@ def aligned_empty(
     shape: tuple[int, ...], dtype: DTypeLike, make: Callable[..., Array] = np.empty
 ) -> Array:
     """An array that starts on a cache line, so that no vector straddles two."""
-    size = int(np.prod(shape, dtype=np.int64)) * np.dtype(dtype).itemsize
+    size = math.prod(map(int, shape)) * np.dtype(dtype).itemsize
     raw = make(size + 64, np.uint8)
     skip = -raw.ctypes.data % 64
     return raw[skip : skip + size].view(dtype).reshape(shape)

@@ -5,13 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Array
 from ..backends.launch import LAUNCH_WORK
 from ..backends.random import Random
 from ..backends.reference import is_better
 from .context import Context
 from .midway import Bookmark
 from .population import Population
+from .search import Search
 from .slices import Slices
+from .starts import HasOpeningRow
 from .watch import Stop
 
 THINNEST_SLICE = 50_000
@@ -50,6 +53,7 @@ class LocalSearch:
 
     def __init__(self, context: Context, name: str) -> None:
         self._context, self._name = context, name
+        self._search = context.operators.model.search(name, context.parameters)
         self._team_rate = 0.1e9 * context.operators.backend.team_speed  # measured as it goes
 
     def __call__(
@@ -60,16 +64,35 @@ class LocalSearch:
         bookmark: Bookmark | None = None,
     ) -> Population:
         """The work of a step stays level: fewer members get more searches, or deeper ones."""
-        operators, parameters = self._context.operators, self._context.parameters
-        size = len(population)
+        parameters, size = self._context.parameters, len(population)
         origins = np.arange(max(size, min(parameters.breadth, parameters.population))) % size
-        starts = operators.take(population, origins)
+        starts = self._context.operators.take(population, origins)
         budget = parameters.effort * parameters.population // len(starts)
-        model = operators.model
-        self._context.check_time_for(model.preparation_work + EVALUATIONS * model.evaluation_work)
-        slices = Slices(operators, parameters, self._name, starts, random, cautious)
-        found = self._finish(slices, budget, bookmark)
+        form = self._search.cautious() if cautious else self._search
+        self._check_time()
+        found = self._in_stages(starts, form, budget, random, bookmark)
+        return self._with_gains(population, origins, found)
 
+    def open(self, population: Population, random: Random, bookmark: Bookmark) -> Population:
+        """The search of a population that has only just been constructed."""
+        operators, effort = self._context.operators, self._context.parameters.opening_effort
+        each = effort // len(population)
+        origins, starts = np.arange(len(population)), population
+        self._check_time()
+        if isinstance(operators.model, HasOpeningRow):
+            row = operators.model.opening_row(random.branch(2), each)
+            starts = operators.take(
+                operators.evaluate(operators.backend.upload(row[None])), 0 * origins
+            )
+        found = self._in_stages(starts, self._search.opening(), each, random, bookmark)
+        return self._with_gains(population, origins, found)
+
+    def _check_time(self) -> None:
+        model = self._context.operators.model
+        self._context.check_time_for(model.preparation_work + EVALUATIONS * model.evaluation_work)
+
+    def _with_gains(self, population: Population, origins: Array, found: Population) -> Population:
+        operators = self._context.operators
         ranked = found.ranking()
         winners = ranked[np.unique(origins[ranked], return_index=True)[1]]
         # Parts that each gain on their own can still lose together.
@@ -77,9 +100,40 @@ class LocalSearch:
         return self._context.note(operators.replace(population, gains, found, winners[gains]))
 
     def search(self, starts: Population, budget: int, random: Random) -> Population:
-        context = self._context
-        slices = Slices(context.operators, context.parameters, self._name, starts, random)
-        return self._finish(slices, budget, None)
+        return self._in_stages(starts, self._search, budget, random, None)
+
+    def _in_stages(
+        self,
+        members: Population,
+        form: Search,
+        budget: int,
+        random: Random,
+        bookmark: Bookmark | None,
+    ) -> Population:
+        """A stage goes on from the one before, even where that ended worse than it began."""
+        operators, parameters = self._context.operators, self._context.parameters
+        first, paused = 0, bookmark and bookmark.search()
+        if paused and 0 < paused.stage < form.stage_count:
+            first, members = (
+                paused.stage,
+                operators.evaluate(operators.backend.upload(paused.starts)),
+            )
+            operators.evaluations -= len(members)  # they were counted before the pause
+        each, began, planned = max(budget // form.stage_count, 1), time.monotonic(), 0
+        for stage in range(first, form.stage_count):
+            allowed, left = each, form.stage_count - stage
+            if planned:  # a short stage has too few slices to find out that time is running short
+                seconds_each = (time.monotonic() - began) / planned
+                allowed = max(self._context.watch.affordable(left * each, seconds_each) // left, 1)
+            if stage > first and self._context.watch.improves(members.score(0)):
+                self._offer(members.rows, 0)
+            draws = random.branch(-stage) if stage else random
+            slices = Slices(operators, parameters, self._name, members, draws, form, stage)
+            members = self._finish(slices, allowed, bookmark)
+            planned += slices.done
+            if left > 1:
+                self._context.check()
+        return members
 
     def _finish(self, slices: Slices, budget: int, bookmark: Bookmark | None) -> Population:
         context, operators = self._context, self._context.operators
@@ -129,7 +183,9 @@ class LocalSearch:
         if not slices.search.is_scheduled:
             return budget
         seconds_each = (time.monotonic() - since) / (done - done_then)
-        return done + self._context.watch.affordable(budget - done, seconds_each)
+        stages = slices.search.stage_count - slices.stage
+        affordable = self._context.watch.affordable(stages * budget - done, seconds_each)
+        return max((done + affordable) // stages, done + 1)
 
     def _show_best(self, slices: Slices) -> None:
         watch, costs = self._context.watch, slices.reports["best_cost"]
@@ -143,7 +199,8 @@ class LocalSearch:
             self._offer(slices.rows, int(costs.argmin()))
 
     def _salvage(self, slices: Slices) -> None:
-        if self._context.parameters.parts > 1:  # parts do not know their member's cost
+        """Parts do not know their member's cost, and an anneal need not follow it."""
+        if self._context.parameters.parts > 1 or slices.search.is_scheduled:
             slices.publish_winners()
             for member in range(min(len(slices.rows), 2)):
                 self._offer(slices.rows, member)

@@ -75,8 +75,17 @@ class Loop:
     def _searched(self, population: Population, random: Random) -> Population:
         if not self._searches:
             return population
+        if self._is_opening():
+            opening = improve.LocalSearch(self.context, self.context.parameters.opening)
+            return opening.open(population, random, self._bookmark)
         search = self._searches[self.state.steps % len(self._searches)]
         return search(population, random, self.state.is_after_failure, self._bookmark)
+
+    def _is_opening(self) -> bool:
+        """An opening would only melt a lone member that the user has given."""
+        state, parameters = self.state, self.context.parameters
+        is_given = state.best is not None and parameters.population == 1 and not state.steps
+        return parameters.opens and not (state.pool or state.population or is_given)
 
     def _with_diversity(self, spread: crunch.Spread) -> State:
         """The history has the diversity of each new population, and the state that of the first."""

@@ -29,6 +29,9 @@ class PausedSearch:
     """A digest of all that the memory's meaning depends on. With another, the search restarts."""
     done: int
     budget: int
+    stage: int
+    starts: Array
+    """What the stages before this one made of the members. The first stage has no rows here."""
     rows: Array
     states: Array
     reports: Array

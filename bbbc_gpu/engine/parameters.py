@@ -30,6 +30,8 @@ class Parameters(Settings):
     greedy: bool = False  # whether a member, or a pool entry, stays when its successor is worse
     search: str = "none"  # the local search that every member gets; with "a+b", steps take turns
     effort: int = setting(0, most=MOST_EFFORT)  # of one search in a whole population
+    opening: str = "none"  # a search that takes its place in the step after a construction
+    opening_effort: int = setting(0, most=MOST_EFFORT)  # of that, which the members share; 0: none
     breadth: int = setting(1, least=1)  # the fewest searches in a step; survivors are copied
     parts: int = setting(1, least=1)  # teams that share the search of one member
     attempts: int = setting(1, least=1)  # searches of each part, of which the best is kept
@@ -55,6 +57,14 @@ class Parameters(Settings):
     @property
     def searches(self) -> list[str]:
         return [] if self.search == "none" else self.search.split("+")
+
+    @property
+    def opens(self) -> bool:
+        return bool(self.searches and self.opening != "none" and self.opening_effort)
+
+    @property
+    def all_searches(self) -> list[str]:
+        return [self.opening] * self.opens + self.searches
 
     @property
     def tasks_a_member(self) -> int:

@@ -69,7 +69,10 @@ def plan(model: Model[Any], backend: Backend, request: Request, pace: Pace) -> P
         check_fits(model, backend, parameters)
         return parameters
     preset = _preset(model, backend, request, pace)
-    parameters = Parameters().updated(preset).updated(request.overrides)
+    parameters = Parameters().updated(preset)
+    if request.overrides.keys() & {"search", "effort"} and "opening" not in request.overrides:
+        parameters = replace(parameters, opening_effort=0)  # the user says how the time is spent
+    parameters = parameters.updated(request.overrides)
     check_supported(model, backend, parameters)
     available = int(MEMORY_SHARE * backend.free_bytes())
     for name in ("attempts", "population", "parts", "pool_size"):
@@ -117,12 +120,13 @@ def _preset(model: Model[Any], backend: Backend, request: Request, pace: Pace) -
 
 def check_supported(model: Model[Any], backend: Backend, parameters: Parameters) -> None:
     known = model.search_names if backend.compiled else ()
-    if not set(parameters.searches) <= set(known):
-        raise InputError(
-            f"parameter search must be {' or '.join(['none', *known])} for this problem on the"
-            f" {backend.name} backend, not {parameters.search!r}"
-        )
-    for name in parameters.searches:
+    for setting, names in (("search", parameters.searches), ("opening", parameters.all_searches)):
+        if not set(names) <= set(known):
+            raise InputError(
+                f"parameter {setting} must be {' or '.join(['none', *known])} for this problem on"
+                f" the {backend.name} backend, not {getattr(parameters, setting)!r}"
+            )
+    for name in parameters.all_searches:
         model.search(name, parameters).check(model, parameters.parts)
     if parameters.recombine and not (model.recombines and backend.compiled):
         raise InputError(f"this problem has no recombination on the {backend.name} backend")
@@ -143,7 +147,7 @@ def needed_bytes(model: Model[Any], backend: Backend, parameters: Parameters) ->
     neighbours = members * max(parameters.neighbours, 1)
     scratch = min(backend.teams, neighbours) * model.scratch_bytes(backend)
     tables = 16 * ((members + 2 * parameters.pool_size) ** 2 + neighbours)
-    states = (footprint(model, backend, name, parameters) for name in parameters.searches)
+    states = (footprint(model, backend, name, parameters) for name in parameters.all_searches)
     state = max((one.state_bytes for one in states), default=0)
     searches = parameters.population * parameters.tasks_a_member * state
     return model.instance_bytes + rows + scratch + tables + searches

@@ -11,7 +11,7 @@ NEVER = 2**29  # iterations; a stall of this length does not happen
 
 @dataclass(frozen=True)
 class Search(Settings):
-    """The class has its kernel's name, and its fields are that kernel's own arguments."""
+    """The class has its kernel's name, and its fields are that kernel's settings."""
 
     is_prepared: ClassVar[bool] = False
     """Whether the problem's Prepare kernel must run first."""
@@ -33,6 +33,19 @@ class Search(Settings):
     def cautious(self) -> Self:
         """The form that it takes after a step in which it gained nothing."""
         return self
+
+    def opening(self) -> Self:
+        """The form that it takes on members that have only just been constructed."""
+        return self
+
+    @property
+    def stage_count(self) -> int:
+        """A search in stages has its members joined, and cut anew, after each."""
+        return 1
+
+    def arguments(self, stage: int) -> dict[str, Any]:
+        """Its kernel's own."""
+        return self.by_name()
 
     def threads(self, instance: Any, parts: int) -> int:
         """Of a card's block: as many as the work on one part keeps busy."""

@@ -35,7 +35,7 @@ class Footprint:
 
 def footprint(model: Searchable, backend: Backend, name: str, parameters: Parameters) -> Footprint:
     search, parts = model.search(name, parameters), parameters.parts
-    state = model.memory(backend, search.kernel, parts=parts, attempts=1, **search.by_name())
+    state = model.memory(backend, search.kernel, parts=parts, attempts=1, **search.arguments(0))
     demand = Demand(staged_bytes=state.piece_ends, threads=search.threads(model, parts))
     teams = backend.teams_for(model.program, search.kernel, demand)
     return Footprint(search, state.total_bytes, demand, teams)
@@ -49,13 +49,14 @@ class Slices:
         name: str,
         starts: Population,
         random: Random,
-        cautious: bool = False,
+        form: Search | None = None,
+        stage: int = 0,
     ) -> None:
+        """`form` is the named search with other settings, which take the same memory."""
         backend, model = operators.backend, operators.model
-        self._operators, self._start_scores = operators, starts.scores
+        self._operators, self._starts, self.stage = operators, starts, stage
         self._footprint = footprint(model, backend, name, parameters)
-        self.search, self.teams = self._footprint.search, self._footprint.teams
-        self.search = self.search.cautious() if cautious else self.search
+        self.search, self.teams = form or self._footprint.search, self._footprint.teams
         self._start_work = self.search.start_work(model, parameters.parts)
         self._attempts = parameters.tasks_a_member // parameters.parts
         self._winners = np.zeros(len(starts) * parameters.parts, np.int64)
@@ -76,7 +77,7 @@ class Slices:
                 "Prepare", len(starts), work, rows=starts.rows, prepared=prepared, key=key
             )
         tasks, size = len(self.reports), self._footprint.state_bytes
-        self._arguments: dict[str, Any] = self.search.by_name() | {
+        self._arguments: dict[str, Any] = self.search.arguments(stage) | {
             "rows": starts.rows,
             "prepared": prepared,
             "costs": backend.upload(starts.costs),
@@ -115,7 +116,8 @@ class Slices:
     def paused(self) -> PausedSearch:
         download, arguments = self._operators.backend.download, self._arguments
         memory = (download(arguments[name]) for name in _PAUSED_ARRAYS)
-        return PausedSearch(self._mark, self.done, arguments["budget"], *memory)
+        starts = download(self._starts.rows[: len(self._starts) * bool(self.stage)])
+        return PausedSearch(self._mark, self.done, arguments["budget"], self.stage, starts, *memory)
 
     def take_up(self, paused: PausedSearch) -> bool:
         """False if it is of another search, or of kernels that lay their memory out otherwise."""
@@ -136,7 +138,7 @@ class Slices:
         facts = (
             *(flattened(program.entry), program.variant, backend.name, backend.simd),
             *(self.search, self._footprint.demand, self._arguments["states"].shape),
-            *(self._arguments["key"], self._start_scores.tolist()),
+            *(self._arguments["key"], self._starts.scores.tolist()),
         )
         return hashlib.sha256(repr(facts).encode()).hexdigest()
 

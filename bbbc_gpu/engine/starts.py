@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
+from ..arrays import Array
 from ..backends.random import Random
 from .context import Context
 from .population import Population
@@ -15,3 +16,12 @@ class HasStarts(ABC):
     @abstractmethod
     def builder(self, context: Context) -> Builder | None:
         """None where the run's parameters rule all its starts out."""
+
+
+class HasOpeningRow(ABC):
+    @abstractmethod
+    def opening_row(self, random: Random, effort: int) -> Array:
+        """A member from which an opening of that effort does better than from constructed ones.
+
+        All members open from it, so that they end alike enough to be recombined.
+        """

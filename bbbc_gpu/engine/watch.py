@@ -129,6 +129,9 @@ class SideWatch(Watch):
     def offer(self, member: Member) -> None:
         pass  # it is no solution of the run's own instance
 
+    def record(self) -> None:
+        pass
+
     def check(self) -> None:
         self._main.evaluations += self.evaluations
         self.evaluations = 0

@@ -125,7 +125,8 @@ def state_bytes(state: State) -> int:
     populations = state.population, midway.starts and midway.starts.kept
     arrays = [member.row for member in (*state.pool, state.best) if member]
     arrays += [population.rows for population in populations if population]
-    arrays += [midway.search.states, midway.search.rows] if midway.search else []
+    if search := midway.search:
+        arrays += [search.starts, search.rows, search.states]
     return sum(array.nbytes for array in arrays)
 
 

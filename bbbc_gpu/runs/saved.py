@@ -32,7 +32,7 @@ FORMAT = 2
 MAGIC = b"bbbc-gpu checkpoint, format "
 DIGEST_BYTES = 32
 _COUNTERS = ("key", "steps", "generations", "bangs", "stale", "first_diversity", "centre_cost")
-_SEARCH_ARRAYS = {"rows": "<i4", "states": "<i8", "reports": "<i8"}
+_SEARCH_ARRAYS = {"starts": "<i4", "rows": "<i4", "states": "<i8", "reports": "<i8"}
 
 
 @dataclass(frozen=True)
