@@ -60,7 +60,7 @@ def test_every_kernel_is_clean_under_address_and_undefined_behaviour_sanitizers(
 
 @pytest.mark.parametrize(
     ("kind", "searches"),
-    [("qap", ["tabu", "anneal"]), ("jssp", ["tabu"]), ("bpp", ["exchange", "dive"])],
+    [("qap", ["tabu", "anneal"]), ("jssp", ["tabu", "sweep"]), ("bpp", ["exchange", "dive"])],
 )
 @settings(max_examples=15, phases=[Phase.generate])  # shrinking would take minutes
 @given(data=st.data())
@@ -78,6 +78,7 @@ def test_irregular_instances_are_searched_as_on_the_cpu(card, kind, searches, da
         "tenure": 3,
         "stall": 6,
         "rarity": 2,
+        "warmth": 700,
         "effort": 8000,
     }
     for settings_ in (SEARCH | changes | {"recombine": model.recombines}, PAPER):

@@ -40,7 +40,10 @@ def test_a_cpu_of_half_the_speed_gets_the_plan_for_half_the_time(monkeypatch):
     slow, usual = (pace_at(monkeypatch, speed, model) for speed in (0.5, 0.9))
     assert (slow.speed, usual.speed) == (pytest.approx(0.5, rel=0.01), 1)
     halved = plan(model, backend, replace(REQUEST, seconds=5), usual)
-    assert plan(model, backend, REQUEST, slow) == halved != plan(model, backend, REQUEST, usual)
+    found = plan(model, backend, REQUEST, slow)
+    assert found.opening_effort == pytest.approx(halved.opening_effort, rel=0.01)
+    assert replace(found, opening_effort=halved.opening_effort) == halved
+    assert halved != plan(model, backend, REQUEST, usual)
 
 
 def test_a_run_that_counts_generations_is_not_timed(monkeypatch):

@@ -55,6 +55,7 @@ def test_a_plan_fits_its_budget(name):
             budget, plan = planned(name, teams, seconds)
             waves = -(-plan.population * plan.tasks_a_member // teams)
             whole = waves * plan.effort * max(plan.horizon, 1) + plan.builds * plan.build_effort
+            whole += waves * plan.opening_effort // plan.population
             assert whole <= 1.1 * budget.team_work, (teams, seconds, plan)
             dispatching = plan.starts * instance(name)[1].construction_work
             assert plan.starts <= 7 or dispatching <= budget.serial_work / 4

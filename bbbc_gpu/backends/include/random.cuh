@@ -3,6 +3,12 @@
 #pragma once
 #include "platform.cuh"
 
+// Of a share of 2^32 that is not 0. It counts in 256ths, and is linear between powers of two.
+BBBC_FN int minus_log2(u32 share) {
+  const int zeros = leading_zeros(share);
+  return 256 * zeros + 256 - int((share << zeros) >> 23 & 255);
+}
+
 struct Random {
   u64 key;
 
@@ -17,10 +23,6 @@ struct Random {
   // Non-negative, for breaking ties at random.
   BBBC_FN i64 rank(i64 draw) const { return i64(bits(draw) >> 33); }
 
-  // -log2 of a uniform number in 256ths, linear between powers of two: an exponential variate.
-  BBBC_FN int exponential(i64 draw) const {
-    const u32 uniform = u32(bits(draw) >> 32) | 1;
-    const int zeros = leading_zeros(uniform);
-    return 256 * zeros + 256 - int((uniform << zeros) >> 23 & 255);
-  }
+  // An exponential variate, in 256ths.
+  BBBC_FN int exponential(i64 draw) const { return minus_log2(u32(bits(draw) >> 32) | 1); }
 };

@@ -43,6 +43,6 @@ FAMILY = Family(
     draw=gantt.draw,
     self_checks=lambda: chain(generated.self_checks(), factories.self_checks()),
     stand_in=lambda search: (
-        generated.sample(5000, 1) if search == "tabu" else factories.stand_in(search)
+        generated.sample(5000, 1) if search in ("tabu", "sweep") else factories.stand_in(search)
     ),
 )

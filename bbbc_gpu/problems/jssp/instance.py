@@ -1,5 +1,6 @@
 """A job shop in whole numbers, and its struct in kernels/shop.cuh."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -60,10 +61,11 @@ class ShopInstance(Searchable):
             "longest_job": int(self.remaining.max()),
             "time_shift": max(0, self.total.bit_length() - 40),
             "place_shift": max(0, (self.operations * longest_queue**2).bit_length() - 60) // 2,
-            "tight": self._is_tight(),
+            "tight": self.is_tight,
         }
 
-    def _is_tight(self) -> bool:
+    @cached_property
+    def is_tight(self) -> bool:
         loads = np.bincount(self.machine, self.duration)
         typical_job = np.median(self.remaining[self.job_start[:-1]])
         is_even = loads.mean() >= EVEN_LOAD * loads.max()

@@ -1,6 +1,7 @@
 """A user's job shop for the search: its bound, its defaults, and the way back."""
 
 from contextlib import closing
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -10,22 +11,26 @@ from ...arrays import Array
 from ...backends.base import Demand, Program
 from ...backends.cpu import one_core
 from ...backends.launch import Launcher
+from ...backends.random import Random
 from ...engine.budget import Budget
 from ...engine.model import Model
 from ...engine.searchable import Searchable
+from ...engine.starts import HasOpeningRow
 from . import bound, tuning
 from .instance import WEIGHTS, ShopInstance
+from .paced import early_machines, paced_row
 from .problem import JobShop, Schedule, schedule_of, timed
 from .reference import ShopReference
-from .searches import Tabu
+from .searches import Sweep, Tabu
 
 ENTRY = Path(__file__).parent / "kernels" / "entry.cpp"
 FINISHING_SECONDS = 0.8e-6  # for an operation
+ORDERING_SHARE = 0.05  # of an opening's effort, for the host to order the jobs
 
 
-class ShopModel(ShopInstance, Model[Schedule]):
+class ShopModel(ShopInstance, Model[Schedule], HasOpeningRow):
     program = Program(ENTRY, "Shop", ShopReference, serial=("Construct",))
-    searches = (Tabu,)
+    searches = (Tabu, Sweep)
     recombines = True
     tries_a_move = 4
 
@@ -43,7 +48,14 @@ class ShopModel(ShopInstance, Model[Schedule]):
         return bound.lower_bound(self.machine, self.head, self.duration, tail, seconds)
 
     def defaults(self, budget: Budget) -> dict[str, Any]:
-        return tuning.defaults(self, budget)
+        return tuning.defaults(self, budget, flows=self._early_machines is not None)
+
+    @cached_property
+    def _early_machines(self) -> Array | None:
+        return early_machines(self)
+
+    def opening_row(self, random: Random, effort: int) -> Array:
+        return paced_row(self, self._early_machines, random, ORDERING_SHARE * effort)
 
     def decode(self, row: Array) -> Schedule:
         return schedule_of(self._shop, start_times(self, row, self.operations))

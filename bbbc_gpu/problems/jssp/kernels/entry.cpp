@@ -1,6 +1,7 @@
 // The kernels of a plain job shop.
 #include "dispatch.cuh"
 #include "reorder.cuh"
+#include "sweep.cuh"
 #include "tabu.cuh"
 
 BBBC_OPERATORS(Shop)
@@ -8,4 +9,6 @@ BBBC_KERNEL(Shop, Prepare, prepare)
 BBBC_KERNEL(Shop, Recombine, recombine)
 BBBC_KERNEL(Shop, Tabu, tabu)
 BBBC_MEMORY(Shop, Tabu, TabuState)
+BBBC_KERNEL(Shop, Sweep, run_search<Sweep>)
+BBBC_MEMORY(Shop, Sweep, SearchState<Sweep>)
 BBBC_HOST_KERNEL(Shop, Timetable, timetable)
