@@ -9,9 +9,10 @@ MOST_ELITES = 64
 FEWEST_GENERATIONS = 12
 HOST_STEP_WORK = 12_000_000  # nanoseconds in which a card waits for the crunch of its population
 HORIZON_SHARE = 0.85  # of the expected generations; the rest polish what the pool has converged on
-LEAST_STEP_WORK = 20_000_000  # a team's; the host's share of a shorter step would show
+LEAST_STEP_WORK = 40_000_000  # a team's; the host's share of a shorter step would show
 FEWEST_STEPS = 20  # a very short run takes so many all the same
 GENERATIONS_TO_MIX = 3  # for a pair of elites
+MOST_DESCENTS, LONGEST_DESCENT = 128, 4  # in a step; and as a multiple of the usual one
 
 
 def pooled(
@@ -21,19 +22,51 @@ def pooled(
 
     The pool and the generations each grow as the root of the number of searches.
     """
-    work = max(min(budget.work, most_work * max(budget.teams / 2, 1)), 1)
+    work = _pool_work(budget, most_work)
     elites = math.sqrt(work / effort / generations_per_elite)
-    pool_size = min(max(2 * round(elites / 2), 2), MOST_ELITES)
+    pool_size = _even(min(elites, MOST_ELITES))
     population = -(-pool_size // budget.teams) * budget.teams
     effort *= max(elites / MOST_ELITES, 1) ** 2
-    least_step = LEAST_STEP_WORK * budget.host_cost * budget.teams
-    effort = max(effort, min(least_step, work / FEWEST_STEPS) / population)
+    effort = max(effort, _least_step(budget, work) / population)
     if budget.teams > pool_size:
         # Spare teams add members, which cannot make up for generations. A pool needs several of
         # those for its elites to mix.
         effort = max(min(effort, work / population / FEWEST_GENERATIONS), effort / 4)
-        generations = work / population / effort
-        pool_size = min(pool_size, max(2 * round(generations / GENERATIONS_TO_MIX), 2))
+        pool_size = min(pool_size, _even(work / population / effort / GENERATIONS_TO_MIX))
+    return _pool(budget, work, population, effort, pool_size)
+
+
+def pooled_descents(
+    budget: Budget, descent: float, generations_per_elite: float, most_work: float
+) -> dict[str, Any]:
+    """The same for searches that end on their own, after about so much work.
+
+    Those cannot be made longer to fill a step, so there are more of them instead.
+    """
+    work = _pool_work(budget, most_work)
+    elites = min(math.sqrt(work / descent / generations_per_elite), MOST_ELITES)
+    members = max(_even(elites), int(_least_step(budget, work) / descent))
+    population = -(-min(members, MOST_DESCENTS) // budget.teams) * budget.teams
+    pool_size = _even(min(elites, work / population / descent / GENERATIONS_TO_MIX))
+    pool = _pool(budget, work, population, descent, pool_size)
+    return pool | {"effort": int(LONGEST_DESCENT * descent)}
+
+
+def _even(count: float) -> int:
+    return max(2 * round(count / 2), 2)
+
+
+def _pool_work(budget: Budget, most_work: float) -> float:
+    return max(min(budget.work, most_work * max(budget.teams / 2, 1)), 1)
+
+
+def _least_step(budget: Budget, work: float) -> float:
+    return min(LEAST_STEP_WORK * budget.host_cost * budget.teams, work / FEWEST_STEPS)
+
+
+def _pool(
+    budget: Budget, work: float, population: int, effort: float, pool_size: int
+) -> dict[str, Any]:
     step = effort * population + budget.is_card * HOST_STEP_WORK * budget.host_cost * budget.teams
     horizon = max(round(HORIZON_SHARE * work / step), 1)
     return {

@@ -10,6 +10,7 @@ from ....arrays import Array
 from ....backends.base import aligned_empty
 from ....engine.searchable import Searchable
 from ..whole import WholeQap, is_symmetric, magnitude, row_totals
+from .coarse import Coarse
 from .lattices import lattice_rows
 
 CONSTRUCTION_WORK = (
@@ -126,6 +127,10 @@ class DenseInstance(Searchable):
     @cached_property
     def lattice_rows(self) -> list[Array]:
         return lattice_rows(self.a, self.b, len(self.free))
+
+    @cached_property
+    def coarse(self) -> Coarse | None:
+        return Coarse.of(WholeQap(self.a, self.b, self.linear))
 
     @cached_property
     def is_uniform(self) -> bool:

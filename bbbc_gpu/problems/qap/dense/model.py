@@ -5,29 +5,23 @@ from typing import Any
 import numpy as np
 
 from ....arrays import Array
-from ....backends.base import Program
 from ....engine.budget import Budget
 from ....engine.context import Context
 from ....engine.model import Model
 from ....engine.starts import Builder, HasStarts
 from ..identity import identity
 from ..problem import QAP, Assignment
-from ..programs import ENTRY
 from ..relaxed.relaxation import Relaxation, most_locations
 from ..whole import as_whole, cost_ceiling, negated
 from . import bound, tuning
 from .builds import DenseBuilds, with_given_rows
-from .instance import DenseInstance
-from .reference import QapReference
-from .searches import Anneal, Tabu
+from .grouped import GroupedBuilds
+from .searchable import DenseSearchable
 
 FINISHING_SECONDS = 4e-9  # for a pair of facilities
 
 
-class DenseModel(DenseInstance, Model[Assignment], HasStarts):
-    searches = (Tabu, Anneal)
-    recombines = True
-
+class DenseModel(DenseSearchable, Model[Assignment], HasStarts):
     def __init__(self, problem: QAP, guess: Array | None = None) -> None:
         self.guess = guess
         a, b, linear = problem.a, problem.b, problem.linear
@@ -41,7 +35,6 @@ class DenseModel(DenseInstance, Model[Assignment], HasStarts):
             self.cost_tolerance = float(self.rounding) + 1e-9 * ceiling
         self._problem = problem
         super().__init__(whole, problem.fixed, problem.maximize)
-        self.program = Program(ENTRY, f"Qap{8 * self.value.itemsize}", QapReference)
         self.finishing_seconds = FINISHING_SECONDS * self.width**2
 
     def identity(self) -> list[Array]:
@@ -57,6 +50,9 @@ class DenseModel(DenseInstance, Model[Assignment], HasStarts):
         return {"builds": int(bool(self.lattice_rows))} | tuning.defaults(self, budget)
 
     def builder(self, context: Context) -> Builder | None:
+        is_relaxed = self.locations <= most_locations(context.parameters)
+        if context.parameters.searches and not is_relaxed and self.coarse:
+            return GroupedBuilds(context, self.coarse)
         relaxed = self._relaxed_builder(context)
         return (
             with_given_rows(context, self.lattice_rows, relaxed) if self.lattice_rows else relaxed

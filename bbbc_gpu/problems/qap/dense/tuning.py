@@ -1,16 +1,18 @@
 """The default parameters for a dense QAP.
 
 A small instance gets a pool of tabu searches, and a large one gets anneals. Either may have a
-relaxed start first. The numbers were fitted on QAPLIB, Taillard's `e` instances and generated ones.
+relaxed start first. One that falls into groups is searched as a QAP of those. The numbers were
+fitted on QAPLIB, Taillard's `e` instances and generated ones.
 """
 
+import math
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ....engine.budget import Budget
-from ...sizing import pooled, single
+from ...sizing import pooled, pooled_descents, single
 from ..relaxed import relaxation
 from . import builds
 from .instance import DenseInstance
@@ -21,9 +23,17 @@ FEW_KINDS = 8  # twins to each distinct facility, from which tabu search wins at
 # The work of a tabu iteration: the table's bytes that a nanosecond updates, what each facility
 # adds, and a fixed part.
 TABLE_BYTES_A_UNIT, FACILITY_WORK, ITERATION_WORK = 16, 12, 700
-UNIFORM_DEPTH, STRUCTURED_DEPTH = 25, 2  # iterations of one search, for each facility
+UNIFORM_DEPTH, STRUCTURED_DEPTH = 150, 2  # iterations of one search, for each facility
 GENERATIONS_AN_ELITE = 12
 MOST_WORK = 1e5  # times the cube of the size; a longer run starts its pool anew
+BREEDING = {"search": "tabu", "recombine": True, "shake": 4}
+# From so many facilities on, a search with structure ends after so many iterations without gain.
+LEAST_SHORT, SHORT_STALL = 60, 30
+SHORT_DEPTH = 0.6  # the iterations that it takes besides those, for each facility
+
+GROUPS_SHARE, LONGEST_BUILD = 0.7, 1e10  # of the budget; and the work of one start
+GROUPING_WORK = 400  # for a pair of facilities, on the host
+MENDING_STALL = 100
 
 WINDOW = 56
 WINDOWS_A_PART, MOST_PARTS = 3, 24  # more parts than that undo each other
@@ -46,6 +56,9 @@ RELAXING_SHARE, MATCHING_SHARE = 0.2, 8.0  # the most of the budget that all its
 
 
 def defaults(qap: DenseInstance, budget: Budget) -> dict[str, Any]:
+    grouping = GROUPING_WORK * qap.width**2 * budget.host_cost
+    if grouping <= budget.team_work and qap.coarse:
+        return _grouped(qap, budget)
     side = qap.locations
     if not LEAST_RELAXED <= qap.width <= side <= relaxation.MOST_RELAXED:
         return _searching(qap, budget)
@@ -70,6 +83,25 @@ def defaults(qap: DenseInstance, budget: Budget) -> dict[str, Any]:
     left = max(budget.team_work - relaxing - polishing, budget.team_work / 2)
     starts = {"builds": 1, "relaxed": side, "build_effort": int(polishing)}
     return _searching(qap, replace(budget, team_work=left), is_relaxed=True) | starts
+
+
+def _grouped(qap: DenseInstance, budget: Budget) -> dict[str, Any]:
+    """Nearly all is decided among the groups. Short searches of the facilities do the rest."""
+    building = GROUPS_SHARE * budget.team_work
+    builds = math.ceil(building / LONGEST_BUILD)
+    left = replace(budget, team_work=budget.team_work - building)
+    starts = {"builds": builds, "build_effort": int(building / builds) + 1}
+    mending = {"stall": MENDING_STALL, "spacing": 0.0, "restart_after": 0}
+    return short_searches(qap, left) | starts | mending
+
+
+def short_searches(qap: DenseInstance, budget: Budget) -> dict[str, Any]:
+    """Good layouts lie in many valleys. So the pool is large and kept far apart, and each child is
+    searched only until it stops gaining."""
+    n = qap.width
+    descent = (SHORT_DEPTH * n + SHORT_STALL) * _iteration_work(qap)
+    pool = pooled_descents(budget, descent, GENERATIONS_AN_ELITE, MOST_WORK * n**3)
+    return pool | BREEDING | {"tenure": max(n // 4, 4), "stall": SHORT_STALL, "spacing": 0.9}
 
 
 def polish(qap: DenseInstance) -> builds.Polish:
@@ -115,17 +147,13 @@ def _searching(qap: DenseInstance, budget: Budget, is_relaxed: bool = False) -> 
     n = qap.width
     if n > MOST_POOLED and (n > 2 * MOST_POOLED or not _is_mostly_twins(qap)):
         return _annealed(qap, budget, is_relaxed)
+    if n >= LEAST_SHORT and not (qap.is_uniform or _is_mostly_twins(qap)):
+        return short_searches(qap, budget)
     depth, tenure = STRUCTURED_DEPTH, max(n // 4, min(n, 16))
     if qap.is_uniform:  # there is no structure to wander off from, so searches are long and free
-        depth, tenure = UNIFORM_DEPTH, max(n // 7, 6)
+        depth, tenure = UNIFORM_DEPTH, max(n // 6, 6)
     pool = pooled(budget, depth * n * _iteration_work(qap), GENERATIONS_AN_ELITE, MOST_WORK * n**3)
-    return pool | {
-        "search": "tabu",
-        "tenure": tenure,
-        "recombine": True,
-        "shake": 4,
-        "spacing": 0.5,
-    }
+    return pool | BREEDING | {"tenure": tenure, "spacing": 0.5}
 
 
 def _annealed(qap: DenseInstance, budget: Budget, is_relaxed: bool) -> dict[str, Any]:
