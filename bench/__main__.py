@@ -7,8 +7,9 @@ from pathlib import Path
 
 from bbbc_gpu.diagnostics.protocol import Journal
 
-from . import large_graphs, occupancy, random_graphs, speed
+from . import frame, large_graphs, occupancy, random_graphs, speed
 from .graphs import Graphs
+from .limits import Limits
 from .paper import Protocol
 from .quality import Quality, Row
 from .race import Race
@@ -48,6 +49,7 @@ def main() -> None:
     args.journal.parent.mkdir(parents=True, exist_ok=True)
     recall = Journal(args.journal).recall
     quality, graphs = Quality(args.data, recall), Graphs(args.data, recall)
+    limits = Limits(args.data, recall)
     race = Race(args.data, args.journal.parent, recall)
     shops = Shops(args.data, args.journal.parent, recall)
     tables: dict[str, Callable[[], list[Row]]] = {
@@ -59,8 +61,9 @@ def main() -> None:
         "drop-in": lambda: random_graphs.drop_in(recall),
         "shops": shops.public,
         "factories": shops.factories,
-        "scaling": quality.scaling,
-        "ablation": quality.ablation,
+        "scaling": limits.scaling,
+        "sharing": limits.sharing,
+        "ablation": lambda: frame.ablation(args.data, recall),
         "paper": Protocol(args.data, recall).table,
         "tabu": speed.tabu,
         "throughput": speed.kernel_rates,

@@ -1,4 +1,4 @@
-"""Answer quality: the suites, the peers, more time, and the method's parts switched off."""
+"""Answer quality: the suites and the peers."""
 
 import statistics
 from collections.abc import Callable
@@ -13,9 +13,7 @@ from .suites import SUITES, Instance, load
 Row = list[object]
 Recall = Callable[[dict[str, Any], Callable[[], dict[str, Any]]], dict[str, Any]]
 WITH_PEERS = ("qap-random", "qap-structured", "qap-large", "jssp-classic", "bpp-paper", "bpp-hard")
-SCALING = "qap/tai100a.dat jssp/dmu76.txt"
-ABLATION = "qap/tai80a.dat qap/tai100b.dat jssp/ta41.txt"
-ABLATION_SECONDS, ABLATION_SEEDS = 3, 3
+MOST_LISTED = 12  # instances of a suite whose gaps are given one by one
 
 
 class Quality:
@@ -41,7 +39,7 @@ class Quality:
         gap: float | None = self._recall({"peer": [name, instance.name, seconds]}, run)["gap"]
         return gap
 
-    def _gaps(self, instance: Instance, seconds: float, seeds: int, **options: Any) -> list[float]:
+    def gaps(self, instance: Instance, seconds: float, seeds: int, **options: Any) -> list[float]:
         return [
             self.ours(instance, seconds, seed, **options)["gap"] for seed in range(1, seeds + 1)
         ]
@@ -77,10 +75,11 @@ class Quality:
     def instances(self) -> list[Row]:
         rows: list[Row] = [["Suite", "Mean gap of each instance, %"]]
         for name, suite in SUITES.items():
-            if name.split("-")[1] in ("random", "structured", "large") or name == "jssp-classic":
+            instances = load(self._data, suite.patterns) if name[:3] != "bpp" else []
+            if 0 < len(instances) <= MOST_LISTED:
                 means = (
-                    f"{i.name} {statistics.fmean(self._gaps(i, suite.seconds, suite.seeds)):.2f}"
-                    for i in load(self._data, suite.patterns)
+                    f"{i.name} {statistics.fmean(self.gaps(i, suite.seconds, suite.seeds)):z.2f}"
+                    for i in instances
                 )
                 rows.append([name, ", ".join(means)])
         return rows
@@ -91,7 +90,7 @@ class Quality:
             suite = SUITES[name]
             instances = load(self._data, suite.patterns)
             ours = statistics.fmean(
-                g for i in instances for g in self._gaps(i, suite.seconds, suite.seeds)
+                g for i in instances for g in self.gaps(i, suite.seconds, suite.seeds)
             )
             for peer in PEERS[instances[0].problem.kind]:
                 if peer == "SciPy 2-opt" and name != "qap-random":
@@ -110,32 +109,6 @@ class Quality:
                         statistics.fmean(found) if found else None,
                     ]
                 )
-        return rows
-
-    def scaling(self) -> list[Row]:
-        rows: list[Row] = [["Gap, %", "1 s (3 seeds)", "10 s (3 seeds)", "100 s (1 seed)"]]
-        for i in load(self._data, SCALING):
-            means = (statistics.fmean(self._gaps(i, *run)) for run in ((1, 3), (10, 3), (100, 1)))
-            rows.append([i.name, *means])
-        return rows
-
-    def ablation(self) -> list[Row]:
-        instances = load(self._data, ABLATION)
-        rows: list[Row] = [["Gap, %", *(i.name for i in instances)]]
-        variants: dict[str, dict[str, Any]] = {
-            "default": {},
-            "no distance control (`spacing=0`)": {"parameters": {"spacing": 0}},
-            "no elite pool: bangs from the best alone (`pool_size=1`)": {
-                "parameters": {"pool_size": 1}
-            },
-            "the local search alone, restarted (`pool_size=0`, 0.25 s each)": {
-                "parameters": {"pool_size": 0, "population": 2, "effort": 250_000_000, "builds": 0}
-            },
-            "`--preset paper`": {"preset": "paper"},
-        }
-        for label, options in variants.items():
-            gaps = (self._gaps(i, ABLATION_SECONDS, ABLATION_SEEDS, **options) for i in instances)
-            rows.append([label, *map(statistics.fmean, gaps)])
         return rows
 
     def draw(self, path: Path) -> None:

@@ -27,11 +27,18 @@ SUITES = {
     "qap-structured": Suite(
         10, "qap/sko100a.dat qap/wil100.dat qap/tho150.dat qap/tai1[05]0b.dat qap/tai256c.dat"
     ),
+    "qap-deceptive": Suite(
+        10,
+        "qap/dre56.dat qap/dre90.dat qap/dre132.dat qap/Inst200.dat qap/lipa90a.dat"
+        " qap/lipa80b.dat qap/tai125e01.dat",
+    ),
     "qap-large": Suite(10, "qap/tai175e01.dat qap/tai343e01.dat qap/tai729e01.dat"),
+    "qap-large-short": Suite(3, "qap/tai343e01.dat qap/tai729e01.dat"),
     "jssp-small": Suite(5, "jssp/ft* jssp/la* jssp/orb*"),
     "jssp-classic": Suite(
         10, "jssp/abz7.txt jssp/yn1.txt jssp/swv11.txt jssp/ta[023457]1.txt jssp/dmu[147]6.txt"
     ),
+    "jssp-two-stage": Suite(10, "jssp/dmu[56][27].txt jssp/dmu7[28].txt"),
     "jssp-large": Suite(60, "jssp/tai_100_100_1.zip jssp/tai_1000_* jssp/dct-* jssp/bel00.txt", 1),
     "bpp-paper": Suite(1, "bpp/scholl_3/*"),
     "bpp-classic": Suite(5, "bpp/falkenauer_*/* bpp/scholl_[12]/* bpp/schwerin_*/*", 1),

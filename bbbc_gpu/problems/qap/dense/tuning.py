@@ -32,7 +32,7 @@ LEAST_SHORT, SHORT_STALL = 60, 30
 SHORT_DEPTH = 0.6  # the iterations that it takes besides those, for each facility
 
 GROUPS_SHARE, LONGEST_BUILD = 0.7, 1e10  # of the budget; and the work of one start
-GROUPING_WORK = 400  # for a pair of facilities, on the host
+GROUPING_WORK = 900  # that a run must have for a pair of facilities; finding the groups takes half
 MENDING_STALL = 100
 
 WINDOW = 56
