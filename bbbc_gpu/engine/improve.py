@@ -125,13 +125,12 @@ class LocalSearch:
             if planned:  # a short stage has too few slices to find out that time is running short
                 seconds_each = (time.monotonic() - began) / planned
                 allowed = max(self._context.watch.affordable(left * each, seconds_each) // left, 1)
-            if stage > first and self._context.watch.improves(members.score(0)):
-                self._offer(members.rows, 0)
             draws = random.branch(-stage) if stage else random
             slices = Slices(operators, parameters, self._name, members, draws, form, stage)
             members = self._finish(slices, allowed, bookmark)
             planned += slices.done
             if left > 1:
+                self._offer(members.rows, int(members.ranking()[0]))
                 self._context.check()
         return members
 

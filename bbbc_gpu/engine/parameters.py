@@ -67,6 +67,11 @@ class Parameters(Settings):
         return [self.opening] * self.opens + self.searches
 
     @property
+    def main_search(self) -> str:
+        """The one that takes most of a run. Without a pool to breed from, that is the opening."""
+        return self.opening if self.opens and self.pool_size <= 1 else self.searches[-1]
+
+    @property
     def tasks_a_member(self) -> int:
         """A whole member is not attempted again: `breadth` does that."""
         return self.parts * self.attempts if self.parts > 1 else 1

@@ -60,7 +60,7 @@ def unmeasured_pace(model: Model[Any], backend: Backend, request: Request) -> Pa
     first = plan(model, backend, request, pace)
     if not first.searches:
         return pace
-    return replace(pace, teams=footprint(model, backend, first.searches[-1], first).teams)
+    return replace(pace, teams=footprint(model, backend, first.main_search, first).teams)
 
 
 def plan(model: Model[Any], backend: Backend, request: Request, pace: Pace) -> Parameters:

@@ -68,7 +68,7 @@ def _worth(model: Model[Any], parameters: Parameters, pace: Pace) -> float:
     """In cores. More teams gain less than their number, by how they are put to work."""
     parts = min(parameters.parts, pace.teams)
     abreast = min(parameters.population * parameters.tasks_a_member, pace.teams) / parts
-    search = model.search(parameters.searches[-1], parameters)
+    search = model.search(parameters.main_search, parameters)
     is_bred = parameters.horizon and parts == 1 and not search.is_scheduled
     gain = parts**PARTS_POWER * abreast ** (BRED_POWER if is_bred else BEST_OF_POWER)
     return float(pace.speed * gain)

@@ -47,7 +47,7 @@ def measured_pace(model: Model[Any], backend: Backend, request: Request) -> Pace
 
 def _remembered_speed(model: Model[Any], card: Card, parameters: Parameters) -> float:
     """A card is its user's alone, so one timing serves all searches of about the same size."""
-    search = parameters.searches[-1]
+    search = parameters.main_search
     task = footprint(model, card, search, parameters)
     threads, size = task.demand.threads, round(2 * math.log2(task.state_bytes))
     note = Note("speed", card, model.program, search, threads, size)
@@ -64,7 +64,7 @@ def _remembered_speed(model: Model[Any], card: Card, parameters: Parameters) -> 
 def _timed_speed(
     model: Model[Any], backend: Backend, parameters: Parameters, seconds: float
 ) -> float:
-    search = parameters.searches[-1]
+    search = parameters.main_search
     if model.construction_work + model.preparation_work > LARGEST_SET_UP:
         smaller = model_of(family(model.program.kind).stand_in(search), search)
         parts = max(parameters.parts * smaller.width // model.width, 1)

@@ -72,17 +72,15 @@ def test_groups_on_locations_of_another_size_still_expand_to_an_assignment():
     assert sorted(coarse.expanded(np.roll(np.arange(24), 5))) == list(range(84))
 
 
-@pytest.mark.parametrize("extra", ["plain", "maximised", "fixed", "linear", "floats"])
+@pytest.mark.parametrize("extra", ["plain", "fixed", "linear", "floats"])
 def test_the_start_reaches_the_planted_assignment(extra):
     a, b, p, _ = planted()
     options = {
-        "maximised": {"maximize": True},
         "fixed": {"fixed": {0: int(p[0]), 9: int(p[9])}},
         "linear": {"linear": np.random.default_rng(3).integers(0, 9, a.shape)},
     }.get(extra, {})
-    problem = bbbc.QAP({"maximised": -a, "floats": a / 7}.get(extra, a), b, **options)
+    problem = bbbc.QAP(a / 7 if extra == "floats" else a, b, **options)
     settings = {"build_effort": 10**8, "population": 2, "effort": 10**6}
     result = bbbc.solve(problem, generations=1, seed=1, parameters=settings)
     assert result.parameters["relaxed"] == 0
-    sign = -1 if problem.maximize else 1
-    assert sign * result.cost <= sign * problem.cost(problem.assignment(p))
+    assert result.cost <= problem.cost(problem.assignment(p))

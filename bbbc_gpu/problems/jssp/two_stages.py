@@ -15,7 +15,8 @@ from .instance import ShopInstance
 SOFTNESS = 2.0  # of the maxima, in mean durations
 LARGEST_EXPONENT = 100
 OWN_SHARE = 0.4  # of a job's own work, which the others' does not hide
-ROUNDS, FIRST_NOISE = 10, 0.02  # the noise is a share of the softness, and falls to 0
+ROUNDS, FIRST_NOISE = 10, 0.06  # the noise is a share of a bound, and falls to 0
+SQUARINGS = 10
 INSERTION_WORK, CELL_WORK = 60_000, 15  # nanoseconds; a cell is a job on a machine
 
 
@@ -37,16 +38,23 @@ def _mended(
     work = np.bincount(cells, shop.duration, shop.jobs * shop.machines).reshape(shop.jobs, -1)
     longest = max(work.sum(axis=0).max(), work.sum(axis=1).max())
     work = work / max(SOFTNESS * shop.total / shop.operations, longest / LARGEST_EXPONENT)
-    early, late = np.exp(work[:, is_early]), np.exp(work[:, ~is_early])
-    own = np.exp(OWN_SHARE * work.sum(axis=1))
-    noise = -np.log((below(random.key, np.arange(insertions + shop.jobs), 1024) + 1) / 1024)
+    early, late = _exponential(work[:, is_early]), _exponential(work[:, ~is_early])
+    own = _exponential(OWN_SHARE * work.sum(axis=1))
+    noise = below(random.key, np.arange(insertions + shop.jobs), 1024) / 1024
     for done in range(insertions):
         job = order.pop(random.below(-1 - done, shop.jobs))
-        bounds = np.log(_bounds_by_place(early, late, own, np.array(order, np.int64), job))
-        bounds -= FIRST_NOISE * (1 - done / insertions) * noise[done : done + shop.jobs]
-        # Rounding keeps the last bits of a machine's exponentials out of the choice.
-        order.insert(int(bounds.round(8).argmin()), job)
+        bounds = _bounds_by_place(early, late, own, np.array(order, np.int64), job)
+        bounds *= 1 - FIRST_NOISE * (1 - done / insertions) * noise[done : done + shop.jobs]
+        order.insert(int(bounds.argmin()), job)
     return np.array(order)
+
+
+def _exponential(exponents: Array) -> Array:
+    """Nearly, from products alone, which round alike on all processors."""
+    powers = 1 + exponents / 2**SQUARINGS
+    for _ in range(SQUARINGS):
+        powers *= powers
+    return np.asarray(powers)
 
 
 def _bounds_by_place(early: Array, late: Array, own: Array, others: Array, job: int) -> Array:

@@ -16,3 +16,10 @@ BBBC_FN int part_begins(const SearchJob& job, int part, int operations, bool roa
 BBBC_FN int largest_part(const SearchJob& job, int operations) {
   return int(lesser<i64>(operations, i64(operations) / job.parts * 3 / 2 + 3));
 }
+
+// The work at which a window closes. It gets an even share of what is left for it and for those
+// that follow, each of which begins half a window further on.
+BBBC_FN i64 window_ends(const SearchJob& job, i64 work, int operations_after, int capacity) {
+  const int windows = 1 + (2 * operations_after + capacity - 1) / capacity;
+  return work + (job.budget - work) / windows;
+}

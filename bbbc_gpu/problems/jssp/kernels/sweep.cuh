@@ -8,7 +8,8 @@
 // sweep goes the other way, as this one has left the lengths that it needs.
 //
 // No swap is judged by the makespan: every operation seeks slack of its own, in the soft lengths of
-// soft_graph.cuh. So all of a large shop improves at once. The softness and the chance both fall.
+// soft_graph.cuh. So all of a large shop improves at once. The softness and the chance both fall
+// as the budget is spent.
 //
 // A task is one part of one member's list. A team takes as many operations as it has threads, and
 // those go ahead that need not wait for an earlier one. The result is that of one thread.

@@ -157,9 +157,8 @@ struct Tabu {
     progress.anchors = link(team, count);
     blocks.graph.measure(team, 0, count - 1, count);
 
-    const int windows = 1 + (2 * (left - count) + capacity - 1) / capacity;
     progress.work += OPENING_WORK * count;
-    progress.work_limit = progress.work + (job.budget - progress.work) / windows;
+    progress.work_limit = window_ends(job, progress.work, left - count, capacity);
     progress.count = count;
     progress.entered = at + count;
     progress.iteration = 0;

@@ -130,7 +130,8 @@ class DenseInstance(Searchable):
 
     @cached_property
     def coarse(self) -> Coarse | None:
-        return Coarse.of(WholeQap(self.a, self.b, self.linear))
+        """A maximised QAP is mostly a matching, for which the relaxation is the better start."""
+        return None if self.maximized else Coarse.of(WholeQap(self.a, self.b, self.linear))
 
     @cached_property
     def is_uniform(self) -> bool:

@@ -35,6 +35,8 @@ class DenseModel(DenseSearchable, Model[Assignment], HasStarts):
             self.cost_tolerance = float(self.rounding) + 1e-9 * ceiling
         self._problem = problem
         super().__init__(whole, problem.fixed, problem.maximize)
+        if guess is not None:  # only the relaxation can follow it
+            self.coarse = None
         self.finishing_seconds = FINISHING_SECONDS * self.width**2
 
     def identity(self) -> list[Array]:

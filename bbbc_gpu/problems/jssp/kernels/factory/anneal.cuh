@@ -285,9 +285,8 @@ struct FactoryAnneal {
                        price * factory.mean_duration % 1000 * warmth / 1000;
     memory.clear(team);
 
-    const int windows = 1 + (2 * (left - count) + capacity - 1) / capacity;
     progress.work_begun = progress.work += OPENING_WORK * (count + anchors);
-    progress.work_limit = progress.work + (job.budget - progress.work) / windows;
+    progress.work_limit = window_ends(job, progress.work, left - count, capacity);
     keep(team);
   }
 
