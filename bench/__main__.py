@@ -21,7 +21,7 @@ ROOT = Path(__file__).parents[1]
 def markdown(rows: list[Row]) -> str:
     def cell(value: object) -> str:
         if isinstance(value, float):
-            return f"{value:.2f}" if value < 1000 else f"{value:,.0f}"
+            return f"{value:z.2f}" if value < 1000 else f"{value:,.0f}"
         return "-" if value is None else f"{value:,}" if isinstance(value, int) else str(value)
 
     lines = [" | ".join(map(cell, row)) for row in rows]
@@ -83,8 +83,6 @@ def main() -> None:
         table = markdown(tables[name]())
         print(table, flush=True)
         publish(name, table)
-        if name == "peers":
-            quality.draw(ROOT / "docs/quality.png")
 
 
 if __name__ == "__main__":

@@ -61,7 +61,7 @@ def _items() -> Instance:
     """Its reference is the lower bound."""
     problem = family("bpp").generator.sample(ITEMS, 1)
     bound = bbbc.solve(problem, generations=1, parameters={"search": "none"}).lower_bound
-    return Instance(f"{ITEMS:,} items", problem, int(bound))
+    return Instance(f"{ITEMS:,} items", problem, int(bound or 0))
 
 
 def _faq(instance: Instance) -> dict[str, Any]:

@@ -12,7 +12,14 @@ from .suites import SUITES, Instance, load
 
 Row = list[object]
 Recall = Callable[[dict[str, Any], Callable[[], dict[str, Any]]], dict[str, Any]]
-WITH_PEERS = ("qap-random", "qap-structured", "qap-large", "jssp-classic", "bpp-paper", "bpp-hard")
+WITH_PEERS = {
+    "qap-random": "Layout, uniform",
+    "qap-structured": "Layout, with structure",
+    "qap-large": "Layout, large",
+    "jssp-classic": "Shop plan",
+    "bpp-paper": "Packing",
+    "bpp-hard": "Packing, hard",
+}
 MOST_LISTED = 12  # instances of a suite whose gaps are given one by one
 
 
@@ -26,8 +33,7 @@ class Quality:
             result = bbbc.solve(instance.problem, time_limit=seconds, seed=seed, **settings)
             if result.stop_reason == "interrupted":
                 raise KeyboardInterrupt
-            trace = [(point.seconds, instance.gap(point.cost)) for point in result.history]
-            return {"gap": instance.gap(result.cost), "seconds": result.seconds, "trace": trace}
+            return {"gap": instance.gap(result.cost), "seconds": result.seconds}
 
         return self._recall({"run": [instance.name, seconds, seed, options]}, run)
 
@@ -85,8 +91,8 @@ class Quality:
         return rows
 
     def peers(self) -> list[Row]:
-        rows: list[Row] = [["Suite", "Limit, s", "bbbc-gpu, gap %", "Peer", "Peer, gap %"]]
-        for name in WITH_PEERS:
+        rows: list[Row] = [["Job (suite)", "Limit, s", "bbbc-gpu, gap %", "Peer", "Peer, gap %"]]
+        for name, job in WITH_PEERS.items():
             suite = SUITES[name]
             instances = load(self._data, suite.patterns)
             ours = statistics.fmean(
@@ -102,7 +108,7 @@ class Quality:
                 )
                 rows.append(
                     [
-                        name,
+                        f"{job} ({name})",
                         suite.seconds,
                         ours,
                         peer + missing,
@@ -110,24 +116,3 @@ class Quality:
                     ]
                 )
         return rows
-
-    def draw(self, path: Path) -> None:
-        """Our gap over time on one instance of each kind, and where the best peer ends."""
-        from matplotlib.figure import Figure
-
-        figure = Figure((10, 3.2), layout="constrained")
-        shown = load(self._data, "qap/tai100a.dat qap/tai343e01.dat jssp/ta41.txt")
-        for axes, instance in zip(figure.subplots(1, 3), shown, strict=True):
-            name = next(iter(PEERS[instance.problem.kind]))
-            theirs = self.peer(name, instance, 10) or 0.0
-            for seed in (1, 2, 3):
-                seconds, gaps = zip(*self.ours(instance, 10, seed)["trace"], strict=True)
-                axes.step(
-                    seconds, gaps, where="post", color="C0", label="bbbc-gpu, 3 seeds" * (seed == 1)
-                )
-            axes.axhline(theirs, color="C1", linestyle="--", label=f"{name} after 10 s")
-            axes.set(title=instance.name, xlabel="seconds", xlim=(0, 10), ylim=(0, 1.7 * theirs))
-            axes.spines[["top", "right"]].set_visible(False)
-            axes.legend(frameon=False, loc="upper right")
-        figure.supylabel("% above the best known", fontsize="medium")
-        figure.savefig(path, dpi=100)

@@ -12,7 +12,7 @@ HORIZON_SHARE = 0.85  # of the expected generations; the rest polish what the po
 LEAST_STEP_WORK = 40_000_000  # a team's; the host's share of a shorter step would show
 FEWEST_STEPS = 20  # a very short run takes so many all the same
 GENERATIONS_TO_MIX = 3  # for a pair of elites
-MOST_DESCENTS, LONGEST_DESCENT = 128, 4  # in a step; and as a multiple of the usual one
+MOST_DESCENTS, LONGEST_DESCENT = 128, 2  # in a step; and as a multiple of the usual one
 
 
 def pooled(

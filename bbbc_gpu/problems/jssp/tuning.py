@@ -26,6 +26,8 @@ SPACING = 0.15
 # The tabu search needs no opening on few operations, or on many jobs to a machine.
 FEWEST_SWEPT, EASY_JOBS = 300, 3
 OPENING_SHARE, FLOWING_OPENING_SHARE, LONG_OPENING_SHARE = 0.2, 0.45, 0.85  # of the budget
+# With more work than this for each pair of operations, a pool of unrelated members does better.
+HURRIED_WORK = 7e4
 SWEEP_WORK = 50  # for an operation
 FEWEST_SWEEPS, MOST_POOLED_SWEEPS = 60, 300_000
 POOLED_SWEEP = {"opening": "sweep", "opening_warmth": 160, "last_warmth": 40, "leeway": 4}
@@ -55,7 +57,8 @@ def defaults(shop: ShopInstance, budget: Budget, flows: bool) -> dict[str, Any]:
     if n > MOST_POOLED:
         own = _large(shop, budget, {} if is_easy else _long_opening(shop, budget))
     else:
-        share = FLOWING_OPENING_SHARE if flows else OPENING_SHARE
+        is_hurried = budget.work < HURRIED_WORK * n * n
+        share = FLOWING_OPENING_SHARE if flows else OPENING_SHARE * is_hurried
         own = _small(shop, budget, 0 if is_easy else share)
     return {"search": "tabu", "recombine": True, "shake": 2} | own
 

@@ -29,7 +29,7 @@ MOST_WORK = 1e5  # times the cube of the size; a longer run starts its pool anew
 BREEDING = {"search": "tabu", "recombine": True, "shake": 4}
 # From so many facilities on, a search with structure ends after so many iterations without gain.
 LEAST_SHORT, SHORT_STALL = 60, 30
-SHORT_DEPTH = 0.6  # the iterations that it takes besides those, for each facility
+SHORT_DEPTH = 2.0  # what it takes besides those, its set-up included, in iterations a facility
 
 GROUPS_SHARE, LONGEST_BUILD = 0.7, 1e10  # of the budget; and the work of one start
 GROUPING_WORK = 900  # that a run must have for a pair of facilities; finding the groups takes half
