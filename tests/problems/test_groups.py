@@ -33,7 +33,7 @@ def planted(seed=1, noise=4, groups=24):
 @pytest.mark.parametrize("scale", [1, 2**40])
 def test_the_groups_are_found(scale):
     a, _, _, group = planted()
-    found = sorted(members.tolist() for members in groups_of(scale * a))
+    found = sorted(sorted(members.tolist()) for members in groups_of(scale * a))
     assert found == sorted(np.flatnonzero(group == k).tolist() for k in range(24))
 
 
