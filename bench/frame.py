@@ -5,6 +5,8 @@ import statistics
 from pathlib import Path
 from typing import Any
 
+from bbbc_gpu.engine.search import NEVER
+
 from .graphs import MATCHINGS
 from .quality import Quality, Recall, Row
 from .suites import Instance, load
@@ -18,7 +20,7 @@ FAMILIES = {
     "Bin packing": "bpp/falkenauer_t/*t501_00*",
 }
 MATCHING = next(case for case in MATCHINGS if case.onto == "yeast25")
-RESTARTS = {"pool_size": 0, "population": 2, "effort": 10**9}
+RESTARTS = {"pool_size": 0, "population": 2, "effort": 10**9, "stall": NEVER}
 
 
 def ablation(data: Path, recall: Recall) -> list[Row]:
