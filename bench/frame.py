@@ -7,7 +7,7 @@ from typing import Any
 
 from bbbc_gpu.engine.search import NEVER
 
-from .graphs import MATCHINGS
+from .graphs import HARD_MATCHING
 from .quality import Quality, Recall, Row
 from .suites import Instance, load
 
@@ -19,7 +19,6 @@ FAMILIES = {
     "Two-stage shop": "jssp/dmu52.txt",
     "Bin packing": "bpp/falkenauer_t/*t501_00*",
 }
-MATCHING = next(case for case in MATCHINGS if case.onto == "yeast25")
 RESTARTS = {"pool_size": 0, "population": 2, "effort": 10**9, "stall": NEVER}
 
 
@@ -35,7 +34,7 @@ def ablation(data: Path, recall: Recall) -> list[Row]:
     for family, pattern in FAMILIES.items():
         rows.append(row(family, load(data, pattern)[0], RESTARTS | {"builds": 0}))
     # On a graph the search is of little use without a strong start, so each restart makes one.
-    return [*rows, row("Matching", MATCHING.load(data, True), RESTARTS | {"builds": 1})]
+    return [*rows, row("Matching", HARD_MATCHING.load(data, True), RESTARTS | {"builds": 1})]
 
 
 def _with_error(gaps: list[float]) -> str:

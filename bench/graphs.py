@@ -36,11 +36,12 @@ class Case:
 
 
 # docs/benchmarks.md says where the references come from.
+HARD_MATCHING = Case("yeast0", "yeast25", 16_646)
 MATCHINGS = (
     Case("worm-left", "worm-right", 91_054),
     Case("larva-left", "larva-right", 664_136),
     Case("yeast0", "yeast5", 16_646),
-    Case("yeast0", "yeast25", 16_646),
+    HARD_MATCHING,
     Case("arenas-thinned", "arenas", 9_710),
     Case("power-thinned", "power", 12_542, 30),
     Case("yeast", "human", 16_276, 30),
@@ -97,9 +98,14 @@ class Graphs:
         return [instance.name, nodes, case.seconds, statistics.fmean(gaps), max(gaps), faq]
 
     def _once(self, peer: Callable[[Any], bbbc.Assignment], instance: Instance) -> str:
-        key = {"peer": [peer.__name__, instance.name]}
-        run = self._recall(key, partial(_timed, peer, instance))
+        run = peer_run(self._recall, peer, instance)
         return f"{run['gap']:,.2f} in {run['seconds']:.2f} s"
+
+
+def peer_run(
+    recall: Recall, peer: Callable[[Any], bbbc.Assignment], instance: Instance
+) -> dict[str, Any]:
+    return recall({"peer": [peer.__name__, instance.name]}, partial(_timed, peer, instance))
 
 
 def _timed(peer: Callable[[Any], bbbc.Assignment], instance: Instance) -> dict[str, Any]:

@@ -4,15 +4,13 @@ import os
 import statistics
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
-from typing import Any
 
 import bbbc_gpu as bbbc
 from bbbc_gpu.problems.families import family
 
 from . import graph_peers
-from .graphs import MATCHINGS
+from .graphs import HARD_MATCHING, peer_run
 from .peers import PEERS
 from .quality import Quality, Recall, Row
 from .suites import Instance, load
@@ -20,7 +18,6 @@ from .suites import Instance, load
 SEEDS_BY_LIMIT = {0.1: 3, 1: 3, 3: 3, 10: 3, 100: 1}
 LONGEST = max(SEEDS_BY_LIMIT)
 PUBLIC = "qap/tai100a.dat qap/tai729e01.dat jssp/dmu76.txt"
-MATCHING = next(case for case in MATCHINGS if case.onto == "yeast25")
 ITEMS = 100_000
 SHARING = "qap/tai729e01.dat jssp/dmu76.txt"
 
@@ -32,15 +29,12 @@ class Limits:
     def scaling(self) -> list[Row]:
         """A peer that is behind after the longest limit is behind after each shorter one too."""
         rows: list[Row] = [["Gap, %", *(f"{limit:g} s" for limit in SEEDS_BY_LIMIT), "Peer"]]
-        matching = MATCHING.load(self._data, True)
+        matching = HARD_MATCHING.load(self._data, True)
         for instance in (*load(self._data, PUBLIC), matching, _items()):
             runs = (self._quality.gaps(instance, *run) for run in SEEDS_BY_LIMIT.items())
             means = [statistics.fmean(gaps) for gaps in runs]
             if instance is matching:
-                name, gap = (
-                    "SciPy FAQ",
-                    self._recall({"faq": instance.name}, partial(_faq, instance))["gap"],
-                )
+                name, gap = "SciPy FAQ", peer_run(self._recall, graph_peers.faq, instance)["gap"]
             else:
                 name = next(iter(PEERS[instance.problem.kind]))
                 gap = self._quality.peer(name, instance, LONGEST)
@@ -62,11 +56,6 @@ def _items() -> Instance:
     problem = family("bpp").generator.sample(ITEMS, 1)
     bound = bbbc.solve(problem, generations=1, parameters={"search": "none"}).lower_bound
     return Instance(f"{ITEMS:,} items", problem, int(bound or 0))
-
-
-def _faq(instance: Instance) -> dict[str, Any]:
-    assert isinstance(instance.problem, bbbc.QAP)
-    return {"gap": instance.gap(instance.problem.cost(graph_peers.faq(instance.problem)))}
 
 
 @contextmanager

@@ -130,7 +130,8 @@ class LocalSearch:
             members = self._finish(slices, allowed, bookmark)
             planned += slices.done
             if left > 1:
-                self._offer(members.rows, int(members.ranking()[0]))
+                self._context.count_evaluations()
+                self._context.watch.offer(operators.download(members, int(members.ranking()[0])))
                 self._context.check()
         return members
 
