@@ -14,6 +14,8 @@ class Budget:
     """What a team does while the host does a nanosecond's work outside the searches."""
     serial_cores: float | None = None
     """What a card and its host are worth at serial work. None: the teams are cores."""
+    may_open: bool = True
+    """Whether a share of it may go to an opening."""
 
     @property
     def is_card(self) -> bool:

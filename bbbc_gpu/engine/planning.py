@@ -41,6 +41,16 @@ class Request:
         """Of those, the ones for the search itself."""
         return max(self.planned_seconds - self.spent * self.timed, 0)
 
+    @property
+    def may_open(self) -> bool:
+        """Who names a search or its effort has said how the time is spent."""
+        given = self.overrides
+        if given.get("opening") == "none" or given.get("opening_effort") == 0:
+            return False
+        return bool(
+            given.keys() & {"opening", "opening_effort"} or not given.keys() & {"search", "effort"}
+        )
+
 
 @dataclass(frozen=True)
 class Pace:
@@ -69,10 +79,7 @@ def plan(model: Model[Any], backend: Backend, request: Request, pace: Pace) -> P
         check_fits(model, backend, parameters)
         return parameters
     preset = _preset(model, backend, request, pace)
-    parameters = Parameters().updated(preset)
-    if request.overrides.keys() & {"search", "effort"} and "opening" not in request.overrides:
-        parameters = replace(parameters, opening_effort=0)  # the user says how the time is spent
-    parameters = parameters.updated(request.overrides)
+    parameters = Parameters().updated(preset).updated(request.overrides)
     check_supported(model, backend, parameters)
     available = int(MEMORY_SHARE * backend.free_bytes())
     for name in ("attempts", "population", "parts", "pool_size"):
@@ -104,6 +111,7 @@ def _preset(model: Model[Any], backend: Backend, request: Request, pace: Pace) -
         return WITHOUT_KERNELS
     # A slow CPU is slow at everything, but a search's being fast says little of the other work.
     budget = Budget(request.planned_seconds * 1e9 * pace.speed, pace.teams, max(pace.speed, 1))
+    budget = replace(budget, may_open=request.may_open)
     if isinstance(backend, Card):
         cores = backend.teams * ONE_THREAD_SPEED
         if backend.host:

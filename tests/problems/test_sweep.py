@@ -9,8 +9,10 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import bbbc_gpu as bbbc
+from bbbc_gpu.backends.cpu import CpuBackend
 from bbbc_gpu.backends.random import Random
 from bbbc_gpu.engine.improve import LocalSearch
+from bbbc_gpu.engine.planning import Pace, Request, plan
 from bbbc_gpu.problems.families import model_of
 from bbbc_gpu.problems.jssp import paced, two_stages
 
@@ -76,6 +78,20 @@ def test_a_lone_member_that_the_user_gave_is_not_melted():
     again = bbbc.solve(shop, generations=1, seed=1, parameters=settings, initial=first.solution)
     assert again.cost <= first.cost
     assert again.evaluations < first.evaluations / 10
+
+
+@pytest.mark.parametrize(
+    "settings", [{"search": "tabu"}, {"effort": 10**6}, {"opening": "none"}, {"opening_effort": 0}]
+)
+def test_a_run_without_its_opening_tries_several_rules_instead(settings):
+    def planned(overrides):
+        request = Request("default", overrides, seconds=10, timed=True)
+        return plan(model_of(sample("jssp", 3000)), CpuBackend(2), request, Pace(2, 1))
+
+    assert planned({}).opens
+    assert not planned(settings).opens
+    assert planned(settings).starts > planned({}).starts
+    assert planned(settings).population == 1
 
 
 def test_an_opening_that_is_cut_off_keeps_what_it_has_reached():

@@ -54,12 +54,13 @@ def defaults(shop: ShopInstance, budget: Budget, flows: bool) -> dict[str, Any]:
     """`flows` tells whether the work flows from one half of the machines to the other."""
     n = shop.operations
     is_easy = n < FEWEST_SWEPT or (shop.jobs >= EASY_JOBS * shop.machines and not flows)
+    opens = budget.may_open and not is_easy
     if n > MOST_POOLED:
-        own = _large(shop, budget, {} if is_easy else _long_opening(shop, budget))
+        own = _large(shop, budget, _long_opening(shop, budget) if opens else {})
     else:
         is_hurried = budget.work < HURRIED_WORK * n * n
         share = FLOWING_OPENING_SHARE if flows else OPENING_SHARE * is_hurried
-        own = _small(shop, budget, 0 if is_easy else share)
+        own = _small(shop, budget, share if opens else 0)
     return {"search": "tabu", "recombine": True, "shake": 2} | own
 
 
