@@ -79,8 +79,11 @@ class LocalSearch:
         each = effort // len(population)
         origins, starts = np.arange(len(population)), population
         self._check_time()
-        if isinstance(operators.model, HasOpeningRow):
-            row = operators.model.opening_row(random.branch(2), each)
+        model = operators.model
+        row = (
+            model.opening_row(random.branch(2), each) if isinstance(model, HasOpeningRow) else None
+        )
+        if row is not None:
             starts = operators.take(
                 operators.evaluate(operators.backend.upload(row[None])), 0 * origins
             )

@@ -20,8 +20,9 @@ class HasStarts(ABC):
 
 class HasOpeningRow(ABC):
     @abstractmethod
-    def opening_row(self, random: Random, effort: int) -> Array:
+    def opening_row(self, random: Random, effort: int) -> Array | None:
         """A member from which an opening of that effort does better than from constructed ones.
 
-        All members open from it, so that they end alike enough to be recombined.
+        All members open from it, so that they end alike enough to be recombined. With None,
+        each opens from where it is.
         """

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...arrays import Array
 from ...engine.searchable import Searchable
 from .operations import Operations
 
@@ -65,8 +66,16 @@ class ShopInstance(Searchable):
         }
 
     @cached_property
+    def greatest_load(self) -> int:
+        return int(np.bincount(self.machine, self.duration).max())
+
+    @cached_property
     def is_tight(self) -> bool:
-        loads = np.bincount(self.machine, self.duration)
         typical_job = np.median(self.remaining[self.job_start[:-1]])
-        is_even = loads.mean() >= EVEN_LOAD * loads.max()
-        return bool(is_even and LONG_JOB <= typical_job / max(loads.max(), 1) <= 1)
+        is_even = self.total / self.machines >= EVEN_LOAD * self.greatest_load
+        return bool(is_even and LONG_JOB <= typical_job / max(self.greatest_load, 1) <= 1)
+
+
+def member_of(order: Array) -> Array:
+    """For an order of the operations that no rule has made."""
+    return np.append(order, [0] * WEIGHTS).astype(np.int32)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...backends.random import Random
-from .instance import WEIGHTS, ShopInstance
+from .instance import ShopInstance, member_of
 from .two_stages import job_order
 
 FLOWING_SHARE = 0.8  # of the work, which must lie in the same half of its job as its machine's does
@@ -28,11 +28,15 @@ def early_machines(shop: ShopInstance) -> Array | None:
 
 def paced_row(shop: ShopInstance, is_early: Array | None, random: Random, work: float) -> Array:
     """Finding the order of the jobs may take about so much work."""
-    times = _progress(shop)
-    if is_early is not None:
-        turns = job_order(shop, is_early, random, work).argsort()
-        times = turns[shop.job] + JOBS_UNDER_WAY * shop.machines * times
-    return np.append(times.argsort(kind="stable"), [0] * WEIGHTS).astype(np.int32)
+    if is_early is None:
+        return even_pace(shop)
+    turns = job_order(shop, is_early, random, work).argsort()
+    times = turns[shop.job] + JOBS_UNDER_WAY * shop.machines * _progress(shop)
+    return member_of(times.argsort(kind="stable"))
+
+
+def even_pace(shop: ShopInstance) -> Array:
+    return member_of(_progress(shop).argsort(kind="stable"))
 
 
 def _progress(shop: ShopInstance) -> Array:

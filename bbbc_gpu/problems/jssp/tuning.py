@@ -11,7 +11,9 @@ from typing import Any
 from ...engine.budget import Budget
 from ...engine.parameters import MOST_EFFORT
 from ..sizing import pooled, single
+from .builds import FITTING_SHARE
 from .instance import ShopInstance
+from .loose_jobs import loose_jobs
 
 MOST_POOLED = 2500  # operations
 
@@ -33,6 +35,12 @@ FEWEST_SWEEPS, MOST_POOLED_SWEEPS = 60, 300_000
 POOLED_SWEEP = {"opening": "sweep", "opening_warmth": 160, "last_warmth": 40, "leeway": 4}
 LONG_SWEEP = {"opening": "sweep", "opening_warmth": 300, "last_warmth": 50}
 TIGHT_SWEEP = {"opening": "sweep", "opening_warmth": 150, "last_warmth": 12}
+BUILT_SWEEP = TIGHT_SWEEP | {"opening_warmth": 50, "builds": 1}
+BUILD_SHARE, BUILT_SHARE = (
+    0.55,
+    0.2,
+)  # of an opening's work, for a strong start and the sweep after it
+MOST_BUILD_WORK = 3e11  # a checkpoint cannot hold half of a start
 # Between two stages the member is scored, sorted and linked anew, which takes so much work.
 STAGE_WORK, STAGE_OPERATION_WORK = 5e6, 300
 STAGES_SHARE, FEWEST_STAGES, MOST_STAGES = 0.1, 3, 48  # the share is of the opening
@@ -104,6 +112,10 @@ def _long_opening(shop: ShopInstance, budget: Budget) -> dict[str, Any]:
     effort = work - stages * stage - shop.construction_work * budget.host_cost
     if effort * min(budget.teams, _most_parts(shop)) < FEWEST_SWEEPS * SWEEP_WORK * n:
         return {}
+    build = int(min(BUILD_SHARE * effort, MOST_BUILD_WORK))
+    if loose_jobs(shop, FITTING_SHARE * build).size:
+        efforts = {"build_effort": build, "opening_effort": int(BUILT_SHARE * effort)}
+        return BUILT_SWEEP | efforts | {"stages": stages}
     sweep = TIGHT_SWEEP if shop.is_tight else LONG_SWEEP
     return sweep | {"opening_effort": int(effort), "stages": stages}
 

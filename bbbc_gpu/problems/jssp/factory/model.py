@@ -9,8 +9,8 @@ from ....arrays import Array
 from ....backends.base import Program
 from ....engine.budget import Budget
 from ....engine.model import Model
-from ..model import start_times
 from ..problem import JobShop, Schedule, schedule_of, timed
+from ..searchable import start_times
 from . import bound, tuning
 from .instance import RULE_WEIGHTS, FactoryInstance
 from .reference import FactoryReference
