@@ -37,7 +37,7 @@ class Parameters(Settings):
     attempts: int = setting(1, least=1)  # searches of each part, of which the best is kept
 
     # The crunch
-    distance: str = setting("cost", choices=("cost", "structure"))
+    distance: str = setting("cost", choices=("cost", "structure", "geometry"))
     survival: float = 0.8  # the share that outlives a shrink
     pool_size: int = 10  # 0: no pool, and every generation is constructed anew
     entrants: int = setting(1, least=1)  # members offered to a full pool in a step

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from ..arrays import Array
 from .context import Context
 from .parameters import Parameters
@@ -23,22 +25,19 @@ def admit(
     context: Context, pool: Pool, newcomers: Sequence[Member], first_diversity: float, bangs: int
 ) -> Pool:
     """The pool after each newcomer in turn has had its chance."""
-    operators, parameters = context.operators, context.parameters
+    parameters = context.parameters
     if not newcomers or not parameters.pool_size:
         return pool
     members = [*pool, *newcomers]
     if parameters.pool_size == 1 and parameters.greedy:  # near or far, the better one stays
         return (min(reversed(members), key=lambda member: member.score),)
 
-    # Unlike solutions often cost the same, so only their structure can say that two are close.
-    features = operators.embed(operators.upload(members))
-    squared = operators.backend.download(operators.squared_distances(features, features))
-    diversity = first_diversity if parameters.distance == "structure" else _diversity(squared)
+    squared, diversity = _distances(context, members, len(pool), first_diversity)
     radius = squared_radius(parameters, diversity, bangs)
 
     entries = list(range(len(pool)))
     for newcomer in range(len(pool), len(members)):
-        rivals = _rivals(parameters, entries, squared[newcomer], radius)
+        rivals = _rivals(parameters, entries, squared[newcomer - len(pool)].tolist(), radius)
         # An equal newcomer wins, so that the pool can drift across a plateau.
         if any(members[rival].score < members[newcomer].score for rival in rivals):
             continue
@@ -51,7 +50,25 @@ def admit(
     return tuple(members[entry] for entry in entries)
 
 
-def _rivals(parameters: Parameters, entries: list[int], squared: Array, radius: float) -> list[int]:
+def _distances(
+    context: Context, members: list[Member], first: int, first_diversity: float
+) -> tuple[Array, float]:
+    """The squares from the members past the first few to all, and the distance that is typical.
+
+    Unlike solutions often cost the same, so only their structure can say that two are close.
+    """
+    operators, measure = context.operators, context.parameters.distance
+    if measure == "geometry" and (geometry := operators.model.geometry):
+        rows = np.stack([member.row for member in members])
+        return geometry.gaps(rows[first:], rows), 1.0
+    features = operators.embed(operators.upload(members))
+    squared = operators.backend.download(operators.squared_distances(features, features))
+    return squared[first:], _diversity(squared) if measure == "cost" else first_diversity
+
+
+def _rivals(
+    parameters: Parameters, entries: list[int], squared: list[float], radius: float
+) -> list[int]:
     """The entries that a newcomer must beat, and would replace, for being close to them.
 
     A greedy pool keeps all its entries apart, even if that leaves it with fewer. The paper's is of

@@ -2,12 +2,18 @@
 
 from abc import ABC, abstractmethod
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
+from ..arrays import Array
 from ..backends.base import Backend, Program
 from ..backends.memory import Memory, memory_of
 from .parameters import Parameters
 from .search import Search
+
+
+class Geometry(Protocol):
+    def gaps(self, rows: Array, others: Array) -> Array:
+        """Between each of the rows and each of the others, as a share of that of random ones."""
 
 
 class Searchable(ABC):
@@ -34,6 +40,11 @@ class Searchable(ABC):
     @abstractmethod
     def dimensions(self) -> dict[str, Any]:
         """Those that the kernels' memory depends on. A run is planned before the rest is built."""
+
+    @cached_property
+    def geometry(self) -> Geometry | None:
+        """A measure for the pool that knows how far a change goes, where the instance has one."""
+        return None
 
     def prepared_width(self, backend: Backend) -> int:
         """The 32-bit numbers that its Prepare kernel makes of a member."""

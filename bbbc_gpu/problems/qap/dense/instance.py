@@ -11,6 +11,7 @@ from ....backends.base import aligned_empty
 from ....engine.searchable import Searchable
 from ..whole import WholeQap, is_symmetric, magnitude, row_totals
 from .coarse import Coarse
+from .geometry import Geometry
 from .lattices import lattice_rows
 
 CONSTRUCTION_WORK = (
@@ -132,6 +133,10 @@ class DenseInstance(Searchable):
     def coarse(self) -> Coarse | None:
         """A maximised QAP is mostly a matching, for which the relaxation is the better start."""
         return None if self.maximized else Coarse.of(WholeQap(self.a, self.b, self.linear))
+
+    @cached_property
+    def geometry(self) -> Geometry | None:
+        return Geometry.of(self.a, self.b)
 
     @cached_property
     def is_uniform(self) -> bool:

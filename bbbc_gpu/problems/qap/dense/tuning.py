@@ -30,6 +30,7 @@ BREEDING = {"search": "tabu", "recombine": True, "shake": 4}
 # From so many facilities on, a search with structure ends after so many iterations without gain.
 LEAST_SHORT, SHORT_STALL = 60, 30
 SHORT_DEPTH = 2.0  # what it takes besides those, its set-up included, in iterations a facility
+CLUSTERS = {"distance": "geometry", "spacing": 0.45}  # on a grid, the usual measure does better
 
 GROUPS_SHARE, LONGEST_BUILD = 0.7, 1e10  # of the budget; and the work of one start
 GROUPING_WORK = 900  # that a run must have for a pair of facilities; finding the groups takes half
@@ -148,7 +149,7 @@ def _searching(qap: DenseInstance, budget: Budget, is_relaxed: bool = False) -> 
     if n > MOST_POOLED and (n > 2 * MOST_POOLED or not _is_mostly_twins(qap)):
         return _annealed(qap, budget, is_relaxed)
     if n >= LEAST_SHORT and not (qap.is_uniform or _is_mostly_twins(qap)):
-        return short_searches(qap, budget)
+        return short_searches(qap, budget) | (CLUSTERS if _is_clustered(qap) else {})
     depth, tenure = STRUCTURED_DEPTH, max(n // 4, min(n, 16))
     if qap.is_uniform:  # there is no structure to wander off from, so searches are long and free
         depth, tenure = UNIFORM_DEPTH, max(n // 6, 6)
@@ -184,6 +185,10 @@ def _annealed(qap: DenseInstance, budget: Budget, is_relaxed: bool) -> dict[str,
         "pool_size": 4,
         "entrants": 4,
     }
+
+
+def _is_clustered(qap: DenseInstance) -> bool:
+    return bool(qap.geometry and qap.geometry.is_clustered)
 
 
 def _is_mostly_twins(qap: DenseInstance) -> bool:
