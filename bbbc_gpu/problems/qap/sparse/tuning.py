@@ -40,7 +40,7 @@ class Recipe:
     """The same for an anneal of the pool's members."""
 
 
-MATCHING = Recipe(building_share=0.3, building_sweeps=15, annealing_sweeps=400)
+MATCHING = Recipe(building_share=0.4, building_sweeps=15, annealing_sweeps=400)
 PLACING = Recipe(building_share=0.5, building_sweeps=100, annealing_sweeps=600)
 # A card soon anneals a start as far as it goes, so there the choice of starts is what counts.
 PLACING_ON_A_CARD = replace(PLACING, building_share=0.7)
@@ -108,6 +108,8 @@ def _starts(instance: Instance, budget: Budget, recipe: Recipe, sweep: float) ->
     wanted = math.sqrt(building / least)
     if recipe is PLACING_ON_A_CARD:
         wanted = max(wanted, building / least / 3)
+    if recipe is MATCHING:  # a second choice of seeds is worth more than depth
+        wanted = max(wanted, min(building / least, 2 * kinds))
     count = min(kinds * max(round(wanted / kinds), 1), MOST_BUILDS)
     count = max(count, math.ceil(building / max(LONGEST_BUILD * budget.host_cost, 2 * least)))
     effort = max(building / count - fixed, building / count / 4) / (1 + builds.TRIAL_SHARE)
