@@ -1,6 +1,7 @@
 """Speed and size: the tabu kernel, start-up, time limits, very large instances, and Dask."""
 
 import json
+import operator
 import pickle
 import statistics
 import subprocess
@@ -25,6 +26,7 @@ from bbbc_gpu.runs.saved import decode
 from .quality import Row
 
 BBBC = [sys.executable, "-m", "bbbc_gpu"]
+TABU_ROUNDS = 31
 LARGE_RUN = """
 import json, re, sys
 import bbbc_gpu as bbbc
@@ -44,18 +46,27 @@ def _tabu_rate(simd: str, threads: int) -> float:
 
 
 def tabu() -> list[Row]:
-    """The median of seven rounds, in which the settings take turns so that noise hits all alike."""
+    """Medians over rounds, in which the settings take turns so that noise hits all alike."""
     widest = simd_levels()[-1]
     rates = defaultdict(list)
     with ProcessPoolExecutor(2) as processes:
-        for _ in range(7):
+        for _ in range(TABU_ROUNDS):
             for simd in simd_levels():
                 rates[f"{simd}, one thread"].append(_tabu_rate(simd, 1))
             rates[f"{widest}, two threads"].append(_tabu_rate(widest, 2))
             apart = sum(processes.map(_tabu_rate, [widest] * 2, [1, 1]))
             rates[f"{widest}, two separate processes: what the cores can give"].append(apart)
-    header: Row = ["Tabu search on tai100a", "Swap evaluations a second, 10^9"]
-    return [header] + [[label, statistics.median(values) / 1e9] for label, values in rates.items()]
+    rows: list[Row] = [
+        [
+            "Tabu search on tai100a",
+            "Swap evaluations a second, 10^9",
+            f"Times one thread of {widest}",
+        ]
+    ]
+    for label, values in rates.items():
+        ratios = map(operator.truediv, values, rates[f"{widest}, one thread"])
+        rows.append([label, statistics.median(values) / 1e9, statistics.median(ratios)])
+    return rows
 
 
 def _timed(*arguments: object) -> tuple[float, str]:
