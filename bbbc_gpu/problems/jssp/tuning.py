@@ -36,10 +36,8 @@ POOLED_SWEEP = {"opening": "sweep", "opening_warmth": 160, "last_warmth": 40, "l
 LONG_SWEEP = {"opening": "sweep", "opening_warmth": 300, "last_warmth": 50}
 TIGHT_SWEEP = {"opening": "sweep", "opening_warmth": 150, "last_warmth": 12}
 BUILT_SWEEP = TIGHT_SWEEP | {"opening_warmth": 50, "builds": 1}
-BUILD_SHARE, BUILT_SHARE = (
-    0.55,
-    0.2,
-)  # of an opening's work, for a strong start and the sweep after it
+# Of an opening's work, for a strong start and for the sweep after it.
+BUILD_SHARE, BUILT_SHARE = 0.55, 0.2
 MOST_BUILD_WORK = 3e11  # a checkpoint cannot hold half of a start
 # Between two stages the member is scored, sorted and linked anew, which takes so much work.
 STAGE_WORK, STAGE_OPERATION_WORK = 5e6, 300
