@@ -52,6 +52,8 @@ def connect(options: Options, cleanup: ExitStack) -> tuple[Any, int | None]:
         return cleanup.enter_context(client), options.threads
 
     cleanup.enter_context(dask.config.set(QUIET))
+    # A cluster's own silence ends while its last streams are still closing.
+    cleanup.enter_context(distributed.utils.silence_logging_cmgr(logging.ERROR))
     cores, cards = options.threads or usable_cores(), _cards(options)
     count = min(options.islands or 1, len(cards) or cores)
     is_on_cpu_kernels = not cards and options.backend in ("auto", "cpu") and has_kernels()

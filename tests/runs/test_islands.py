@@ -1,6 +1,8 @@
 """On real Dask clusters, bound to loopback."""
 
+import io
 import json
+import logging
 import os
 import pickle
 import signal
@@ -11,6 +13,7 @@ from types import SimpleNamespace
 import psutil
 import pytest
 from distributed import get_worker
+from distributed.deploy import Cluster
 
 import bbbc_gpu as bbbc
 from bbbc_gpu.backends.cpu import CpuBackend
@@ -211,6 +214,22 @@ def test_the_command_starts_a_local_cluster_and_survives_ctrl_c_on_a_terminal(tm
         os.killpg(process.pid, signal.SIGINT)  # as a terminal does
         out, err = process.communicate()
     assert (process.returncode, json.loads(out)["stop_reason"], err) == (0, "interrupted", "")
+
+
+def test_a_local_cluster_is_quiet_until_it_has_closed(monkeypatch, caplog):
+    close, logger, heard = Cluster._close, logging.getLogger("distributed"), io.StringIO()
+
+    async def close_noisily(cluster):
+        logger.info("a stream is closed")
+        logger.error("a fault")
+        await close(cluster)
+
+    monkeypatch.setattr(Cluster, "_close", close_noisily)
+    monkeypatch.setattr(logger, "handlers", [logging.StreamHandler(heard)])
+    with caplog.at_level(logging.INFO, "distributed"):
+        bbbc.solve(PROBLEM, **RUN | {"generations": 1})
+        logger.info("the caller's own")
+    assert heard.getvalue() == "a fault\nthe caller's own\n"
 
 
 @pytest.mark.parametrize("kind", ["tree", "graph"])
