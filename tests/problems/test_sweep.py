@@ -125,6 +125,8 @@ def test_the_paced_list_is_a_member(jobs):
     assume(any(jobs))
     model = model_of(bbbc.JobShop(jobs))
     row = model.opening_row(Random(1), 10**9)
+    assert (row is None) == model.is_tight  # which opens from its strong start instead
+    row = paced.even_pace(model) if row is None else row
     assert sorted(row[: model.operations]) == list(range(model.operations))
     assert makespan(jobs, model.decode(row).start_times) is not None
 
