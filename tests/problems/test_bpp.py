@@ -113,6 +113,12 @@ def test_the_search_gains_bins_on_a_long_list():
     assert result.cost < min(point.cost for point in result.history if point.evaluations < 10)
 
 
+def test_a_long_list_of_threes_and_twos_does_not_stall():
+    """Its smaller eight ninths could go in threes and the rest in twos, 0.5 % over the bound."""
+    result = bbbc.solve(family("bpp").generator.sample(6000, 1), generations=200, seed=1)
+    assert result.cost < 1.015 * result.lower_bound
+
+
 @pytest.mark.parametrize(
     ("sizes", "capacity", "bins"),
     [

@@ -23,9 +23,11 @@ RELAXATIONS_A_DIVE = 8
 LEAST_EFFORT = 1.5e9
 STALL_BEFORE_A_DIVE, STALL_ALONE = 3000, 50_000  # iterations of the exchange search
 
-PART_ITEMS, PART_BINS = 300, 12  # the fewest of each in a part
-STEPS, SHORTEST_STEP, LONGEST_STEP = 20, 3e5, 2e7  # the bins are dealt out anew in each
-PART_STALL = 2000
+PART_ITEMS, PART_BINS = 170, 12  # the fewest of each in a part
+# The bins are dealt out anew in each step. A part soon has little left to gain, and larger parts or
+# longer steps stall up to 2 % higher, so more time goes into more steps.
+STEPS, LEAST_ITEM_WORK, MOST_ITEM_WORK = 100, 500, 1000  # the work is that of one step
+PART_TENURE, PART_STALL = 8, 2000
 
 
 def defaults(bins: BinsInstance, budget: Budget) -> dict[str, Any]:
@@ -34,14 +36,14 @@ def defaults(bins: BinsInstance, budget: Budget) -> dict[str, Any]:
     can_dive = relaxation < budget.team_work / FEWEST_RELAXATIONS and table < LARGEST_TABLE
     parts = min(bins.width // PART_ITEMS, -(-bins.total // bins.capacity) // PART_BINS)
     if bins.width > MOST_WHOLE and parts > 1 and not can_dive:
-        return _in_parts(budget, parts)
+        return _in_parts(bins, budget, parts)
     return _whole(bins, budget, RELAXATIONS_A_DIVE * relaxation if can_dive else None)
 
 
-def _in_parts(budget: Budget, parts: int) -> dict[str, Any]:
-    effort = min(max(budget.work / STEPS / parts, SHORTEST_STEP), LONGEST_STEP)
-    search = {"search": "exchange", "tenure": TENURE, "stall": PART_STALL}
-    return single(budget, parts, effort) | search
+def _in_parts(bins: BinsInstance, budget: Budget, parts: int) -> dict[str, Any]:
+    item_work = min(max(budget.work / STEPS / bins.width, LEAST_ITEM_WORK), MOST_ITEM_WORK)
+    search = {"search": "exchange", "tenure": PART_TENURE, "stall": PART_STALL}
+    return single(budget, parts, item_work * bins.width / parts) | search
 
 
 def _whole(bins: BinsInstance, budget: Budget, dive_work: int | None) -> dict[str, Any]:
