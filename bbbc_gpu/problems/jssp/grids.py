@@ -20,7 +20,7 @@ from .tables import grouped
 LARGEST_PAIR = 2**22  # characters of a file of two charts
 _MACHINE = re.compile(r"(?i)(?:m|mc|machine|stage|station)[ _#-]*(?:[0-9]+|[a-z])(?: *[(\[].*)?")
 _JOB = re.compile(r"(?i)(?:j|job)[ _#-]*(?:[0-9]+|[a-z])")
-_OF_TIMES, _OF_ROUTES = re.compile(r"(?i)time|duration"), re.compile(r"(?i)machine|sequence|rout")
+_OF_TIMES, _OF_ROUTES = ("time", "duration"), ("machine", "sequence", "rout")
 
 
 def _role(heading: str) -> str | None:
@@ -139,13 +139,19 @@ def _title(document: Document, header: Row, since: int) -> str:
     return " ".join([document.title_above(header[0]), *above, header[1][0]])
 
 
+def _mentions(text: str, words: tuple[str, ...]) -> bool:
+    """Every file is asked, and a regular expression takes a tenth of a second over a long one."""
+    lowered = text.lower()
+    return any(word in lowered for word in words)
+
+
 def _pair(document: Document) -> tuple[list[Row], list[Row]] | None:
     """The chart of times and that of machines, if the titles say which is which."""
     if (
         document.arrays
         or len(document.text) > LARGEST_PAIR
-        or not _OF_ROUTES.search(
-            document.text + document.title_above(1) + document.title_above(LARGEST_PAIR)
+        or not _mentions(
+            document.text + document.title_above(1) + document.title_above(LARGEST_PAIR), _OF_ROUTES
         )
     ):
         return None
@@ -158,9 +164,9 @@ def _pair(document: Document) -> tuple[list[Row], list[Row]] | None:
     titles = _title(document, found[0], 0), _title(document, found[second], found[second - 1][0])
     for times, routes in ((0, 1), (1, 0)):
         if (
-            _OF_TIMES.search(titles[times])
-            and _OF_ROUTES.search(titles[routes])
-            and not _OF_TIMES.search(titles[routes])
+            _mentions(titles[times], _OF_TIMES)
+            and _mentions(titles[routes], _OF_ROUTES)
+            and not _mentions(titles[routes], _OF_TIMES)
         ):
             return charts[times][1:], charts[routes][1:]
     return None
