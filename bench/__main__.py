@@ -1,6 +1,7 @@
 """Runs the benchmarks one at a time, and writes each table between its marks in the docs."""
 
 import argparse
+import compileall
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -47,6 +48,9 @@ def main() -> None:
     )
     args = parser.parse_args()
     args.journal.parent.mkdir(parents=True, exist_ok=True)
+    # As an install does. Python may be set not to, and each timed command would then compile anew.
+    for package in ("bbbc_gpu", "bench"):
+        compileall.compile_dir(ROOT / package, quiet=1)
     recall = Journal(args.journal).recall
     quality, graphs = Quality(args.data, recall), Graphs(args.data, recall)
     limits = Limits(args.data, recall)
