@@ -10,7 +10,8 @@ import bbbc_gpu as bbbc
 from bbbc_gpu.problems.families import model_of
 from bbbc_gpu.problems.qap.sparse.starts.chart import chart_of
 
-from .support import L, lattice_table, mesh, network, shuffled, thinned
+from ..structured import hidden_lattice
+from .support import L, mesh, network, shuffled, thinned
 
 BRIEF = {"builds": 1, "build_effort": 300_000_000, "effort": 1_000_000}
 
@@ -97,19 +98,6 @@ def test_a_lattice_on_a_line_is_far_better_than_row_by_row():
 def test_a_lattice_is_matched_to_one_that_holds_it(graph, other):
     problem = bbbc.QAP(graph, other, maximize=True)
     assert bbbc.solve(problem, generations=1, seed=1, parameters=BRIEF).cost == graph.sum()
-
-
-def hidden_lattice(sizes, room):
-    """Only neighbours on a lattice have flows, and only those on another are 1 apart."""
-    random = np.random.default_rng(1)
-
-    def shuffled(linked, others):
-        order, upper = random.permutation(len(linked)), np.triu(np.where(linked, *others), 1)
-        return (upper + upper.T)[np.ix_(order, order)]
-
-    is_edge, is_near = lattice_table(sizes) == 1, lattice_table(room) == 1
-    flows = shuffled(is_edge, (random.integers(1, 11, is_edge.shape), 0))
-    return flows, shuffled(is_near, (1, random.integers(2, 11, is_near.shape)))
 
 
 @pytest.mark.parametrize(

@@ -11,20 +11,8 @@ from bbbc_gpu.engine.population import Member
 from bbbc_gpu.problems.families import KINDS
 from bbbc_gpu.problems.qap.dense.geometry import LEVELS, Geometry
 
+from ..structured import CLUSTER, FLOWS, N, clusters, distances
 from ..support import context_for, qap_cost, sample
-
-N, CLUSTER = 64, 8
-FLOWS = (10 ** np.random.default_rng(1).uniform(-4, 4, (N, N))).astype(int)
-
-
-def distances(points):
-    return np.hypot(*(points[:, None] - points).T).round().astype(int)
-
-
-def clusters():
-    draws = np.random.default_rng(2)
-    centres = draws.uniform(0, 1000, (N // CLUSTER, 2)).repeat(CLUSTER, axis=0)
-    return distances(centres + draws.uniform(0, 30, (N, 2)))
 
 
 @given(st.permutations(range(N)), st.permutations(range(N)))

@@ -9,25 +9,8 @@ import bbbc_gpu as bbbc
 from bbbc_gpu.problems.families import model_of
 from bbbc_gpu.problems.qap.dense.groups import groups_of, of_equal_sizes
 
+from ..structured import planted
 from ..support import qap_cost, sample
-
-
-def in_groups(between, sizes, draws, noise=4):
-    """A shuffled matrix with those entries between its groups, and each row's group."""
-    group = draws.permutation(np.repeat(np.arange(len(sizes)), sizes))
-    within = np.triu(draws.integers(0, noise + 1, (len(group),) * 2), 1)
-    return np.where(group[:, None] == group, within + within.T, between[group][:, group]), group
-
-
-def planted(seed=1, noise=4, groups=24):
-    """Heavy flows fit short distances, if each group goes to the locations of its own number."""
-    draws, sizes = np.random.default_rng(seed), [3, 4] * (groups // 2)
-    between = np.triu(draws.integers(0, 60, (groups, groups)), 1)
-    a, facilities = in_groups(between + between.T, sizes, draws, noise)
-    b, locations = in_groups(60 - between - between.T, sizes, draws, noise)
-    p = np.empty(len(a), np.int64)
-    p[facilities.argsort(kind="stable")] = locations.argsort(kind="stable")
-    return a, b, p, facilities
 
 
 @pytest.mark.parametrize("scale", [1, 2**40])

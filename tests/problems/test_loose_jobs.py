@@ -1,6 +1,5 @@
 """The strong start of a tight shop."""
 
-import bisect
 import itertools
 import signal
 
@@ -14,31 +13,8 @@ from bbbc_gpu.problems.families import model_of
 from bbbc_gpu.problems.jssp.loose_jobs import FITTING_WORK, least_overlap, loose_jobs
 from bbbc_gpu.problems.jssp.tuning import SWEEP_WORK
 
+from ..structured import END, cut_up
 from ..support import makespan, sample
-
-END = 600_000
-
-
-def cut_up(machines, operations, seed, scale=1):
-    """The pieces of a schedule without a gap, each followed by the next that is still free."""
-    draws, pieces = np.random.default_rng(seed), []
-    for machine in range(machines):
-        cuts = 1 + draws.choice(END - 1, operations // machines - 1, replace=False)
-        pieces += [
-            (*span, machine) for span in itertools.pairwise([0, *sorted(cuts.tolist()), END])
-        ]
-    free, following = sorted(pieces), {}
-    for piece in (pieces[k] for k in draws.permutation(len(pieces))):
-        later = range(bisect.bisect(free, (piece[1],)), len(free))
-        if (at := next((k for k in later if free[k][2] != piece[2]), None)) is not None:
-            following[piece] = free.pop(at)
-
-    def job(piece):
-        while piece:
-            yield piece[2], scale * (piece[1] - piece[0])
-            piece = following.get(piece)
-
-    return [list(job(free[k])) for k in draws.permutation(len(free))]
 
 
 @given(st.integers(0, 10**6), st.integers(1, 4))

@@ -16,15 +16,10 @@ from bbbc_gpu.engine.planning import Pace, Request, plan
 from bbbc_gpu.problems.families import model_of
 from bbbc_gpu.problems.jssp import paced, two_stages
 
+from ..structured import two_stage_shop
 from ..support import context_for, least_makespan, makespan, sample, shops
 
 ALONE = {"population": 1, "pool_size": 1, "breadth": 1, "starts": 1, "attempts": 1}
-
-
-def two_stage_shop(jobs, machines, seed=1):
-    draws, half = np.random.default_rng(seed), machines // 2
-    routes = [[*draws.permutation(half), *half + draws.permutation(half)] for _ in range(jobs)]
-    return bbbc.JobShop([[(int(m), int(draws.integers(1, 200))) for m in job] for job in routes])
 
 
 @given(

@@ -1,0 +1,43 @@
+"""Checkpoints that release 0.1.0 wrote in mid-search, on the baseline instruction set."""
+
+import shutil
+
+import pytest
+
+import bbbc_gpu as bbbc
+from bbbc_gpu.engine.slices import Slices
+from bbbc_gpu.problems.jssp.factory.generated import factory
+from bbbc_gpu.runs.saved import decode
+
+from ..graphs.support import network
+from ..support import ROOT, answer, sample
+
+PROBLEMS = {
+    "tabu": lambda: sample("qap", 25),
+    "swap": lambda: bbbc.QAP(network(60), bbbc.Locations.grid(8, 8)),
+    "sweep": lambda: bbbc.read("ta01"),
+    "anneal": lambda: bbbc.JobShop(factory(1, 20, 8, load=2000)),
+    "exchange": lambda: sample("bpp", 150),
+}
+
+
+@pytest.mark.parametrize("search", PROBLEMS)
+def test_the_search_goes_on_where_it_stopped_and_ends_as_an_unbroken_one(
+    search, tmp_path, monkeypatch
+):
+    path = shutil.copy(ROOT / f"tests/data/checkpoint-format-2-paused-{search}.bbbc", tmp_path)
+    with open(path, "rb") as file:
+        paused = decode(file.read()).states[0].midway.search
+    taken_up, take_up = [], Slices.take_up
+
+    def watched(slices, search):
+        is_taken = take_up(slices, search)
+        taken_up.append(slices.done)
+        return is_taken
+
+    monkeypatch.setenv("BBBC_SIMD", "baseline")
+    monkeypatch.setattr(Slices, "take_up", watched)
+    resumed = bbbc.solve(PROBLEMS[search](), generations=1, checkpoint=path)
+    assert taken_up[0] == paused.done > 0
+    unbroken = bbbc.solve(PROBLEMS[search](), generations=1, seed=1, parameters=resumed.parameters)
+    assert answer(resumed) == answer(unbroken)
