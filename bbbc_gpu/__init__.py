@@ -7,7 +7,7 @@ from .errors import BackendUnavailable, InputError, InvalidSolution, NotEnoughMe
 from .version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from .files.reading import read
+    from .formats.reading import read
     from .problems.bpp.problem import BinPacking, Packing
     from .problems.jssp.problem import JobShop, Schedule
     from .problems.qap.locations import Locations
@@ -44,7 +44,7 @@ _HOMES = {
     "Packing": "problems.bpp.problem",
     "Progress": "result",
     "Result": "result",
-    "read": "files.reading",
+    "read": "formats.reading",
     "solve": "solver",
 }
 

@@ -11,12 +11,12 @@ from .arrays import Array
 from .backends.random import Random
 from .errors import InputError
 from .problems.numbers import numeric_array
-from .problems.qap.dense.tuning import LEAST_RELAXED
-from .problems.qap.forms import GuessedQap
-from .problems.qap.pairing import completed_greedily
 from .problems.qap.problem import QAP, Assignment
 from .runs.options import Options
 from .runs.solving import solve_since
+from .search.qap.dense.tuning import LEAST_RELAXED
+from .search.qap.forms import GuessedQap
+from .search.qap.pairing import completed_greedily
 
 __all__ = ["quadratic_assignment"]
 

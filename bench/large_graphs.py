@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from bbbc_gpu.arrays import Array
-from bbbc_gpu.problems.qap.reading.sides import shape_of
+from bbbc_gpu.formats.qap.sides import shape_of
 
 from .quality import Row
 

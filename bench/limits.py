@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import bbbc_gpu as bbbc
-from bbbc_gpu.problems.families import family
+from bbbc_gpu.generators.registry import SAMPLES
 
 from . import graph_peers
 from .graphs import HARD_MATCHING, peer_run
@@ -53,7 +53,7 @@ class Limits:
 
 def _items() -> Instance:
     """Its reference is the lower bound."""
-    problem = family("bpp").generator.sample(ITEMS, 1)
+    problem = SAMPLES["bpp"](ITEMS, 1)
     bound = bbbc.solve(problem, generations=1, parameters={"search": "none"}).lower_bound
     return Instance(f"{ITEMS:,} items", problem, int(bound or 0))
 

@@ -3,11 +3,14 @@
 from bbbc_gpu.backends.card import shape_within
 from bbbc_gpu.backends.cpu import CpuBackend
 from bbbc_gpu.diagnostics.offline import ENTRIES, resources
-from bbbc_gpu.engine.budget import Budget
+from bbbc_gpu.diagnostics.throughput import USUAL_SIZES
 from bbbc_gpu.engine.parameters import Parameters
 from bbbc_gpu.engine.slices import footprint
-from bbbc_gpu.problems.families import KINDS, family, model_of
-from bbbc_gpu.problems.qap.dense.tuning import WINDOW
+from bbbc_gpu.generators.registry import SAMPLES
+from bbbc_gpu.problems.base import KINDS
+from bbbc_gpu.search.budget import Budget
+from bbbc_gpu.search.qap.dense.tuning import WINDOW
+from bbbc_gpu.search.registry import SEARCHES, model_of
 
 from .card.models import MODELS
 from .quality import Row
@@ -22,11 +25,10 @@ def kernels() -> list[Row]:
     ]
     used = {entry: resources(entry, ARCHITECTURE) for entry in ENTRIES.values()}
     for kind in KINDS:
-        generator = family(kind).generator
-        usual = model_of(generator.sample(generator.benchmark_sizes[0], 1))
+        usual = model_of(SAMPLES[kind](USUAL_SIZES[kind][0], 1))
         cases = [(usual, search) for search in usual.search_names]
         cases += [
-            (model_of(family(kind).stand_in(name)), name) for name in OTHER_SEARCHES.get(kind, ())
+            (model_of(SEARCHES[kind].stand_in(name)), name) for name in OTHER_SEARCHES.get(kind, ())
         ]
         for model, search in cases:
             plan = Parameters().updated(model.defaults(Budget(1e9, 2 * CARD.processors)))

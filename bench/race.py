@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from bbbc_gpu.problems.families import family
+from bbbc_gpu.generators.registry import SAMPLES
 
 from .quality import Recall, Row
 from .shops import generated_factory
@@ -127,7 +127,7 @@ class Race:
         if path.exists():
             return [str(path)]
         if case is DENSE:
-            problem: Any = family("qap").generator.sample(5000, 1)
+            problem: Any = SAMPLES["qap"](5000, 1)
             np.savez(path, a=problem.a, b=problem.b)
         else:
             command = [*BBBC, "generate", *case.generator.split(), "--seed", "1"]

@@ -19,9 +19,9 @@ from unittest import mock
 import bbbc_gpu as bbbc
 from bbbc_gpu.backends.cpu import CpuBackend, simd_levels
 from bbbc_gpu.diagnostics import throughput
-from bbbc_gpu.runs import cluster
+from bbbc_gpu.runs.checkpoint.saved import decode
+from bbbc_gpu.runs.islands import cluster
 from bbbc_gpu.runs.options import Options
-from bbbc_gpu.runs.saved import decode
 
 from .quality import Row
 
@@ -30,8 +30,8 @@ TABU_ROUNDS = 31
 LARGE_RUN = """
 import json, re, sys
 import bbbc_gpu as bbbc
-from bbbc_gpu.problems.families import family
-problem = family(sys.argv[1]).generator.sample(int(sys.argv[2]), 1)
+from bbbc_gpu.generators.registry import SAMPLES
+problem = SAMPLES[sys.argv[1]](int(sys.argv[2]), 1)
 result = bbbc.solve(problem, time_limit=float(sys.argv[3]), seed=1)
 first = result.history[0]
 peak = int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) // 1024

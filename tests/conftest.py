@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, settings
 from bbbc_gpu import BackendUnavailable
 from bbbc_gpu.backends import cuda
 from bbbc_gpu.cli.main import main
-from bbbc_gpu.runs import selection
+from bbbc_gpu.runs.device import selection
 
 from .emulation import fake_cupy
 
@@ -54,7 +54,7 @@ def card(monkeypatch):
 @pytest.fixture
 def trusted_card(card, monkeypatch):
     """The same, without the check on first use."""
-    monkeypatch.setattr("bbbc_gpu.runs.selection.prove_once", lambda *_: None)
+    monkeypatch.setattr("bbbc_gpu.runs.device.selection.prove_once", lambda *_: None)
     return card
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 import bbbc_gpu as bbbc
 
-from .graphs.support import lattice_table
+from .graphs import lattice_table
 
 N, CLUSTER = 64, 8
 FLOWS = (10 ** np.random.default_rng(1).uniform(-4, 4, (N, N))).astype(int)

@@ -14,7 +14,8 @@ from bbbc_gpu.engine.context import Context
 from bbbc_gpu.engine.operators import Operators
 from bbbc_gpu.engine.parameters import Parameters
 from bbbc_gpu.engine.watch import UNREACHABLE, Watch
-from bbbc_gpu.problems.families import family, model_of
+from bbbc_gpu.generators.registry import SAMPLES
+from bbbc_gpu.search.registry import model_of
 
 ROOT = Path(__file__).parents[1]
 SIZES = {"qap": 18, "jssp": 70, "bpp": 90}
@@ -24,7 +25,7 @@ def sample(kind, size=None, seed=1):
     """An instance whose lower bound does not end a short run."""
     if kind == "bpp":
         return triplets(size or SIZES[kind], seed)
-    return family(kind).generator.sample(size or SIZES[kind], seed)
+    return SAMPLES[kind](size or SIZES[kind], seed)
 
 
 def triplets(items, seed=1, capacity=100_000):

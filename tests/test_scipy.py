@@ -9,7 +9,7 @@ from scipy import optimize
 from bbbc_gpu.scipy import quadratic_assignment
 from bench.random_graphs import graph_pair, measure
 
-from .graphs.support import network
+from .graphs import network
 from .support import qap_costs
 
 A, B = np.random.default_rng(1).normal(size=(2, 7, 7))

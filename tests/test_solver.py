@@ -11,8 +11,8 @@ import pytest
 import bbbc_gpu as bbbc
 from bbbc_gpu.engine import watch
 from bbbc_gpu.engine.operators import Operators
-from bbbc_gpu.problems.families import KINDS
-from bbbc_gpu.problems.qap.dense.model import DenseModel
+from bbbc_gpu.problems.base import KINDS
+from bbbc_gpu.search.qap.dense.model import DenseModel
 
 from .support import answer, sample
 
@@ -159,6 +159,6 @@ def test_work_that_would_end_long_after_the_limit_is_not_begun(monkeypatch, star
     monkeypatch.setattr(time, "monotonic", lambda: now[0])
     monkeypatch.setattr(Operators, "run", slowly)
     monkeypatch.setattr("bbbc_gpu.engine.operators.LEAST_TIMED_WORK", 0)
-    monkeypatch.setattr("bbbc_gpu.runs.pacing.SHORTEST_LIMIT", 10**6)
+    monkeypatch.setattr("bbbc_gpu.runs.device.pacing.SHORTEST_LIMIT", 10**6)
     result = bbbc.solve(sample("jssp", 3000), time_limit=1300, parameters={"starts": starts})
     assert (result.stop_reason, result.evaluations, result.seconds) == ("time_limit", 1, 1000)

@@ -19,6 +19,8 @@ MOST_THREADS = 256  # of a block, as in include/team.cuh
 class Program:
     """The kernels that suit one instance, and their NumPy twins."""
 
+    kind: str
+    """Of the problem."""
     entry: Path
     variant: str
     """The instance's struct in the source, and the first half of its kernels' names."""
@@ -29,10 +31,6 @@ class Program:
 
     def kernel(self, operation: str) -> str:
         return f"{self.variant}_{operation}"
-
-    @property
-    def kind(self) -> str:
-        return next(up.parent.name for up in self.entry.parents if up.name == "kernels")
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,8 @@ from typing import Any
 from ..arrays import Number
 from ..backends import BACKEND_NAMES
 from ..engine.parameters import PRESETS
-from ..files.reading import read
-from ..problems.base import Problem
-from ..problems.families import KINDS
+from ..formats.reading import read
+from ..problems.base import KINDS, Problem
 from ..problems.jssp.terms import OBJECTIVES
 
 READING = (

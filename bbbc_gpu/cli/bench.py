@@ -9,7 +9,7 @@ from typing import Any
 
 from ..backends import BACKEND_NAMES
 from ..diagnostics import protocol, throughput
-from ..problems.families import KINDS
+from ..problems.base import KINDS
 from ..runs.options import Options
 from ..text.atomic import check_writable, write_atomically
 from ..text.rows import to_csv

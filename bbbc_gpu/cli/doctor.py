@@ -12,8 +12,8 @@ from ..backends.cpu import CpuBackend, simd_levels
 from ..backends.cuda import CudaBackend
 from ..backends.driver import driver_version
 from ..errors import BackendUnavailable
-from ..problems.families import KINDS
-from ..runs.agreement import check_every_way
+from ..problems.base import KINDS
+from ..runs.device.agreement import check_every_way
 from ..version import __version__
 from .arguments import whole_number
 

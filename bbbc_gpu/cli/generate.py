@@ -2,40 +2,34 @@
 
 import argparse
 import sys
-from collections.abc import Callable, Iterable
-from functools import partial
+from collections.abc import Iterable
 from pathlib import Path
 
 from ..errors import InputError
-from ..problems.families import KINDS, family
-from ..problems.spec import FolderGenerator, Generator
+from ..generators.registry import GENERATORS
 from ..text.atomic import check_writable, write_atomically
 from .arguments import whole_number
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     kinds = parser.add_subparsers(dest="kind", required=True)
-
-    def add_kind(name: str, generator: Generator | FolderGenerator) -> Callable[..., object]:
+    for name, generator in GENERATORS.items():
         own = kinds.add_parser(name, formatter_class=argparse.ArgumentDefaultsHelpFormatter)
         own.set_defaults(run=run, generator=generator)
+        add = own.add_argument
         for option, (default, meaning) in generator.options.items():
-            own.add_argument(f"--{option}", type=int, default=default, metavar="N", help=meaning)
-        own.add_argument(
-            "--seed", type=whole_number(0), default=1, metavar="N", help="one seed, one instance"
-        )
-        return partial(own.add_argument, "--output", type=Path)
-
-    for kind in KINDS:
-        add_kind(kind, family(kind).generator)(metavar="FILE", help="instead of standard output")
-        for name, generator in family(kind).folder_generators.items():
-            add_kind(name, generator)(metavar="FOLDER", required=True, help="for its tables")
+            add(f"--{option}", type=int, default=default, metavar="N", help=meaning)
+        add("--seed", type=whole_number(0), default=1, metavar="N", help="one seed, one instance")
+        if generator.makes_folder:
+            add("--output", type=Path, metavar="FOLDER", required=True, help="for its tables")
+        else:
+            add("--output", type=Path, metavar="FILE", help="instead of standard output")
 
 
 def run(args: argparse.Namespace) -> int:
     options = {name: getattr(args, name) for name in args.generator.options}
-    if isinstance(args.generator, FolderGenerator):
-        files = args.generator.files(args.seed, **options)
+    if args.generator.makes_folder:
+        files = args.generator.lines(args.seed, **options)
         if args.output.exists() and not args.output.is_dir():
             raise InputError(f"cannot write to {args.output}: it is not a folder")
         args.output.mkdir(parents=True, exist_ok=True)

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, InvalidSolution
-from ..files.plot import check_plot, write_plot
-from ..files.solutions import check_output, read_solution, to_json, write_result
+from ..formats.plot import check_plot, write_plot
+from ..formats.solutions import check_output, read_solution, to_json, write_result
 from ..problems.base import Problem
 from ..result import Progress, Result
 from ..runs.interrupts import deferred_interrupts

@@ -5,10 +5,10 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from ..files.accounts import in_words
-from ..files.verdict import spelled, verdict
+from ..formats.accounts import in_words
+from ..formats.registry import FORMATS
+from ..formats.verdict import spelled, verdict
 from ..problems.base import Problem
-from ..problems.families import family
 from ..result import Result
 from ..text.decoding import printable
 
@@ -42,7 +42,7 @@ def _solution(problem: Problem[Any], result: Result[Any]) -> list[str]:
     if sum(len(row) if isinstance(row, list) else 1 for row in rows) > LONGEST_SOLUTION:
         return too_long
     described = islice(
-        family(problem.kind).solution_lines(problem, result.solution), MOST_LINES + 1
+        FORMATS[problem.kind].solution_lines(problem, result.solution), MOST_LINES + 1
     )
     lines = [
         part

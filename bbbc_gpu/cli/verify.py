@@ -3,7 +3,7 @@
 import argparse
 
 from ..errors import InvalidSolution
-from ..files.solutions import read_solution, verify
+from ..formats.solutions import read_solution, verify
 from ..text.decoding import printable
 from .arguments import add_reading, read_source
 

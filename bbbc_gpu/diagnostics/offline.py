@@ -9,10 +9,10 @@ from ..backends.cuda import COMPILE_OPTIONS
 from ..backends.source import flattened
 
 ARCHITECTURES = (75, 80, 86, 89, 90, 100, 120)
-_PROBLEMS = Path(__file__).parents[1] / "problems"
+_SEARCH = Path(__file__).parents[1] / "search"
 ENTRIES = {
     path.parent.as_posix().removesuffix("/kernels").rpartition("/")[2]: path
-    for path in sorted(_PROBLEMS.rglob("entry.cpp"))
+    for path in sorted(_SEARCH.rglob("entry.cpp"))
 }
 """The sources that are compiled apart, by their problem or their folder of its kernels."""
 

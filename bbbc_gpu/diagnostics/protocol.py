@@ -13,11 +13,11 @@ from typing import Any
 
 from ..errors import InputError
 from ..problems.base import Problem
-from ..problems.families import model_of
-from ..runs.checkpoint import fingerprint
+from ..runs.checkpoint.checkpointer import fingerprint
+from ..runs.device.selection import open_backend
 from ..runs.options import Options
-from ..runs.selection import open_backend
 from ..runs.solving import solve_since
+from ..search.registry import model_of
 from ..text.atomic import check_writable
 from ..version import __version__
 

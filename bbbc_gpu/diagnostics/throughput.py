@@ -14,15 +14,17 @@ from ..backends.random import Random
 from ..engine.context import Context
 from ..engine.improve import LocalSearch
 from ..engine.operators import Operators
-from ..engine.planning import DEFAULT_SECONDS, Request, plan, unmeasured_pace
 from ..engine.population import Population
 from ..engine.watch import UNREACHABLE, Watch
 from ..errors import BackendUnavailable
+from ..generators.registry import SAMPLES
 from ..problems.base import Problem
-from ..problems.families import family, model_of
-from ..runs.selection import open_backend
+from ..runs.device.selection import open_backend
+from ..runs.planning import DEFAULT_SECONDS, Request, plan, unmeasured_pace
+from ..search.registry import model_of
 
 NEIGHBOURS = 8
+USUAL_SIZES = {"qap": (100, 300), "jssp": (600, 10_000), "bpp": (200, 10_000)}
 
 
 @dataclass(frozen=True)
@@ -43,9 +45,8 @@ def cases(
     device: int | None,
 ) -> Iterator[Case]:
     for kind in kinds:
-        generator = family(kind).generator
-        for size in sizes or generator.benchmark_sizes:
-            problem = generator.sample(size, 1)
+        for size in sizes or USUAL_SIZES[kind]:
+            problem = SAMPLES[kind](size, 1)
             for name in backends or BACKEND_NAMES[1:]:
                 try:
                     backend = open_backend(name, model_of(problem).program, threads, device)

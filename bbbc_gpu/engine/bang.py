@@ -9,7 +9,6 @@ from .context import Context
 from .midway import Bookmark, Starts
 from .pool import Pool
 from .population import Member, Population
-from .starts import HasStarts
 
 COPY_COST = np.iinfo(np.int64).max  # what a mere copy of an elite counts as
 
@@ -39,8 +38,8 @@ def construct(
         bookmark.after_starts(Starts(kept, made))
     if given is not None and not earlier.built:
         kept = _fittest(context, operators.upload([given]), kept)
-    model, numbers = operators.model, range(earlier.built, parameters.builds)
-    if numbers and isinstance(model, HasStarts) and (build := model.builder(context)):
+    numbers = range(earlier.built, parameters.builds)
+    if numbers and (build := operators.model.starts(context)):
         for number in numbers:
             if (built := build(number, random.branch(1 + number))) is None:
                 bookmark.after_starts(Starts(kept, made, parameters.builds))

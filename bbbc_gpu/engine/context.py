@@ -1,11 +1,15 @@
 """What every part of a step works with."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
+from ..backends.base import Backend
 from .operators import Operators
 from .parameters import Parameters
 from .population import Member, Population
-from .watch import Stop, Watch
+from .searchable import Searchable
+from .watch import SideWatch, Stop, Watch
 
 HARMLESS_SECONDS = 0.25
 
@@ -32,10 +36,21 @@ class Context:
             self.check()
             raise Stop("time_limit")
 
-    def close(self) -> None:
-        """Lets the instance's arrays go at once, which the launcher's way back here would delay."""
-        self.operators.launch.between_launches = lambda: None
-        self.check()
+    @contextmanager
+    def side(
+        self,
+        instance: Searchable,
+        deadline: float,
+        parameters: Parameters,
+        backend: Backend | None = None,
+    ) -> Iterator["Context"]:
+        """For work on another instance, such as a coarser one. It stops when the run does."""
+        operators = Operators(instance, backend or self.operators.backend)
+        side = Context(operators, parameters, SideWatch(self.watch, deadline))
+        yield side
+        # The launcher's way back to the context would delay freeing the instance's arrays.
+        operators.launch.between_launches = lambda: None
+        side.check()
 
     def count_evaluations(self) -> None:
         self.watch.evaluations += self.operators.evaluations

@@ -14,7 +14,6 @@ from .midway import Bookmark
 from .population import Population
 from .search import Search
 from .slices import Slices
-from .starts import HasOpeningRow
 from .watch import Stop
 
 THINNEST_SLICE = 50_000
@@ -79,14 +78,8 @@ class LocalSearch:
         each = effort // len(population)
         origins, starts = np.arange(len(population)), population
         self._check_time()
-        model = operators.model
-        row = (
-            model.opening_row(random.branch(2), each) if isinstance(model, HasOpeningRow) else None
-        )
-        if row is not None:
-            starts = operators.take(
-                operators.evaluate(operators.backend.upload(row[None])), 0 * origins
-            )
+        if (row := operators.model.opening_row(random.branch(2), each)) is not None:
+            starts = operators.take(operators.scored(row[None]), 0 * origins)
         found = self._in_stages(starts, self._search.opening(), each, random, bookmark)
         return self._with_gains(population, origins, found)
 
@@ -117,10 +110,7 @@ class LocalSearch:
         operators, parameters = self._context.operators, self._context.parameters
         first, paused = 0, bookmark and bookmark.search()
         if paused and 0 < paused.stage < form.stage_count:
-            first, members = (
-                paused.stage,
-                operators.evaluate(operators.backend.upload(paused.starts)),
-            )
+            first, members = paused.stage, operators.scored(paused.starts)
             operators.evaluations -= len(members)  # they were counted before the pause
         each, began, planned = max(budget // form.stage_count, 1), time.monotonic(), 0
         for stage in range(first, form.stage_count):

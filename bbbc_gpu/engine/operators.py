@@ -76,6 +76,10 @@ class Operators:
         self.evaluations += len(rows)
         return Population(rows, self.backend.download(scores))
 
+    def scored(self, rows: Array) -> Population:
+        """A population from rows on the host."""
+        return self.evaluate(self.backend.upload(rows))
+
     def construct(
         self, numbers: range, key: int, paper: bool, best: Population | None = None
     ) -> Population:

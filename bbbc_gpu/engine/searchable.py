@@ -1,14 +1,20 @@
 """What the method's operators ask of an instance."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, Protocol
 
 from ..arrays import Array
 from ..backends.base import Backend, Program
 from ..backends.memory import Memory, memory_of
+from ..backends.random import Random
 from .parameters import Parameters
+from .population import Population
 from .search import Search
+
+Builder = Callable[[int, Random], Population | None]
+"""Makes the strong start of that number, as one member or several; None where time is short."""
 
 
 class Geometry(Protocol):
@@ -44,6 +50,18 @@ class Searchable(ABC):
     @cached_property
     def geometry(self) -> Geometry | None:
         """A measure for the pool that knows how far a change goes, where the instance has one."""
+        return None
+
+    def starts(self, context: Any) -> Builder | None:
+        """Its strong starts, if the run has any. Naming the type Context would make a circle."""
+        return None
+
+    def opening_row(self, random: Random, effort: int) -> Array | None:
+        """A member from which an opening of that effort does better than from constructed ones.
+
+        All members open from it, so that they end alike enough to be recombined. With None,
+        each opens from where it is.
+        """
         return None
 
     def prepared_width(self, backend: Backend) -> int:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from ..backends.base import Backend
 from .midway import Midway
 from .parameters import Parameters
 from .pool import Pool
@@ -57,3 +58,11 @@ class State:
         if 0 < parameters.restart_after <= min(stale, bangs - parameters.horizon):
             return replace(self, generations=generations, pool=(), bangs=0, stale=0)
         return replace(self, generations=generations, bangs=bangs, stale=stale)
+
+
+def to_host(state: State, backend: Backend) -> State:
+    return replace(state, population=state.population and state.population.moved(backend.download))
+
+
+def to_device(state: State, backend: Backend) -> State:
+    return replace(state, population=state.population and state.population.moved(backend.upload))

@@ -119,7 +119,7 @@ class Watch:
 
 
 class SideWatch(Watch):
-    """For work on another instance within a run, such as a coarser one. It stops with the run."""
+    """That of `Context.side`."""
 
     def __init__(self, main: Watch, deadline: float) -> None:
         """Its own deadline only decides what is affordable."""

@@ -1,1 +1,1 @@
-"""The problems, a folder each. `families.py` lists them."""
+"""The problems as users state them, with their checkers. They know nothing of the search."""

@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 from ..arrays import Number
 from ..errors import InvalidSolution
 
+KINDS = ("qap", "jssp", "bpp")
 SolutionT = TypeVar("SolutionT")
 
 
@@ -15,6 +16,7 @@ class Unreachable(InvalidSolution):
 
 class Problem(ABC, Generic[SolutionT]):
     kind: ClassVar[str]
+    solution_type: ClassVar[Any]
     cost_name: str
     name: str | None = None
     maximize: bool = False
@@ -24,3 +26,7 @@ class Problem(ABC, Generic[SolutionT]):
     @abstractmethod
     def cost(self, solution: SolutionT) -> Number:
         """The cost of a solution, by plain host code. Raises InvalidSolution at the first fault."""
+
+    def result_names(self) -> dict[str, Any]:
+        """Those of its names that a solution does not hold itself."""
+        return {}

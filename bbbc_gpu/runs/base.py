@@ -7,15 +7,15 @@ from typing import Any
 from ..arrays import Array
 from ..backends.random import Random
 from ..engine.context import Context
-from ..engine.model import Model
 from ..engine.parameters import Parameters
 from ..engine.population import Member
 from ..engine.state import State
 from ..engine.watch import Watch
-from .checkpoint import Checkpointer
-from .opening import Plan
+from ..search.model import Model
+from .checkpoint.checkpointer import Checkpointer
+from .checkpoint.saved import Saved
+from .device.choice import Plan
 from .options import Options
-from .saved import Saved
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,7 @@ def with_initial(context: Context, state: State, row: Array | None) -> State:
     if row is None:
         return state
     operators = context.operators
-    member = operators.download(operators.evaluate(operators.backend.upload(row[None])), 0)
+    member = operators.download(operators.scored(row[None]), 0)
     context.watch.offer(member)
     if state.best is None or member.score < state.best.score:
         return replace(state, best=member, midway=None)

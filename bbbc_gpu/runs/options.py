@@ -10,9 +10,9 @@ from typing import Any
 from ..arrays import Number
 from ..backends import BACKEND_NAMES
 from ..engine.parameters import PRESETS, Parameters
-from ..engine.planning import DEFAULT_SECONDS, Request
 from ..errors import InputError
 from .parameters import flattened
+from .planning import DEFAULT_SECONDS, Request
 
 
 @dataclass(frozen=True)

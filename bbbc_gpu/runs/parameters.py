@@ -4,14 +4,15 @@ from typing import Any
 
 from ..engine.parameters import Parameters
 from ..errors import InputError
-from ..problems.families import KINDS, family
+from ..problems.base import KINDS
+from ..search.registry import SEARCHES
 
 
 def flattened(parameters: Parameters) -> dict[str, Any]:
     """Every parameter by its name. Raises InputError at one that is unknown or out of range."""
     flat = parameters.by_name()
     for kind in KINDS:
-        for settings in family(kind).settings:
+        for settings in SEARCHES[kind].settings:
             flat |= settings.among(parameters.others).by_name()
     for name in parameters.others.keys() - flat.keys():
         raise InputError(f"unknown parameter {name!r}; there are: {', '.join(flat)}")

@@ -8,13 +8,13 @@ from ..arrays import Array
 from ..backends.base import DeviceFault
 from ..engine.context import Context
 from ..engine.loop import Loop
-from ..engine.model import Model
 from ..engine.operators import Operators
-from ..engine.snapshot import to_device, to_host
+from ..engine.state import to_device, to_host
 from ..engine.watch import Watch
+from ..search.model import Model
 from .base import Run, Snapshot, with_initial
-from .checkpoint import Checkpointer
-from .opening import open_planned
+from .checkpoint.checkpointer import Checkpointer
+from .device.choice import open_planned
 from .options import Options
 
 LONG_STEP_SECONDS = 2.0  # a shorter step is cheaper to repeat than to save

@@ -13,19 +13,19 @@ import numpy as np
 from ..arrays import Number
 from ..backends.base import DeviceFault
 from ..backends.cpu import has_kernels
-from ..engine.model import Model
 from ..engine.population import Member
 from ..engine.watch import Sample, Stop, Watch
 from ..errors import InputError, InvalidSolution
 from ..problems.base import Problem, Unreachable
-from ..problems.families import family
 from ..result import Progress, Result, StopReason
+from ..search.model import Model
+from ..search.registry import SEARCHES
 from .base import ClusterLost, Run
-from .checkpoint import Checkpointer, checkpointing
+from .checkpoint.checkpointer import Checkpointer, checkpointing
+from .device.selection import host_backend_name
 from .interrupts import deferred_interrupts
 from .options import Options
 from .parameters import flattened
-from .selection import host_backend_name
 from .single import SingleRun
 
 SolutionT = TypeVar("SolutionT")
@@ -46,13 +46,13 @@ def solve_since(
             f"solve needs a QAP, JobShop or BinPacking, not {type(problem).__name__}; `read` makes"
             " one from a file"
         )
-    solution_type = family(problem.kind).solution_type
+    solution_type = problem.solution_type
     if initial is not None and not isinstance(initial, solution_type):
         raise InputError(
             f"initial must be a bbbc_gpu.{solution_type.__name__}, such as result.solution, not"
             f" {type(initial).__name__}"
         )
-    if options.is_open_ended and family(problem.kind).is_tiny(problem) and has_kernels():
+    if options.is_open_ended and SEARCHES[problem.kind].is_tiny(problem) and has_kernels():
         options = replace(options, work_seconds=TINY_SECONDS)
     try:
         return _solved(started, problem, options, initial, progress)
@@ -117,7 +117,7 @@ def _solved(
         seconds=time.monotonic() - started,
         stop_reason=reason,
         history=[_as_progress(model, bound, sample) for sample in watch.history],
-        names=family(problem.kind).names(problem) or None,
+        names=problem.result_names() or None,
         reading=problem.reading,
     )
 
@@ -131,7 +131,7 @@ def _open_run(
     interrupted: Callable[[], bool],
 ) -> Run:
     if options.on_cluster and model.width:
-        from .islands import IslandRun
+        from .islands.run import IslandRun
 
         return IslandRun(problem, model, options, checkpointer, spent, interrupted)
     return SingleRun(model, options, checkpointer, spent)

@@ -14,7 +14,7 @@ from bbbc_gpu.backends.card import Card, Shape, shape_within
 from bbbc_gpu.backends.cpu import CpuBackend
 from bbbc_gpu.backends.host import HostBackend, free_host_bytes
 from bbbc_gpu.backends.signatures import struct
-from bbbc_gpu.runs import selection
+from bbbc_gpu.runs.device import selection
 
 from . import rates
 from .models import MODELS, CardModel

@@ -19,12 +19,13 @@ from bbbc_gpu.backends.cpu import CpuBackend
 from bbbc_gpu.engine.loop import Loop
 from bbbc_gpu.engine.parameters import Parameters
 from bbbc_gpu.engine.state import State
-from bbbc_gpu.problems.families import KINDS, model_of
-from bbbc_gpu.runs.agreement import PAPER, SEARCH, Report, check_all, compare
+from bbbc_gpu.problems.base import KINDS
+from bbbc_gpu.runs.device.agreement import PAPER, SEARCH, Report, check_all, compare
+from bbbc_gpu.search.registry import model_of
 
 from ..emulation import fake_cupy
+from ..runs.device.test_agreement import PROBLEMS
 from ..support import ROOT, answer, context_for, sample
-from .test_agreement import PROBLEMS
 
 pytestmark = pytest.mark.emulated
 # Threads, and the shared memory that a block may have. 2 KB hold only a state's first pieces.

@@ -7,12 +7,13 @@ from hypothesis import strategies as st
 import bbbc_gpu as bbbc
 from bbbc_gpu.backends import cuda
 from bbbc_gpu.engine.parameters import Parameters
-from bbbc_gpu.problems.families import KINDS, model_of
-from bbbc_gpu.runs.agreement import PAPER, Report, check_all, compare
+from bbbc_gpu.problems.base import KINDS
+from bbbc_gpu.runs.device.agreement import PAPER, Report, check_all, compare
+from bbbc_gpu.search.registry import model_of
 
-from ..graphs.test_search import PROBLEMS as GRAPHS
+from ..runs.device.test_agreement import PROBLEMS
+from ..search.qap.test_sparse import PROBLEMS as GRAPHS
 from ..support import answer, sample
-from .test_agreement import PROBLEMS
 
 pytestmark = pytest.mark.gpu
 

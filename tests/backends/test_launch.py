@@ -47,7 +47,7 @@ def test_auto_takes_the_compiled_kernels_here():
 def test_without_compiled_kernels_auto_says_so_and_uses_numpy(kind, monkeypatch):
     monkeypatch.setattr(cpu, "library_path", lambda level: None)
     monkeypatch.setattr(cpu, "_library", cpu._library.__wrapped__)
-    monkeypatch.setattr("bbbc_gpu.runs.selection.driver_version", lambda: 0)
+    monkeypatch.setattr("bbbc_gpu.runs.device.selection.driver_version", lambda: 0)
     with pytest.warns(RuntimeWarning, match=r"numpy backend.*no library was compiled"):
         assert (
             bbbc.solve(sample(kind), generations=1, parameters={"patience": 5}).backend == "numpy"
@@ -58,8 +58,8 @@ def test_without_compiled_kernels_auto_says_so_and_uses_numpy(kind, monkeypatch)
 
 def test_a_driver_without_cupy_gets_a_hint(monkeypatch):
     monkeypatch.setattr(driver, "driver_version", lambda: 12040)
-    monkeypatch.setattr("bbbc_gpu.runs.selection.driver_version", lambda: 12040)
-    monkeypatch.setattr("bbbc_gpu.runs.selection.find_spec", lambda name: None)
+    monkeypatch.setattr("bbbc_gpu.runs.device.selection.driver_version", lambda: 12040)
+    monkeypatch.setattr("bbbc_gpu.runs.device.selection.find_spec", lambda name: None)
     with pytest.warns(RuntimeWarning, match=r"no CuPy: run pip install '.\[cuda12\]'"):
         assert bbbc.solve(sample("qap"), generations=1).backend == "cpu"
 

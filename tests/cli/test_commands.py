@@ -13,7 +13,7 @@ import pytest
 
 from bbbc_gpu.text import atomic
 
-from ..files.samples import SAMPLES, STANDARD
+from ..formats.samples import SAMPLES, STANDARD
 from ..support import ROOT
 
 QUICK = ("--generations", 1, "--seed", 1)

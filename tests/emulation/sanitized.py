@@ -3,7 +3,7 @@
 import sys
 
 from bbbc_gpu.backends import cuda
-from bbbc_gpu.runs.agreement import check_all
+from bbbc_gpu.runs.device.agreement import check_all
 
 from . import fake_cupy
 

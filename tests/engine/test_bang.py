@@ -7,7 +7,8 @@ import bbbc_gpu as bbbc
 from bbbc_gpu.backends.random import Random
 from bbbc_gpu.engine import bang
 from bbbc_gpu.engine.improve import LocalSearch
-from bbbc_gpu.problems.families import KINDS, family
+from bbbc_gpu.generators.registry import SAMPLES
+from bbbc_gpu.problems.base import KINDS
 
 from ..support import SIZES, context_for
 from .support import QAP, SOURCES, member, pool_after, states
@@ -74,7 +75,7 @@ def test_a_newcomer_within_the_limit_is_left_as_it_is():
     ("kind", "search"), [("qap", "tabu"), ("jssp", "tabu"), ("bpp", "exchange")]
 )
 def test_the_population_does_not_collapse_around_a_deep_optimum_when_sigma_is_0(kind, search):
-    problem = family(kind).generator.sample(SIZES[kind], 1)
+    problem = SAMPLES[kind](SIZES[kind], 1)
     context = context_for(problem, population=40, tenure=5)
     start = context.operators.construct(range(1), 1, True)
     found = LocalSearch(context, search).search(start, 20_000_000, Random(1))

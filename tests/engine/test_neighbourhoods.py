@@ -10,7 +10,8 @@ import pytest
 import bbbc_gpu as bbbc
 from bbbc_gpu.backends.cpu import CpuBackend
 from bbbc_gpu.backends.numpy_backend import NumpyBackend
-from bbbc_gpu.problems.families import KINDS, model_of
+from bbbc_gpu.problems.base import KINDS
+from bbbc_gpu.search.registry import model_of
 
 from ..support import context_for, sample
 from .support import SOURCES, pool_after

@@ -6,7 +6,7 @@ import pytest
 import bbbc_gpu as bbbc
 from bbbc_gpu.engine.parameters import Parameters
 from bbbc_gpu.engine.pool import admit, squared_radius
-from bbbc_gpu.problems.families import KINDS
+from bbbc_gpu.problems.base import KINDS
 
 from ..support import context_for
 from .support import QAP, SOURCES, member, states

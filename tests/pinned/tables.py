@@ -13,17 +13,18 @@ import numpy as np
 import bbbc_gpu as bbbc
 from bbbc_gpu.backends.cpu import CpuBackend
 from bbbc_gpu.engine.parameters import WITH_KERNELS, Parameters
-from bbbc_gpu.engine.planning import Pace, Request, plan
-from bbbc_gpu.problems.families import family, model_of
-from bbbc_gpu.problems.jssp.factory.generated import factory, without
+from bbbc_gpu.generators.factory import factory, without
+from bbbc_gpu.generators.registry import SAMPLES
 from bbbc_gpu.runs.options import Options
 from bbbc_gpu.runs.parameters import flattened
+from bbbc_gpu.runs.planning import Pace, Request, plan
 from bbbc_gpu.runs.solving import solve_since
+from bbbc_gpu.search.registry import model_of
 from bench.card.models import MODELS
 from bench.card.virtual import Clock, VirtualCard
 
 from .. import structured
-from ..graphs.support import lattice_table, mesh, network
+from ..graphs import lattice_table, mesh, network
 from ..support import ROOT, sample
 
 PLANS, ANSWERS = ROOT / "tests/data/plans.txt", ROOT / "tests/data/answers.txt"
@@ -60,7 +61,7 @@ INSTANCES = {
     "factory 4000": (lambda: bbbc.JobShop(factory(1, 600)), 0.3),
     "items 300": (lambda: sample("bpp", 300), 0.1),
     "few sizes 2000": (lambda: bbbc.BinPacking(21 + np.arange(2000) ** 2 % 37, 100), 0.1),
-    "items 30000": (lambda: family("bpp").generator.sample(30_000, 1), 0.2),
+    "items 30000": (lambda: SAMPLES["bpp"](30_000, 1), 0.2),
 }
 # Teams, the speed of each, and the limits.
 MACHINES = {"cpu": [(2, 1.0, (0.05, 1, 10, 600)), (64, 2.0, (10,))], "card": [(216, 0.3, (1, 60))]}

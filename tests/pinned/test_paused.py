@@ -6,10 +6,10 @@ import pytest
 
 import bbbc_gpu as bbbc
 from bbbc_gpu.engine.slices import Slices
-from bbbc_gpu.problems.jssp.factory.generated import factory
-from bbbc_gpu.runs.saved import decode
+from bbbc_gpu.generators.factory import factory
+from bbbc_gpu.runs.checkpoint.saved import decode
 
-from ..graphs.support import network
+from ..graphs import network
 from ..support import ROOT, answer, sample
 
 PROBLEMS = {

@@ -6,8 +6,9 @@ import platform
 import bbbc_gpu as bbbc
 from bbbc_gpu.backends.cpu import CpuBackend, simd_levels
 from bbbc_gpu.backends.libraries import library_path
-from bbbc_gpu.problems.families import KINDS, family
-from bbbc_gpu.runs import agreement, selection
+from bbbc_gpu.problems.base import KINDS
+from bbbc_gpu.runs.device import agreement, selection
+from bbbc_gpu.search.registry import SEARCHES
 
 # An emulator is some thirty times slower.
 BRIEF = {"builds": 2, "build_effort": 10**5, "starts": 6, "population": 2}
@@ -15,7 +16,7 @@ BRIEF = {"builds": 2, "build_effort": 10**5, "starts": 6, "population": 2}
 
 def answers():
     for kind in KINDS:
-        for problem, searches in family(kind).self_checks():
+        for problem, searches in SEARCHES[kind].self_checks():
             for changes in searches:
                 parameters = BRIEF | agreement.SEARCH | dict(changes)
                 yield bbbc.solve(problem, generations=3, seed=1, parameters=parameters)

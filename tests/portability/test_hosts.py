@@ -23,7 +23,7 @@ CLIENT = """
 import json, subprocess, sys, time
 from distributed import Client
 import bbbc_gpu as bbbc
-from bbbc_gpu.runs import islands, workers
+from bbbc_gpu.runs.islands import run as islands, workers
 
 scheduler, states = sys.argv[1:]
 if states == "large":

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import bbbc_gpu as bbbc
 
-from ..runs.floats import far_apart
+from ..runs.checkpoint.floats import far_apart
 from ..support import fewest_bins, qap_costs
 
 pytestmark = pytest.mark.filterwarnings("error")

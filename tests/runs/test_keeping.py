@@ -8,7 +8,7 @@ import subprocess
 import pytest
 
 import bbbc_gpu as bbbc
-from bbbc_gpu.runs.saved import decode
+from bbbc_gpu.runs.checkpoint.saved import decode
 from bbbc_gpu.text import atomic
 
 from ..support import sample

@@ -6,7 +6,7 @@ import signal
 import pytest
 
 import bbbc_gpu as bbbc
-from bbbc_gpu.runs.saved import decode
+from bbbc_gpu.runs.checkpoint.saved import decode
 
 from ..support import sample
 from .processes import running, script

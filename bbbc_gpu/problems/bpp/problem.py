@@ -44,6 +44,7 @@ class BinPacking(Problem[Packing]):
     """
 
     kind = "bpp"
+    solution_type = Packing
     cost_name = "bins"
 
     def __init__(
@@ -91,6 +92,9 @@ class BinPacking(Problem[Packing]):
                 f"{self._label(i)} has size {self.sizes[i]}, more than the capacity {self.capacity}"
             ),
         )
+
+    def result_names(self) -> dict[str, Any]:
+        return {} if self.item_names is None else {"items": self.item_names}
 
     def _label(self, item: int) -> str:
         return f"item {item}" + ("" if self.item_names is None else f" ({self.item_names[item]})")

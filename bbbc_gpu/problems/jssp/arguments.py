@@ -16,10 +16,10 @@ from ...text.frames import frame_table, is_frame
 from ...text.origin import Hints
 from ...text.units import SECOND
 from ..numbers import first_where, numeric_array, with_seconds
-from . import side_tables
-from .columns import COLUMNS
 from .operations import Operations, is_missing
-from .tables import read_shop
+from .tables import side_tables
+from .tables.columns import COLUMNS
+from .tables.shop import read_shop
 from .terms import ANY_MACHINE, GivenBreaks, GivenSetups, StatedShop, Terms
 
 _SPANS = (timedelta, np.timedelta64)

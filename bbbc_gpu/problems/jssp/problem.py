@@ -49,6 +49,7 @@ class JobShop(Problem[Schedule]):
     """
 
     kind = "jssp"
+    solution_type = Schedule
 
     def __init__(
         self,
@@ -108,6 +109,14 @@ class JobShop(Problem[Schedule]):
 
     def cost(self, solution: Schedule) -> Number:
         return timed(self, solution).cost()
+
+    def result_names(self) -> dict[str, Any]:
+        """The machines and the operations are in the shape of the start times."""
+        ops = self.operations
+        found: dict[str, Any] = {} if ops.job_names is None else {"jobs": ops.job_names}
+        if not ops.has_choice and any(isinstance(name, str) for name in ops.machine_names):
+            found["machines"] = ops.by_job([ops.machine_names[k] for k in ops.machine.tolist()])
+        return found | ({"operations": ops.by_job(ops.names)} if ops.names else {})
 
 
 def timed(shop: JobShop, solution: Schedule) -> Timed:

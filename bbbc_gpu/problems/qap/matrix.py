@@ -123,3 +123,9 @@ def _run_sums(values: Array, starts: Array) -> Array:
     if largest >= (1e300 if values.dtype.kind == "f" else LARGEST_TOTAL):
         raise InputError("the weights of a repeated edge add up to more than 64 bits hold")
     return np.add.reduceat(values, starts)
+
+
+def ranges(starts: Array, lengths: Array) -> Array:
+    """All the numbers of several ranges, one range after another."""
+    ends = np.cumsum(lengths)
+    return np.asarray(np.repeat(starts - ends + lengths, lengths) + np.arange(lengths.sum()))

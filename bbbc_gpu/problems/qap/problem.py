@@ -40,6 +40,7 @@ class QAP(Problem[Assignment]):
     """
 
     kind = "qap"
+    solution_type = Assignment
     cost_name = "cost"
 
     def __init__(

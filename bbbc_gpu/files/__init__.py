@@ -1,1 +1,0 @@
-"""Finds the layout of a user's file, and writes results and plots."""

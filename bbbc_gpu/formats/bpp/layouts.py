@@ -1,0 +1,225 @@
+"""The layouts in which bin packing instances come."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Array, Number
+from ...errors import InputError
+from ...problems.bpp.items import COLUMNS, MOST_ITEMS, expanded, read_items
+from ...problems.bpp.problem import BinPacking
+from ...text.amounts import looks_like_amount
+from ...text.document import Document
+from ...text.headings import best_header, header_of
+from ...text.numbers import Numbers, parse_numbers
+from ...text.rows import likeliest_delimiter, top_rows
+from ...text.table import Table
+from ..spec import CERTAIN, LIKELY, NAMED, POSSIBLE, UNLIKE, Instances, Layout, only
+
+# A name, and under it the capacity, the number of items and the best known number of bins.
+_ORLIB_TITLE = re.compile(
+    r"^[ \t]*([A-Za-z]\S*)[ \t]*\n\s*(?=[0-9.,]+[ \t]+[0-9]+[ \t]+[0-9]+[ \t]*\n"
+    r"\s*[0-9.,]+[ \t]*$)",
+    re.MULTILINE,
+)
+
+
+def _checked(
+    numbers: Numbers, sizes: Array, first: int, stride: int, capacity_at: int
+) -> BinPacking:
+    capacity = numbers.values[capacity_at]
+    numbers.refuse(np.array([capacity <= 0]), capacity_at, "the capacity {} is not positive")
+    _refuse_sizes(numbers, sizes, capacity, first, stride)
+    return BinPacking(sizes, capacity)
+
+
+def _refuse_sizes(
+    numbers: Numbers, sizes: Array, capacity: Number, first: int, stride: int
+) -> None:
+    numbers.refuse(sizes < 0, first, "the size {} is negative", stride)
+    for item in np.flatnonzero(sizes > capacity)[:1]:
+        cause = f"item {item} has size {sizes[item]}, more than the capacity {capacity}"
+        raise numbers.fault(first + item * stride, cause)
+
+
+def _like_bpplib(document: Document) -> int:
+    shape = document.shape
+    if len(shape) < 2 or shape[0] > 2:
+        return (
+            POSSIBLE if len(shape) == 1 and shape[0] == document.numbers.values[0] + 2 else UNLIKE
+        )
+    return (
+        LIKELY
+        if shape[1] == 1
+        else POSSIBLE
+        if shape.sum() == document.numbers.values[0] + 2
+        else UNLIKE
+    )
+
+
+def _read_bpplib(document: Document) -> Instances:
+    numbers = document.numbers
+    n = numbers.count_at(0, "items", MOST_ITEMS)
+    if len(numbers.values) < 2:
+        raise InputError("ends before the capacity")
+    if (
+        n > 4
+        and len(numbers.counts) < n
+        and np.array_equal(np.sort(numbers.values[2:]), 1 + np.arange(n))
+    ):
+        raise InputError(
+            "looks like a QAPLIB solution, which is for `bbbc verify`; if these are sizes,"
+            " put one on each line"
+        )
+    rows = numbers.counts[2:]
+    in_pairs = numbers.counts[:2].tolist() == [1, 1] and 2 * (rows == 2).sum() > len(rows)
+    if not in_pairs:
+        return only(_checked(numbers, numbers.expect(2, n, f"{n} items take"), 2, 1, 1))
+    for row in 2 + np.flatnonzero(rows != 2)[:1]:
+        raise InputError(
+            f"line {numbers.lines[row]}: a size and its demand are two numbers,"
+            f" not {numbers.counts[row]}"
+        )
+    body = numbers.expect(2, 2 * n, f"{n} sizes with their demands take")
+    sizes, demands = body[::2], body[1::2]
+    numbers.refuse(
+        (demands < 0) | (demands % 1 != 0), 3, "the demand {} is not a whole number from 0", 2
+    )
+    capacity = _checked(numbers, sizes, 2, 2, 1).capacity
+    return only(BinPacking(sizes[expanded(demands)], capacity))
+
+
+def _like_orlib(document: Document) -> int:
+    if _ORLIB_TITLE.search(document.text[:2000]):
+        return CERTAIN
+    return LIKELY if document.shape[:2].tolist() == [3, 1] else UNLIKE
+
+
+def _orlib(numbers: Numbers) -> BinPacking:
+    n = numbers.count_at(1, "items", MOST_ITEMS)
+    return _checked(numbers, numbers.expect(3, n, f"{n} items take"), 3, 1, 0)
+
+
+def _read_orlib(document: Document) -> Instances:
+    text = document.text
+    titles = list(_ORLIB_TITLE.finditer(text))
+    if not titles:
+        return only(_orlib(document.numbers))
+
+    def build(start: int, stop: int) -> BinPacking:
+        line = 1 + text.count("\n", 0, start)
+        return _orlib(parse_numbers(text[start:stop], document.hints.decimal, line))
+
+    stops = [title.start() for title in titles[1:]] + [len(text)]
+    return {
+        title[1]: partial(build, title.end(), stop)
+        for title, stop in zip(titles, stops, strict=True)
+    }
+
+
+def _with_kerf(read: Callable[[Document], Instances]) -> Callable[[Document], Instances]:
+    def cut(document: Document) -> Instances:
+        def build(make: Callable[[], Any]) -> BinPacking:
+            plain = make()
+            return BinPacking(plain.sizes, plain.capacity, kerf=document.hints.kerf)
+
+        found = read(document)
+        return (
+            {name: partial(build, make) for name, make in found.items()}
+            if document.hints.kerf
+            else found
+        )
+
+    return cut
+
+
+def _like_table(document: Document) -> int:
+    header, has_capacity = best_header(document, COLUMNS), document.hints.capacity is not None
+    if header is None or (header.width == 1 and (document.shape > 1).any() and not has_capacity):
+        return UNLIKE  # a lone word may also be a title above a file of numbers
+    if not header.missing:
+        return NAMED if has_capacity else CERTAIN if header.width > 1 else POSSIBLE
+    is_title = len(document.shape) and not (document.shape == header.width).all()
+    return UNLIKE if is_title or not has_capacity else NAMED
+
+
+def _packing(table: Table) -> Instances:
+    items, kerf = read_items(table), table.origin.hints.kerf or 0
+    return only(BinPacking(items.sizes, items.capacity, kerf=kerf, item_names=items.names))
+
+
+def _read_table(document: Document) -> Instances:
+    header = best_header(document, COLUMNS)
+    if header is None:
+        raise InputError("has no header line with a size")
+    return _packing(Table.read(document, header, MOST_ITEMS))
+
+
+def _is_benchmark(document: Document) -> bool:
+    """Whether its numbers begin with their own count and the capacity, and not with sizes."""
+    shape, capacity = document.shape, document.hints.capacity
+    if shape.sum() < 3 or _like_orlib(document):
+        return bool(_like_orlib(document))
+    count, stated = document.numbers.values[:2]
+    return bool(
+        capacity in (None, stated)
+        and count // 2 <= len(shape) + shape[0]
+        and shape.sum() <= 4 * count + 2
+    )
+
+
+def _like_plain(document: Document) -> int:
+    return min(_like_bpplib(document), POSSIBLE if _like_sizes(document) else LIKELY)
+
+
+def _like_sizes(document: Document) -> int:
+    if document.hints.capacity is None or document.arrays or document.is_json:
+        return UNLIKE
+    return UNLIKE if _is_benchmark(document) else LIKELY
+
+
+def _read_sizes(document: Document) -> Instances:
+    """Sizes without a header: all the numbers of the file, or columns that go by their places."""
+    hints, shape, capacity = document.hints, document.shape, document.hints.capacity
+    if capacity is None:
+        raise InputError("does not give the bins' capacity; add --capacity")
+    delimiter = likeliest_delimiter(document.text, document.delimiters)
+    top = top_rows(document.text, delimiter)
+    listed = [(line, cells) for line, cells in top if any(map(looks_like_amount, cells))]
+    are_pairs = listed and all(len(c) == 2 and "".join(c).isdecimal() for _, c in listed)
+    if delimiter == "," and are_pairs and not (hints.decimal or hints.columns):
+        raise InputError(
+            "the commas could be decimal marks, or stand between a size and its quantity; give"
+            " --decimal comma, or --column quantity=2"
+        )
+    is_split = delimiter == "," and are_pairs and hints.decimal != "comma"
+    in_columns = len(shape) > 1 and shape[0] in (2, 3) and (shape == shape[0]).all()
+    if len(shape) and not (is_split or in_columns or hints.columns):
+        numbers = document.numbers
+        _refuse_sizes(numbers, numbers.values, capacity, 0, 1)
+        if len(shape) > 1 and shape.max() > 1:
+            document.warn(
+                "every number is taken for a size; a header, or --column size=1, picks a column"
+            )
+        return only(BinPacking(numbers.values, capacity, kerf=hints.kerf or 0))
+    if not listed:
+        raise InputError("holds no sizes" if top else "is empty")
+    is_one_amount = all(looks_like_amount(" ".join(cells)) for _, cells in listed)
+    if delimiter == " " and is_one_amount and not len(shape):
+        delimiter, listed = "\t", [(line, [""]) for line, _ in listed]  # such as 35 1/2, or 24 mm
+    row = listed[0][0] - 1, [""] * max(len(cells) for _, cells in listed)
+    header = header_of(row, delimiter, COLUMNS, hints.columns, titled=False)
+    return _packing(Table.read(document, header, MOST_ITEMS))
+
+
+LAYOUTS = (
+    Layout("bpplib", "bin packing in BPPLIB's layout", _like_plain, _with_kerf(_read_bpplib)),
+    Layout(
+        "orlib-binpack", "bin packing in OR-Library's layout", _like_orlib, _with_kerf(_read_orlib)
+    ),
+    Layout("items", "a table of items", _like_table, _read_table),
+    Layout("sizes", "a list of sizes", _like_sizes, _read_sizes),
+)

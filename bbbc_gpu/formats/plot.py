@@ -1,0 +1,88 @@
+"""Draws a result: the solution, beside cost and diversity over time."""
+
+import io
+import warnings
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..problems.base import Problem
+from ..result import Result
+from ..text.atomic import check_writable, write_atomically
+from ..text.decoding import printable
+from .registry import FORMATS
+from .verdict import spelled, verdict
+
+SUFFIXES = (".png", ".svg", ".pdf")
+LONGEST_NAME = 60
+
+
+def check_plot(path: Path) -> None:
+    if find_spec("matplotlib") is None:
+        raise InputError(
+            "--plot needs Matplotlib: run pip install '.[plot]' in the bbbc-gpu checkout"
+        )
+    if path.suffix.lower() not in SUFFIXES:
+        raise InputError(f"cannot write {path}: the name must end in {', '.join(SUFFIXES)}")
+    check_writable(path)
+
+
+def write_plot(path: Path, problem: Problem[Any], result: Result[Any]) -> None:
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    style: Any = {
+        "text.parse_math": False,  # a name with two dollar signs is not a formula
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.formatter.useoffset": False,
+        "axes.formatter.limits": (-5, 9),
+    }
+    with rc_context(style), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")
+        figure = Figure((13, 6), layout="constrained")
+        layout: Any = [["solution", "cost"], ["solution", "diversity"]]
+        axes = figure.subplot_mosaic(layout, width_ratios=[5, 2])
+        own = FORMATS[problem.kind]
+        name, cost = printable(result.instance or problem.kind)[:LONGEST_NAME], spelled(result.cost)
+        figure.suptitle(f"{name}: {problem.cost_name} {cost} ({verdict(problem, result)})")
+        own.draw(axes["solution"], problem, result.solution)
+        _draw_history(axes["cost"], axes["diversity"], result, problem.cost_name)
+        image = io.BytesIO()
+        figure.savefig(image, format=path.suffix[1:].lower(), dpi=110)
+    write_atomically(path, [image.getvalue()])
+
+
+def _draw_history(cost: Any, diversity: Any, result: Result[Any], cost_name: str) -> None:
+    history = result.history
+    cost.step(
+        [p.seconds for p in history],
+        [p.cost for p in history],
+        where="post",
+        marker=".",
+        markevery=[-1],
+    )
+    # The first constructions would flatten all that follows.
+    began, ended = history[0].seconds, history[-1].seconds
+    later = [p.cost for p in history if p.seconds >= began + (ended - began) / 30]
+    if span := later[0] - later[-1]:
+        cost.set_ylim(sorted([later[-1] - span / 20, later[0] + span / 5]))
+    cost.set(ylabel=f"best {cost_name}")
+    cost.locator_params(axis="y", integer=isinstance(result.cost, int), min_n_ticks=1)
+    measured = [p for p in history if p.diversity is not None]
+    diversity.plot(
+        [p.seconds for p in measured],
+        [p.diversity for p in measured],
+        color="C1",
+        marker=".",
+        markersize=3,
+    )
+    if not measured:
+        diversity.text(
+            0.5, 0.5, "no population was measured", ha="center", transform=diversity.transAxes
+        )
+    diversity.sharex(cost)
+    diversity.set(
+        xlabel="seconds", ylabel="diversity (mean distance)", xlim=(0, 1.04 * ended), ylim=(0, None)
+    )

@@ -1,0 +1,1 @@
+"""The files of a QAP: matrices, graphs and locations in; assignments and pictures out."""

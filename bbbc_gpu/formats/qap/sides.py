@@ -1,0 +1,217 @@
+"""Tells what a file with one side of a QAP holds, and reads the shapes that --onto names."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import InputError
+from ...problems.qap.inputs import Labelled
+from ...problems.qap.locations import Locations
+from ...problems.qap.matrix import MOST_NODES, SparseMatrix
+from ...text.decoding import quoted
+from ...text.document import Document
+from ...text.headings import Header, Vocabulary, find_header
+from ...text.numbers import parse_number
+from ...text.origin import Account
+from ...text.table import Table
+from ...text.totals import is_total, labelled_totals, leave_totals_out
+from .dense import Square, has_labelled_chart, squares_of
+from .edge_header import edge_text
+from .edge_list import read_edges
+from .matrix_market import is_matrix_market, read_matrix_market
+from .metis import promised_counts, read_metis
+from .triangles import as_distances, warn_of_margins
+
+Side = Square | SparseMatrix
+
+
+def _one_square(document: Document) -> Square:
+    first, *others = squares_of(document)
+    if others:
+        raise InputError(f"holds {1 + len(others)} matrices; with --onto, each file has only one")
+    warn_of_margins(document, first)
+    return first
+
+
+def _market(document: Document) -> Side:
+    matrix = read_matrix_market(document)
+    return matrix if isinstance(matrix, SparseMatrix) else Square(matrix)
+
+
+LAYOUTS: dict[str, tuple[str, Callable[[Document], Side]]] = {
+    "matrices": ("a matrix", _one_square),
+    "matrix-market": ("Matrix Market", _market),
+    "metis": ("a METIS graph", read_metis),
+    "edges": ("a list of edges", read_edges),
+}
+POINT_COLUMNS = Vocabulary(
+    {
+        **{
+            axis: f"{axis}, {axis} coordinate, {axis} coord, pos {axis}, {axis} pos"
+            for axis in "xyz"
+        },
+        "name": "name, location, site, label, id, room, place, node",
+    },
+    required=("x", "y"),
+)
+_LENGTH = re.compile(r"(?i)dist|length|metre|meter|km|mile")
+SHAPES = "line, grid:80x59, torus:8x8x16 or tree:16x5x59@1,10,100"
+_SHAPE = re.compile(r"(line|grid|torus|tree)(?::([^@]*)(?:@(.*))?)?", re.IGNORECASE)
+
+
+def read_side(document: Document, layout: str | None = None) -> tuple[Side, str]:
+    """A square matrix or a graph, and the name of its layout."""
+    if layout is not None and layout not in LAYOUTS:
+        raise InputError(
+            f"with --onto, the layout must be one of {', '.join(LAYOUTS)}, not {layout!r}"
+        )
+    name = layout or layout_of(document)
+    document.account = Account()  # finding the layout may have tried others
+    description, read = LAYOUTS[name]
+    try:
+        side = read(document)
+    except InputError as error:
+        raise InputError(f"{error} (read as {description})") from None
+    if layout is None and isinstance(side, Square) and len(side.values) <= 3:
+        _warn_if_edges(document, side)
+    return side, name
+
+
+def as_matrix(side: Side) -> Labelled | SparseMatrix:
+    return Labelled(side.values, side.names) if isinstance(side, Square) else side
+
+
+def read_locations(document: Document, flows: Side) -> tuple[Side | Locations, str]:
+    header = None if document.arrays else find_header(document, POINT_COLUMNS)
+    # A labelled matrix of locations that are called x and y has them down its side as well.
+    if header is not None and not re.search(r'(?mi)^"?y[",;\t]\s*[^\sxz]', document.text[:100_000]):
+        return _read_points(document, header), "points"
+    side, layout = read_side(document)
+    if isinstance(side, Square):
+        return as_distances(
+            document, side, flows.values if isinstance(flows, Square) else flows
+        ), layout
+    lists_lengths = _LENGTH.search(document.account.columns.get("weight", ""))
+    is_one_way = not side.between(side.columns, side.rows)[side.rows != side.columns].any()
+    if lists_lengths and is_one_way and not (document.hints.maximize or document.hints.directed):
+        document.remark("each distance is listed one way, and holds both ways")
+        both_ways = SparseMatrix.of_edges(len(side), side.rows, side.columns, side.values)
+        side = replace(both_ways, names=side.names)
+    return side, layout
+
+
+def _read_points(document: Document, header: Header) -> Locations:
+    table = Table.read(document, header, MOST_NODES).use_likeliest(*POINT_COLUMNS.roles)
+    leave_totals_out(
+        table, [row for row, label in labelled_totals(table).items() if is_total(label)]
+    )
+    table.give_account()
+    coordinates = np.column_stack([table.numbers(axis) for axis in "xyz" if axis in table])
+    if len(coordinates) > 3 and np.allclose(coordinates[-1], coordinates[:-1].sum(axis=0)):
+        document.warn(f"{table.where(-1)} is read as a location, but looks like a total")
+    if "name" not in table:
+        return Locations.points(coordinates)
+    names, first = table.texts("name"), dict[str, int]()
+    repeated = [first.setdefault(name, k) != k for k, name in enumerate(names)]
+    table.refuse(np.array(repeated), "name", "a second location is named {}")
+    return Locations.points(coordinates, names)
+
+
+def layout_of(document: Document) -> str:
+    if document.arrays:
+        return "matrices"
+    if is_matrix_market(document):
+        return "matrix-market"
+    edges, counts = edge_text(document), promised_counts(document)
+    if edges is not None and edges.directed:
+        return "edges"
+    if has_labelled_chart(document):
+        return "matrices"
+    lines = document.text.count("\n")
+    if (edges is None or lines < 60) and _is_square(document):
+        return "matrices"
+    if (
+        counts is not None
+        and counts[0]
+        and _fits_metis(document, *counts, is_like_edges=bool(edges))
+    ):
+        return "metis"
+    return "matrices" if edges is None else "edges"
+
+
+def is_plainly_a_graph(document: Document, layout: str | None) -> bool:
+    """For a better complaint about a file that came without --onto, and is no whole instance."""
+    if layout is not None or document.arrays:
+        return layout in LAYOUTS and layout != "matrices"
+    with suppress(InputError):
+        found = layout_of(document)
+        if found == "edges" and (edges := edge_text(document)) is not None and not edges.directed:
+            # Any text has words on its lines, but in a graph the same ones come at either end.
+            graph = read_edges(document)
+            return 20 <= len(graph) < len(graph.rows) // 2 + 2 and not len(document.shape)
+        return found != "matrices" and LAYOUTS[found][1](document) is not None
+    return False
+
+
+def _is_square(document: Document) -> bool:
+    """A row that numbers the columns may stand above it."""
+    shape = document.shape
+    if not len(shape) or (shape != shape[0]).any():
+        return False
+    steps = document.numbers.values[: shape[0]] - np.arange(shape[0])
+    is_numbered = shape[0] > 2 and (steps == steps[0]).all() and steps[0] in (0, 1)
+    return bool(len(shape) == shape[0] or (is_numbered and len(shape) == shape[0] + 1))
+
+
+def _fits_metis(document: Document, nodes: int, edges: int, is_like_edges: bool) -> bool:
+    """A list of edges can start as METIS does, and a METIS graph can have two numbers a line."""
+    if not is_like_edges:
+        return not (len(document.shape) and (document.shape == document.shape[0]).all() and edges)
+    lines = [
+        line for line in document.text[:50_000].split("\n")[:-1] if not line.startswith(("%", "#"))
+    ]
+    widths = [len(line.split()) for line in lines if line.strip()][1:]
+    if 5 * max(map(widths.count, set(widths)), default=0) < 4 * len(widths):
+        return len(widths) <= nodes
+    if document.text.count("\n") - document.text.count("%") > 2 * nodes + 2:
+        return False
+    with suppress(InputError):
+        read_metis(document)
+        return True
+    return False
+
+
+def _warn_if_edges(document: Document, square: Square) -> None:
+    matrix = square.values
+    ends = matrix[:, :2]
+    if len(matrix) < 2 or not matrix.diagonal().any() or square.names or document.arrays:
+        return
+    if ends.min() >= 0 and not (ends % 1).any() and (ends[:, 0] != ends[:, 1]).all():
+        document.warn(
+            f"{len(matrix)} lines of {len(matrix)} numbers are read as a matrix; if they are edges,"
+            " put the header from, to above them, or give --layout edges",
+        )
+
+
+def is_shape(text: str) -> bool:
+    return bool(_SHAPE.fullmatch(text))
+
+
+def shape_of(text: str) -> Locations:
+    found = _SHAPE.fullmatch(text)
+    assert found is not None
+    kind, sizes, distances = found[1].casefold(), found[2], found[3]
+    if kind == "line" and sizes is None:
+        return Locations.line()
+    words = re.split("[xX*\u00d7]", sizes or "")
+    fits = (kind == "tree") == (distances is not None) and (kind != "line" or len(words) == 1)
+    if not fits or not all(word.strip().isdecimal() and len(word) < 20 for word in words):
+        raise InputError(f"{quoted(text)} is not a shape such as {SHAPES}")
+    counts = list(map(int, words))
+    if kind == "tree":
+        lengths = [parse_number(word.strip(), "a distance") for word in distances.split(",")]
+        return Locations.tree(counts, lengths)
+    return Locations.torus(*counts) if kind == "torus" else Locations.grid(*counts)

@@ -1,0 +1,172 @@
+"""`read`: works out the problem and the layout from a file's content."""
+
+import os
+import re
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+from ..arrays import Number
+from ..errors import InputError
+from ..generators.registry import BUILT_IN
+from ..problems.base import KINDS, Problem
+from ..problems.qap.locations import Locations
+from ..text.origin import Hints
+from .accounts import check_all_used, reported
+from .documents import in_a_sheet, naming, open_document, pick, stem
+from .layouts import interpret, layouts_of
+from .registry import FORMATS
+from .spec import Reading
+
+Source = str | os.PathLike[str]
+_OWNERS = {flag: kind for kind, own in FORMATS.items() for flag in own.flags}
+
+
+def read(
+    source: Source,
+    *,
+    problem: str | None = None,
+    instance: str | None = None,
+    layout: str | None = None,
+    capacity: Number | None = None,
+    onto: Source | Locations | None = None,
+    distances: Source | Locations | None = None,
+    maximize: bool = False,
+    directed: bool = False,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    column: Mapping[str, str | int | None] | None = None,
+    sheet: str | None = None,
+    kerf: Number | None = None,
+    objective: str | None = None,
+    setups: Source | None = None,
+    breaks: Source | None = None,
+    start: str | date | None = None,
+    time_unit: str | None = None,
+) -> Problem[Any]:
+    """The instance in a file, on standard input ("-"), or of a built-in name such as "ta41".
+
+    problem, layout: settle a file that can be read in two ways.
+    instance: picks one of several, by name or by number from 1.
+    capacity: for a table of items.
+    onto, distances: two names for a QAP's locations, where `source` has only its flows. That is a
+        file with a matrix, a graph or points, or a shape such as "line" or "grid:80x59".
+    maximize: whether a QAP's cost is to be maximised.
+    directed: whether the edges of a list without a header go one way only.
+    encoding: of text that is neither UTF-8 nor UTF-16.
+    decimal: "point" or "comma", where the numbers leave that open.
+    column: for a role such as "size", its column's heading or number from 1; None for no column.
+    sheet: picks one of a workbook, by name or by number from 1.
+    kerf: what a cut between two pieces of a bar takes.
+    objective: of a shop: "makespan", "tardiness" or "flow-time".
+    setups, breaks: files with a shop's setups between families, and its machines' breaks.
+    start: when a plan in dates begins; by default, at the first release.
+    time_unit: "s", "min", "h" or "d", for durations whose heading names none.
+    """
+    source = os.fspath(source)
+    if problem not in (None, *KINDS):
+        raise InputError(f"problem must be one of {', '.join(KINDS)}, not {problem!r}")
+    if decimal not in (None, "point", "comma"):
+        raise InputError(f"decimal must be point or comma, not {decimal!r}")
+    if not isinstance(column, Mapping | None):
+        raise InputError("column must be a dict such as {'size': 'Length'}")
+    if onto is not None and distances is not None:
+        raise InputError("onto and distances are the same argument; give one of them")
+    hints = Hints(
+        *(capacity, encoding, decimal, directed, kerf, maximize, bool(layout)),
+        columns={role.casefold(): str(name or "") for role, name in (column or {}).items()},
+        objective=objective,
+        time_unit=time_unit,
+        has_side_tables=any(given is not None for given in (setups, breaks, start)),
+        suffix=os.path.splitext(re.sub(r"\.(gz|bz2|xz|zip)$", "", source))[1].lower(),
+    )
+    flags = {
+        "objective": objective,
+        "setups": setups,
+        "breaks": breaks,
+        "start": start,
+        "time_unit": time_unit,
+        "onto": distances if onto is None else onto,
+        "maximize": maximize or None,
+        "directed": directed or None,
+        "capacity": capacity,
+        "kerf": kerf or None,
+    }
+    given = {name: value for name, value in flags.items() if value is not None}
+    reading = Reading(source, instance, sheet, layout, hints, given)
+    found = _read(reading, _kinds(problem, given))
+    with naming(source):
+        check_all_used(hints.columns, sheet, [document for _, document, _ in reading.files])
+    found.reading = [reported(*file) for file in reading.files] or None
+    return found
+
+
+def _spelled(flag: str) -> str:
+    return "--" + flag.replace("_", "-")
+
+
+def _kinds(problem: str | None, flags: Mapping[str, Any]) -> tuple[str, ...]:
+    """Those that the source may hold. The first has the say where no reading holds."""
+    owners = [_OWNERS[flag] for flag in flags]
+    settled = [kind for kind in owners if flags.keys() & FORMATS[kind].settling_flags]
+    if not settled:
+        return (problem,) if problem else tuple(dict.fromkeys([*owners, *KINDS]))
+    kind = settled[0]
+    others = [_spelled(flag) for flag in flags if _OWNERS[flag] != kind]
+    if others or problem not in (None, kind):
+        *firsts, last = map(_spelled, FORMATS[kind].flags)
+        raise InputError(
+            f"{', '.join(firsts)} and {last} are for {FORMATS[kind].noun}, and do not go with"
+            f" {others[0] if others else f'--problem {problem}'}"
+        )
+    return (kind,)
+
+
+def _read(reading: Reading, kinds: tuple[str, ...]) -> Problem[Any]:
+    source, first = reading.source, FORMATS[kinds[0]]
+    first.check_flags(reading)
+    if (problem := first.read_in_pieces(reading)) is not None:
+        return problem
+    is_file = source == "-" or (os.path.exists(source) and not os.path.isdir(source))
+    with naming(source):
+        problem = _in_file(reading, kinds) if is_file else _built_in(source, kinds)
+        for flag in reading.flags:
+            # One capacity may be given for a list of sources, of which some are built in.
+            if _OWNERS[flag] != problem.kind and (is_file or flag != "capacity"):
+                noun = FORMATS[_OWNERS[flag]].noun
+                raise InputError(f"{_spelled(flag)} is for {noun}, and this is not that")
+    return FORMATS[problem.kind].completed(problem, reading)
+
+
+def _in_file(reading: Reading, kinds: tuple[str, ...]) -> Problem[Any]:
+    document, member = open_document(reading.source, reading.hints, reading.instance, reading.sheet)
+    meant = [FORMATS[kind] for kind in kinds if reading.flags.keys() <= set(FORMATS[kind].flags)]
+    for own in meant:
+        document = own.without_side_sheets(document, reading)
+    layouts, told = layouts_of(kinds, reading.layout), len(kinds) == 1 or bool(reading.layout)
+    try:
+        document, (layout, found) = in_a_sheet(document, lambda d: interpret(d, layouts, told))
+    except InputError:
+        for own in meant:
+            own.refuse_piece(document, reading)
+        raise
+    named = {name or stem(member or reading.source): build for name, build in found.items()}
+    name, build = pick(named, None if member else reading.instance)
+    problem = build()
+    problem.name = name
+    reading.files.append((reading.source, document, layout))
+    return problem
+
+
+def _built_in(name: str, kinds: tuple[str, ...]) -> Problem[Any]:
+    for kind, instances in BUILT_IN.items():
+        if name in instances:
+            if kind not in kinds:
+                raise InputError(f"is a built-in {kind} instance, not {kinds[0]}")
+            problem = instances[name]()
+            problem.name = name
+            return problem
+    if os.path.isdir(name):
+        raise InputError("is a folder")
+    ranges = ", ".join(f"{first} to {last}" for first, *_, last in BUILT_IN.values())
+    raise InputError(f"there is no such file, and no such built-in instance ({ranges})")

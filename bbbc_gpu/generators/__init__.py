@@ -1,0 +1,1 @@
+"""Generated instances: the built-in ones, and those of `bbbc generate`."""

@@ -1,0 +1,1 @@
+"""Gives the columns of a shop's tables their roles, in files and DataFrames alike."""

@@ -1,0 +1,91 @@
+"""Reads a shop from a table that has a row for each operation, or a row for each job."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ....arrays import Array
+from ....errors import InputError
+from ....text.amounts import Amounts
+from ....text.headings import lacking
+from ....text.table import NOTHING, Table
+from ....text.totals import is_total, labelled_totals, leave_totals_out
+from ..operations import Operations, numbered
+from ..terms import StatedShop
+from .alternatives import check_alternatives, spread_choices
+from .columns import choose_steps, warn_of_rivals, warn_of_the_rest
+from .durations import read_durations, with_time_unit
+from .job_columns import read_families, read_terms
+from .wide_tables import by_machine, is_wide, machine_columns, unfolded
+
+_DITTO = frozenset(("", '"', "\u3003"))
+
+
+def grouped(
+    job: Array, step: Array, machines: Sequence[object], durations: Amounts, names: list[str] | None
+) -> tuple[Operations, Array]:
+    """The operations job by job, and the row of each option. Rows of one step are alternatives."""
+    rows = np.lexsort((step, job))
+    is_new = np.ones(len(rows), bool)
+    is_new[1:] = (np.diff(job[rows]) != 0) | (np.diff(step[rows]) != 0)
+    lengths = np.bincount(job[rows][is_new], minlength=len(names or ()))
+    options = None if is_new.all() else np.diff(np.flatnonzero(is_new), append=len(rows))
+    ordered = [machines[row] for row in rows.tolist()]
+    operations = Operations(
+        lengths, ordered, durations.values[rows], names, durations.are_fractions, options
+    )
+    operations.in_clock_times, operations.time_unit = durations.are_clock_times, durations.unit
+    return operations, rows
+
+
+def read_shop(table: Table) -> StatedShop:
+    if machine_columns(table.header):
+        table = by_machine(table)
+    if table.header.missing and not is_wide(table.header):
+        raise lacking(
+            table.origin.place(table.header.line), table.header, table.origin.hints.columns
+        )
+    if is_wide(table.header):
+        table = unfolded(table)
+    table.use_likeliest("job", "machine")
+    jobs, machines = (table.columns[table.places[role]] for role in ("job", "machine"))
+    totals = [
+        row
+        for row in labelled_totals(table)
+        if machines[row] in NOTHING or is_total(machines[row]) or is_total(jobs[row])
+    ]
+    leave_totals_out(table, totals)
+    _fill_down(table)
+    if not len(table):
+        raise InputError("has a header but no operations")
+
+    names, job = numbered(table.keys("job"))
+    steps = choose_steps(table, job)
+    ranks, original = steps.ranks, np.arange(len(table))
+    for role in ("job", "machine"):
+        warn_of_rivals(table, role)
+    if (counts := spread_choices(table)) is not None:
+        job, ranks, original = (np.repeat(x, counts) for x in (job, ranks, original))
+    machines, durations = table.keys("machine"), read_durations(table)
+    check_alternatives(table, job, ranks, machines)
+    operations, rows = grouped(job, ranks, machines, durations, names)
+    if steps.names:
+        firsts = original[rows[operations.first_option[:-1]]]
+        operations.names = [steps.names[row] for row in firsts.tolist()]
+    families = read_families(table, job, rows, operations.first_option)
+    stated = with_time_unit(
+        StatedShop(operations, replace(read_terms(table, job), families=families)), table
+    )
+    warn_of_the_rest(table)
+    table.give_account()
+    return stated
+
+
+def _fill_down(table: Table) -> None:
+    """A job is often named only in its first row, as merged cells are when saved as text."""
+    cells = table.columns[table.places["job"]]
+    if cells and cells[0] not in _DITTO and not _DITTO.isdisjoint(cells):
+        table.origin.remark("a row without a job belongs to the job above it")
+        for row in range(1, len(cells)):
+            cells[row] = cells[row - 1] if cells[row] in _DITTO else cells[row]

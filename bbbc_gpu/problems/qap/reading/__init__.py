@@ -1,1 +1,0 @@
-"""Reads the two sides of a QAP from separate files: graphs, matrices and locations."""

@@ -1,0 +1,1 @@
+"""Saves a run, and takes it up again."""

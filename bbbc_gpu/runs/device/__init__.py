@@ -1,0 +1,1 @@
+"""Chooses the backend of a run, proves it, and times it."""

@@ -1,0 +1,74 @@
+"""Opens a backend for a run and plans the run on it. `auto` leaves a card that would lose."""
+
+import time
+import warnings
+from contextlib import ExitStack
+from dataclasses import dataclass
+from typing import Any
+
+from ...backends.base import Backend
+from ...engine.parameters import Parameters
+from ...search.model import Model
+from ..planning import Pace, Request, plan
+from .pacing import measured_pace
+from .selection import open_backend
+
+# Powers of the number of teams, from runs on the virtual card: where they work on parts of one
+# member, where a pool breeds from all that they find, and where only the best of them counts.
+PARTS_POWER, BRED_POWER, BEST_OF_POWER = 0.7, 0.45, 0.03
+CLEAR_LEAD = 1.25  # both timings are rough, so a close call goes to the cores
+
+
+@dataclass(frozen=True)
+class Plan:
+    backend_name: str
+    parameters: Parameters
+    uncharged_seconds: float
+    """Spent on opening the backend, and on a card's first use."""
+    why_no_card: str | None = None
+
+    def announce(self) -> None:
+        if self.why_no_card:
+            warnings.warn(f"using the CPU, as {self.why_no_card}", RuntimeWarning, stacklevel=2)
+
+
+def open_planned(
+    model: Model[Any],
+    request: Request,
+    name: str,
+    threads: int | None,
+    device: int | None,
+) -> tuple[Backend, Plan]:
+    began = time.monotonic()
+    backend = open_backend(name, model.program, threads, device)
+    opening = time.monotonic() - began
+    with ExitStack() as on_failure:
+        on_failure.callback(backend.close)
+        pace = measured_pace(model, backend, request)
+        parameters = plan(model, backend, request, pace)
+        uncharged = opening + backend.first_use_seconds
+        may_leave = name == "auto" and device is None and request.timed and not request.resumed
+        if may_leave and (host := backend.host) and parameters.searches:
+            host_pace = measured_pace(model, host, request)
+            on_host = plan(model, host, request, host_pace)
+            share = _worth(model, parameters, pace) / _worth(model, on_host, host_pace)
+            if share < CLEAR_LEAD:
+                why = (
+                    f"the card would reach about {share:.0%} of its speed on this instance,"
+                    " which is no clear lead;"
+                    " the backend cuda takes the card all the same"
+                )
+                cores = open_backend(host.name, model.program, threads, None)
+                return cores, Plan(cores.name, on_host, uncharged, why)
+        on_failure.pop_all()
+    return backend, Plan(backend.name, parameters, uncharged)
+
+
+def _worth(model: Model[Any], parameters: Parameters, pace: Pace) -> float:
+    """In cores. More teams gain less than their number, by how they are put to work."""
+    parts = min(parameters.parts, pace.teams)
+    abreast = min(parameters.population * parameters.tasks_a_member, pace.teams) / parts
+    search = model.search(parameters.main_search, parameters)
+    is_bred = parameters.horizon and parts == 1 and not search.is_scheduled
+    gain = parts**PARTS_POWER * abreast ** (BRED_POWER if is_bred else BEST_OF_POWER)
+    return float(pace.speed * gain)

@@ -1,0 +1,1 @@
+"""Several populations on Dask. Start with run.py."""

@@ -1,0 +1,1 @@
+"""The search of a job shop: a plain one, or a factory."""

@@ -1,0 +1,47 @@
+"""Small shops that reach every kernel, and that stand in for large ones in a timing."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ...generators.factory import factory, without
+from ...generators.jssp import sample
+from ...problems.jssp.problem import JobShop
+from ...text.amounts import Amounts
+from ..model import SelfCheck
+
+
+def stand_in(search: str) -> JobShop:
+    if search in ("tabu", "sweep"):
+        return sample(5000, 1)
+    if search == "flex":
+        return without(factory(1, 100, 20, load=1000), "breaks", "due dates")
+    return JobShop(factory(1, 300))
+
+
+def self_checks() -> Iterator[SelfCheck]:
+    whole = {"search": "tabu", "tenure": 3, "effort": 20_000}
+    windows = whole | {"parts": 3, "attempts": 2, "window": 12}
+    shop = sample(48, 1)
+    sweep = {"search": "sweep", "warmth": 500, "leeway": 2, "effort": 18_000}
+    yield shop, [whole, windows, sweep, sweep | {"parts": 2, "attempts": 2, "stages": 2}]
+    yield JobShop([[((j + k) % 4, 3 + k % 2) for k in range(4)] for j in range(4)]), [whole]
+    yield JobShop([[(m % 4, d // 20 * 2**32) for m, d in job] for job in shop.jobs]), [windows]
+    yield from _factory_checks()
+
+
+def _factory_checks() -> Iterator[SelfCheck]:
+    """Each variant of each search."""
+    flex = {"search": "flex", "tenure": 3, "thrift": 4, "effort": 20_000}
+    whole = {"search": "anneal", "warmth": 200, "effort": 30_000}
+    windows = whole | {"parts": 2, "attempts": 2, "window": 10, "lenient": True, "effort": 40_000}
+    stated = factory(1, 5, 6, 3, load=1000)
+    yield JobShop(stated), [whole, windows]
+    yield without(stated, "breaks", "due dates"), [flex]
+    yield without(stated, "breaks", "due dates", "setups"), [flex, whole]
+    far = Amounts(np.arange(5) + 2**40)
+    yield (
+        without(replace(stated, terms=replace(stated.terms, releases=far)), "breaks", "due dates"),
+        [flex, windows],
+    )

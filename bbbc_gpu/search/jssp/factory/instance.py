@@ -1,0 +1,184 @@
+"""A factory in whole numbers, and its struct in kernels/factory/factory.cuh."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ....arrays import Array
+from ....backends.base import Backend
+from ....engine.searchable import Searchable
+from ....errors import InputError
+from ....problems.jssp.conditions import LARGEST_COST, Conditions
+from ....problems.jssp.operations import Operations
+
+RULE_WEIGHTS = 7  # of the dispatching rule, which follow a member's list
+# Nanoseconds of a core for an operation, as timed on factories of 10^2 to 10^6 operations.
+EVALUATION_WORK, PREPARATION_WORK, CONSTRUCTION_WORK, OPTION_WORK = 25, 250, 300, 180
+BYTES_AN_OPERATION, BYTES_AN_OPTION = 28, 16
+MOST_SETUPS = 2**25  # pairs of families in the tables of all machines
+MOST_COMPARED = 2**24  # triples of families
+FINEST_PRICE = 1024
+NEVER = 2**62
+
+
+class FactoryInstance(Searchable):
+    """Jobs without operations are left out. An operation's options begin with its quickest."""
+
+    def __init__(self, ops: Operations, conditions: Conditions) -> None:
+        self.conditions, self.is_sum = conditions, conditions.is_sum
+        self.operations = n = len(ops)
+        self.width = 2 * n + RULE_WEIGHTS if n else 0
+        self.has_work = np.diff(ops.offsets) > 0
+        self.job_start = np.unique(ops.offsets)
+        self.jobs, self.machines = len(self.job_start) - 1, len(ops.machine_names)
+        self.job = np.repeat(np.arange(self.jobs), np.diff(self.job_start))
+        self.first_option, self.owner = ops.first_option, ops.operation_of_option
+        self.given_option = np.lexsort((conditions.duration, self.owner))
+        """The user's number of each option."""
+        self.machine = ops.machine[self.given_option]
+        self.duration = conditions.duration[self.given_option]
+        self.options, self.has_breaks = len(self.machine), bool(conditions.breaks)
+        self.release, self.due, self.weight = (
+            values[self.has_work]
+            for values in (conditions.release, conditions.due, conditions.weight)
+        )
+        self.shortest = self.duration[self.first_option[:-1]]
+        done = np.append(0, np.cumsum(self.shortest))
+        self.head = self.release[self.job] + done[:-1] - done[self.job_start[self.job]]
+        """The earliest that each operation could start."""
+        self.remaining = done[self.job_start[self.job + 1]] - done[:-1]
+        self.least_cost = (
+            0 if self.is_sum else int(conditions.release[~self.has_work].max(initial=0))
+        )
+        self.family, self.setup_table, self.setups = self._setup_tables()
+        self.families = self.setups.shape[2]
+
+        self.instance_bytes = BYTES_AN_OPERATION * n + BYTES_AN_OPTION * self.options
+        self.instance_bytes += self.setups.nbytes + 16 * len(conditions.breaks)
+        self.evaluation_work = EVALUATION_WORK * n + 200
+        self.construction_work = CONSTRUCTION_WORK * n + OPTION_WORK * self.options + 200
+        self.preparation_work = PREPARATION_WORK * n + 2000
+
+    def _setup_tables(self) -> tuple[Array, Array, Array]:
+        """Each option's family, each machine's table, and the tables. Family 0 needs no setups.
+
+        Operations that take no time and start together count as done in the order of their
+        families' names. So they get families of their own, and a unit of setup against that order.
+        """
+        setups = self.conditions.setups
+        if not setups:
+            return (
+                np.zeros(self.options, int),
+                np.zeros(self.machines, int),
+                np.zeros((1, 2, 1), int),
+            )
+        family, named = self.conditions.family[self.owner], np.union1d(setups.before, setups.after)
+        is_named, is_instant = np.isin(family, named), self.duration == 0
+        rank = 2 * named.searchsorted(family) + is_named  # those in between are alike
+        keys = np.where(is_named | is_instant, 1 + 2 * rank + is_instant, 0)
+        _, firsts, kinds = np.unique(np.append(0, keys), return_index=True, return_inverse=True)
+        samples = firsts[1:] - 1  # an option of each family but 0
+        own = np.unique(setups.machine[setups.machine >= 0])
+        machines = own if len(own) == self.machines else np.append(-1, own)
+        if len(machines) * len(firsts) ** 2 > MOST_SETUPS:
+            raise InputError(
+                f"{len(samples):,} families on {len(machines):,} machines with setups of their own"
+                f" are over the limit of {MOST_SETUPS:,} pairs"
+            )
+        tables = np.zeros((len(machines), len(firsts), len(firsts)), np.int64)
+        before, after = (grid.ravel() for grid in np.meshgrid(samples, samples, indexing="ij"))
+        is_against = is_instant[before] & is_instant[after] & (rank[after] < rank[before])
+        for table, machine in zip(tables, machines, strict=True):
+            times = setups.between(np.full(len(before), machine), family[before], family[after])
+            table[1:, 1:] = np.maximum(times, is_against).reshape(len(samples), -1)
+        numbers = np.zeros(self.machines, np.int64)
+        numbers[own] = machines.searchsorted(own)
+        tables = np.concatenate([tables, _still_needed(tables)], axis=1)
+        return kinds[1:], numbers * tables[0].size, tables
+
+    def dimensions(self) -> dict[str, Any]:
+        return {
+            "width": self.width,
+            "jobs": self.jobs,
+            "machines": self.machines,
+            "options": self.options,
+            "families": self.families,
+            "has_breaks": self.has_breaks,
+            "narrow": 4 * self.conditions.horizon < 2**31,  # a trial may go round a cycle
+        }
+
+    def prepared_width(self, backend: Backend) -> int:
+        return self.memory(backend, "Outlook").total_bytes // 4
+
+    def fields(self) -> dict[str, Any]:
+        return self._fields
+
+    @cached_property
+    def _fields(self) -> dict[str, Any]:
+        n, served = self.operations, np.bincount(self.machine, minlength=self.machines)
+        total_weight = max(int(self.weight.sum()), 1)
+        span = self.conditions.horizon - min(int(self.due.min()), 0)
+        logarithms = [
+            _logarithms(x) for x in (self.shortest, self.remaining, self.weight[self.job])
+        ]
+        first_break, breaks = self._breaks()
+        narrow = {
+            "job": self.job,
+            "first_option": self.first_option,
+            "logarithms": np.column_stack(logarithms),
+            "machine": self.machine + self.jobs,
+            "family": self.family,
+            "job_start": self.job_start,
+            "machine_start": np.append(0, np.cumsum(served)),
+            "setup_table": self.setup_table,
+            "first_break": first_break,
+        }
+        return (
+            self.dimensions()
+            | {name: x.astype(np.int32) for name, x in narrow.items()}
+            | {
+                "remaining": self.remaining,
+                "duration": self.duration,
+                "release": self.release,
+                "due": self.due,
+                "weight": self.weight,
+                "setups": self.setups.astype(np.int64, copy=False),
+                "breaks": breaks,
+                "is_sum": self.is_sum,
+                "least_cost": self.least_cost,
+                "most_options": int(np.diff(self.first_option).max()),
+                "mean_duration": max(int(self.shortest.sum()) // n, 1),
+                "mean_weight": max(16 * total_weight // self.jobs, 1),
+                "longest_job": int(self.remaining.max()),
+                "price_scale": min(max(LARGEST_COST // (span * total_weight), 1), FINEST_PRICE),
+                "time_shift": max(0, span.bit_length() - 36),
+                "place_shift": max(0, (n * int(served.max()) ** 2).bit_length() - 60) // 2,
+            }
+        )
+
+    def _breaks(self) -> tuple[Array, Array]:
+        """Each machine's lie between one that ended long ago and one that never starts."""
+        breaks, numbers = self.conditions.breaks, np.arange(self.machines)
+        first = breaks.machine.searchsorted(numbers) + 2 * numbers + 1
+        spans = np.full((len(breaks) + 2 * self.machines, 2), NEVER)
+        spans[first - 1] = -NEVER
+        spans[np.arange(len(breaks)) + 2 * breaks.machine + 1] = np.column_stack(
+            [breaks.start, breaks.end]
+        )
+        return first, spans
+
+
+def _still_needed(tables: Array) -> Array:
+    """What a machine that is set up for one family may need for another, whatever it did before."""
+    if tables.size * tables.shape[1] <= MOST_COMPARED:
+        return np.asarray((tables[:, :, None, :] - tables[:, :, :, None]).max(axis=1))
+    return np.asarray(
+        tables.max(axis=1)[:, None, :] * (1 - np.eye(tables.shape[1], dtype=np.int64))
+    )
+
+
+def _logarithms(values: Array) -> Array:
+    """To base 2, in 256ths, and linear between the powers of 2. That of 0 is very low."""
+    mantissa, exponent = np.frexp(values.astype(float))
+    return np.where(values > 0, 256 * exponent + (512 * mantissa).astype(np.int64), -2048)

@@ -1,0 +1,1 @@
+"""The search's view of a shop that has only routes, durations and a makespan."""

@@ -1,0 +1,66 @@
+"""The job shop's strong searches, with their settings."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+from ....backends.launch import team_for
+from ....engine.search import NEVER, Search
+from ....engine.settings import setting
+from .instance import ShopInstance
+
+START_WORK = 30  # for an operation of a part; the largest part is half as large again as the mean
+WARMEST = 1500  # the soft lengths of a warmer sweep could overflow
+
+
+@dataclass(frozen=True)
+class Tabu(Search):
+    """kernels/tabu.cuh"""
+
+    is_prepared = True
+
+    window: int = 0  # operations that it looks at together; 0: all
+    tenure: int = setting(1, least=1)  # scales how long a move may not be undone
+    stall: int = setting(NEVER, least=1)  # iterations without gain that end a window
+
+    def threads(self, instance: ShopInstance, parts: int) -> int:
+        # A team works out the times of as many operations at once as it has threads. That takes few
+        # rounds if most of them are on different machines.
+        window = min(self.window or instance.operations, instance.operations)
+        return team_for(max(3 * min(instance.jobs, instance.machines), window // 10))
+
+    def start_work(self, instance: ShopInstance, parts: int) -> int:
+        return START_WORK * instance.operations // parts
+
+
+@dataclass(frozen=True)
+class Sweep(Search):
+    """kernels/sweep.cuh. A warmth is the mean loss that passes, in 1000ths of a mean duration."""
+
+    is_prepared = True
+    is_scheduled = True
+
+    warmth: int = setting(0, most=10**5)  # at which it begins
+    opening_warmth: int = setting(0, most=10**5)  # the same, on constructed members
+    last_warmth: int = setting(20, least=1, most=10**5)
+    leeway: int = setting(0, most=16)  # the most that slack adds to the warmth, as a multiple of it
+    stages: int = setting(1, least=1, most=1000)
+
+    def opening(self) -> Self:
+        return replace(self, warmth=self.opening_warmth)
+
+    @property
+    def stage_count(self) -> int:
+        return self.stages
+
+    def arguments(self, stage: int) -> dict[str, Any]:
+        warmth = min(self.warmth, WARMEST)
+        cooling = round(100 * math.log2(max(warmth / self.last_warmth, 1)))
+        schedule = {"warmth": warmth, "cooling": cooling, "stage": stage, "stages": self.stages}
+        return schedule | {"leeway": self.leeway}
+
+    def threads(self, instance: ShopInstance, parts: int) -> int:
+        return team_for(min(instance.jobs, instance.machines))
+
+    def start_work(self, instance: ShopInstance, parts: int) -> int:
+        return START_WORK * instance.operations // parts

@@ -1,0 +1,72 @@
+"""What a run asks of a problem: its bound, its defaults, and the way to and from a solution."""
+
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any, Generic, TypeVar
+
+from ..arrays import Array, Number
+from ..engine.searchable import Searchable
+from ..problems.base import Problem
+from .budget import Budget
+
+SolutionT = TypeVar("SolutionT")
+SelfCheck = tuple[Problem[Any], Sequence[Mapping[str, Any]]]
+"""A small instance and settings of its searches."""
+
+
+class Model(Searchable, Generic[SolutionT]):
+    """A user's problem for the search. Making one is cheap; `fields` builds the large arrays."""
+
+    form: str = "dense"
+    """Tells a problem's models apart, as their members differ."""
+    finishing_seconds: float
+    """Roughly what decoding, checking and printing a solution take."""
+    sign: int = 1
+    """-1 where the user maximises."""
+    unit: Fraction = Fraction(1)
+    """The user's cost for one of the model's."""
+    rounding: Fraction = Fraction(0)
+    """How far, at most, the user's cost is from `user_cost`."""
+    cost_tolerance: float = 0.0
+    """`rounding`, and what the user's own float arithmetic can lose."""
+    offset: int = 0
+    """The part of the model's cost that no member changes, and that the kernels leave out."""
+    fractional: bool = False
+    """Whether the user's costs are floats."""
+
+    @abstractmethod
+    def identity(self) -> list[Array]:
+        """The instance's own numbers. Checkpoints hash them, so they must never change form."""
+
+    @abstractmethod
+    def lower_bound(self, seconds: float) -> int:
+        """A bound on the model's cost, as strong as a run of that length can afford."""
+
+    @abstractmethod
+    def defaults(self, budget: Budget) -> dict[str, Any]:
+        """The parameters of the default preset."""
+
+    def plain_defaults(self, budget: Budget) -> dict[str, Any]:
+        """What the problem changes in the default preset of a backend without kernels."""
+        return {}
+
+    @abstractmethod
+    def decode(self, row: Array) -> SolutionT: ...
+
+    @abstractmethod
+    def encode(self, solution: SolutionT) -> Array:
+        """A member that costs no more than the solution, which has been checked."""
+
+    def user_cost(self, cost: int) -> Number:
+        return self._in_user_type((cost + self.offset) * self.unit)
+
+    def user_bound(self, bound: int) -> Number:
+        return self._in_user_type((bound + self.offset) * self.unit - self.rounding)
+
+    def cost_to_reach(self, target: Number) -> int:
+        """The highest cost of the model's that is sure to meet a target in the user's units."""
+        return (self.sign * Fraction(str(target)) - self.rounding) // self.unit - self.offset
+
+    def _in_user_type(self, value: Fraction) -> Number:
+        return float(self.sign * value) if self.fractional else int(self.sign * value)

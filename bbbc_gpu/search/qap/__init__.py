@@ -1,0 +1,1 @@
+"""The search of a QAP, in the form that forms.py chooses."""

@@ -1,0 +1,89 @@
+"""A user's QAP as a dense instance: its bound, defaults and start, and the way back."""
+
+from typing import Any
+
+import numpy as np
+
+from ....arrays import Array
+from ....engine.context import Context
+from ....engine.searchable import Builder
+from ....problems.qap.problem import QAP, Assignment
+from ....problems.qap.whole import as_whole, cost_ceiling, negated
+from ...budget import Budget
+from ...model import Model
+from ..identity import identity
+from ..relaxed.relaxation import Relaxation, most_locations
+from . import bound, tuning
+from .builds import DenseBuilds, with_given_rows
+from .grouped import GroupedBuilds
+from .searchable import DenseSearchable
+
+FINISHING_SECONDS = 4e-9  # for a pair of facilities
+
+
+class DenseModel(DenseSearchable, Model[Assignment]):
+    def __init__(self, problem: QAP, guess: Array | None = None) -> None:
+        self.guess = guess
+        a, b, linear = problem.a, problem.b, problem.linear
+        ceiling = cost_ceiling(a, b, linear)
+        if problem.maximize:
+            self.sign, a, linear = -1, negated(a), None if linear is None else negated(linear)
+        self._whole = whole = as_whole(a, b, linear, len(a), ceiling)
+        self.unit, self.rounding = whole.unit, whole.rounding
+        self.fractional = not problem.is_whole
+        if self.fractional:
+            self.cost_tolerance = float(self.rounding) + 1e-9 * ceiling
+        self._problem = problem
+        super().__init__(whole, problem.fixed, problem.maximize)
+        if guess is not None:  # only the relaxation can follow it
+            self.coarse = None
+        self.finishing_seconds = FINISHING_SECONDS * self.width**2
+
+    def identity(self) -> list[Array]:
+        problem = self._problem
+        return identity(problem, problem.a, problem.b, problem.linear)
+
+    def lower_bound(self, seconds: float) -> int:
+        n, fields = self.width, self.fields()
+        flow, distance = fields["flow"][0, :, :n], fields["distance"][0, :, :n]
+        return bound.lower_bound(flow, distance, self.terms, self.linear, seconds)
+
+    def defaults(self, budget: Budget) -> dict[str, Any]:
+        return {"builds": int(bool(self.lattice_rows))} | tuning.defaults(self, budget)
+
+    def starts(self, context: Context) -> Builder | None:
+        is_relaxed = self.locations <= most_locations(context.parameters)
+        if context.parameters.searches and not is_relaxed and self.coarse:
+            return GroupedBuilds(context, self.coarse)
+        relaxed = self._relaxed_builder(context)
+        return (
+            with_given_rows(context, self.lattice_rows, relaxed) if self.lattice_rows else relaxed
+        )
+
+    def _relaxed_builder(self, context: Context) -> Builder | None:
+        if self.locations > most_locations(context.parameters):
+            return None
+        whole = self._whole
+        relaxation = Relaxation(
+            context, whole.a, whole.b, whole.linear, self._problem.fixed, self.guess
+        )
+        return DenseBuilds(
+            context,
+            relaxation,
+            self._row,
+            tuning.round_work(self),
+            tuning.polish(self),
+        )
+
+    def decode(self, row: Array) -> Assignment:
+        p = np.empty(len(self.free) + len(self._problem.fixed), np.int64)
+        p[self.free] = self.places[row[: len(self.free)]]
+        p[list(self._problem.fixed)] = list(self._problem.fixed.values())
+        return self._problem.assignment(p)
+
+    def encode(self, solution: Assignment) -> Array:
+        return self._row(np.asarray(solution.permutation, np.int64))
+
+    def _row(self, p: Array) -> Array:
+        used = np.searchsorted(self.places, p[self.free])
+        return np.concatenate([used, np.setdiff1d(np.arange(self.width), used)]).astype(np.int32)

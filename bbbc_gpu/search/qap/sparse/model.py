@@ -1,0 +1,59 @@
+"""A user's QAP as a sparse instance: its bound, defaults and starts, and the way back."""
+
+from typing import Any
+
+import numpy as np
+
+from ....arrays import Array
+from ....engine.context import Context
+from ....engine.searchable import Builder
+from ....problems.qap.problem import QAP, Assignment
+from ...budget import Budget
+from ...model import Model
+from ..identity import identity
+from . import bound, tuning
+from .convert import SparseForm, convert
+from .searchable import SparseSearchable, with_heats
+from .starts.builds import Builds
+
+
+class SparseModel(SparseSearchable, Model[Assignment]):
+    def __init__(self, problem: QAP, form: SparseForm, guess: Array | None = None) -> None:
+        converted = convert(problem, form)
+        super().__init__(converted.instance)
+        self._problem, self._turned, self.form = problem, form.turned, form.name
+        self._guess = guess.T if form.turned and guess is not None else guess
+        self.unit, self.rounding = converted.unit, converted.rounding
+        self.sign, self.fractional = -1 if problem.maximize else 1, not problem.is_whole
+        if self.fractional:
+            self.cost_tolerance = float(self.rounding) + 1e-9 * problem.cost_ceiling
+        self.finishing_seconds = 4e-7 * self.width + 6e-8 * len(self.instance.flows.other)
+        if not self.width:  # all is fixed, and the one solution's cost is the whole offset
+            self.offset = bound.cost_of(self.instance, self.instance.pinned)
+
+    def identity(self) -> list[Array]:
+        problem = self._problem
+        return identity(problem, problem.flows, problem.distances, problem.placing)
+
+    def lower_bound(self, seconds: float) -> int:
+        return bound.lower_bound(self.instance)
+
+    def defaults(self, budget: Budget) -> dict[str, Any]:
+        return tuning.defaults(self, budget)
+
+    def plain_defaults(self, budget: Budget) -> dict[str, Any]:
+        return tuning.plain_defaults(self)
+
+    def starts(self, context: Context) -> Builder:
+        return Builds(context, self, self._guess)
+
+    def decode(self, row: Array) -> Assignment:
+        p = row[:-1] if self.width else self.instance.pinned
+        return self._problem.assignment(
+            p.argsort() if self._turned else p[: self._problem.shape[0]]
+        )
+
+    def encode(self, solution: Assignment) -> Array:
+        p = np.asarray(solution.permutation, np.int64)
+        p = self.instance.completed(p.argsort() if self._turned else p)
+        return with_heats(p, [self.fields()["first_heat"]]).ravel()

@@ -1,0 +1,121 @@
+"""The locations of a sparse QAP, in whole numbers and in the form of kernels/sparse/spaces.cuh."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ....arrays import Array
+from ....backends.reference import integer_roots
+from ....problems.qap.locations import Lattice, Tree
+from . import nearness
+from .edges import Edges
+
+POINT_BITS = 24  # of the longest distance between points
+
+
+class Metric(IntEnum):
+    LINKS, LATTICE, TREE, POINTS, TABLE = range(5)
+
+
+def _nothing() -> Array:
+    return np.zeros(1, np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """A kind of locations fills in what it has, and the kernels do not read the rest."""
+
+    metric: Metric
+    count: int
+    shape: Lattice | Tree | None = None
+    graph: Edges | None = None
+    """LINKS: the second graph."""
+    lengths: Array = field(default_factory=_nothing)
+    """POINTS: the coordinates. TABLE: the distances."""
+
+    def between(self, here: Array, there: Array) -> Array:
+        """Not for LINKS."""
+        if self.shape is not None:
+            return self.shape.between(here, there)
+        if self.metric == Metric.TABLE:
+            return np.asarray(self.lengths[here, there])
+        return integer_roots(((self.lengths[here] - self.lengths[there]) ** 2).sum(axis=-1))
+
+    @property
+    def is_line(self) -> bool:
+        return isinstance(self.shape, Lattice) and len(self._sizes) == 1 and not self.shape.wraps
+
+    @cached_property
+    def coordinates(self) -> Array:
+        """A row for each location. Those of a table only approximate it; a tree has none."""
+        if isinstance(self.shape, Lattice):
+            axes = self.shape.coordinates(np.arange(self.count, dtype=np.int32))
+            return np.column_stack([x for x in axes if x.any()] or axes[:1])
+        return nearness.embedded(self.lengths) if self.metric == Metric.TABLE else self.lengths
+
+    @cached_property
+    def links(self) -> Edges:
+        """The second graph, or lists of near locations."""
+        if self.graph is not None:
+            return self.graph
+        if self.shape is not None:
+            return Edges.unweighted(np.zeros(1), np.zeros(1))
+        if self.metric == Metric.TABLE:
+            near = nearness.nearest_in_table(self.lengths)
+        else:
+            near = nearness.nearest_points(self.lengths)
+        return Edges.unweighted(np.arange(self.count + 1) * near.shape[1], near.ravel())
+
+    @cached_property
+    def tour(self) -> Array:
+        """All locations, so that any stretch holds some that are likely to trade facilities."""
+        if self.graph is not None:
+            return np.argsort(-self.graph.degrees, kind="stable")
+        if self.metric == Metric.TREE or self.is_line:
+            return np.arange(self.count)
+        return nearness.z_order(self.coordinates)
+
+    @property
+    def distance_work(self) -> int:
+        """Measured against a distance in the plane."""
+        if isinstance(self.shape, Lattice):
+            return 1 if len(self._sizes) <= 2 and not self.shape.wraps else len(self._sizes) + 1
+        return {Metric.POINTS: 5, Metric.TABLE: 1 + (self.count > 1000)}.get(self.metric, 1)
+
+    @cached_property
+    def _sizes(self) -> list[int]:
+        """Of the axes or levels that are more than one wide, the fastest changing first."""
+        if self.shape is None:
+            return []
+        sizes = self.shape.sizes[::-1] if isinstance(self.shape, Lattice) else self.shape.sizes
+        return [size for size in sizes if size > 1] or [1]
+
+    def fields(self) -> dict[str, Any]:
+        shifts = np.cumsum([0, *((size - 1).bit_length() for size in self._sizes)])
+        code = rest = np.arange(self.count, dtype=np.int32)
+        if len(self._sizes) > 1:
+            code = np.zeros_like(rest)
+            for size, shift in zip(self._sizes, shifts.tolist(), strict=False):
+                code |= rest % size << shift
+                rest = rest // size
+        lengths = self.lengths
+        if isinstance(self.shape, Tree):
+            bits = [(size - 1).bit_length() for size in self.shape.sizes]
+            lengths = np.concatenate([[0], np.repeat(self.shape.lengths, bits)])
+        return {
+            "metric": int(self.metric),
+            "link_first": self.links.first,
+            "link_other": self.links.other,
+            "link_out": self.links.out,
+            "link_back": self.links.back,
+            "axes": lengths.shape[1] if self.metric == Metric.POINTS else len(self._sizes),
+            "axis_size": np.array(self._sizes or [1], np.int32),
+            "axis_shift": shifts.astype(np.int32),
+            "wraps": isinstance(self.shape, Lattice) and self.shape.wraps,
+            "code": code,
+            "lengths": lengths,
+            "distance_work": self.distance_work,
+        }

@@ -1,0 +1,63 @@
+"""What a run needs to know of each kind of problem."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..engine.settings import Settings
+from ..generators import bpp
+from ..problems.base import Problem
+from .bpp import checks as bpp_checks
+from .bpp.model import BinsModel
+from .jssp import checks as jssp_checks
+from .jssp.factory.model import FactoryModel
+from .jssp.plain.model import ShopModel
+from .model import Model, SelfCheck, SolutionT
+from .qap import checks as qap_checks
+from .qap import forms
+from .qap.dense.model import DenseModel
+from .qap.relaxed.relaxation import Relaxing
+
+
+@dataclass(frozen=True)
+class Searches:
+    model: Callable[[Any, str | None], Model[Any]]
+    """Of a problem. Where it has several, the name of a form or of a search picks one."""
+    settings: Sequence[type[Settings]]
+    """Of its searches and starts. Settings of one name have one default, in all problems."""
+    self_checks: Callable[[], Iterable[SelfCheck]]
+    """Together they must reach every kernel."""
+    stand_in: Callable[[str], Problem[Any]]
+    """For a search, a small instance on which it runs about as fast as on a large one."""
+    is_tiny: Callable[[Any], bool]
+    """Whether a moment's search finds all that there is to find."""
+
+
+SEARCHES = {
+    "qap": Searches(
+        forms.model_of,
+        (*DenseModel.searches, Relaxing),
+        qap_checks.self_checks,
+        qap_checks.stand_in,
+        is_tiny=lambda problem: problem.shape[1] <= 12,
+    ),
+    "jssp": Searches(
+        lambda shop, _: ShopModel(shop) if shop.conditions.is_plain else FactoryModel(shop),
+        ShopModel.searches + FactoryModel.searches,
+        jssp_checks.self_checks,
+        jssp_checks.stand_in,
+        is_tiny=lambda shop: len(shop.operations.machine) <= 36,
+    ),
+    "bpp": Searches(
+        lambda problem, _: BinsModel(problem),
+        BinsModel.searches,
+        bpp_checks.self_checks,
+        stand_in=lambda _: bpp.sample(3000, 1),
+        is_tiny=lambda problem: len(problem.sizes) <= 20,
+    ),
+}
+
+
+def model_of(problem: Problem[SolutionT], form: str | None = None) -> Model[SolutionT]:
+    """`form` is the name of a form, or of a search that only one form has; None takes the best."""
+    return SEARCHES[problem.kind].model(problem, form)

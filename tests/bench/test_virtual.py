@@ -1,0 +1,91 @@
+"""The virtual card, and what it shows of a card's runs."""
+
+import json
+import subprocess
+import sys
+from dataclasses import replace
+
+import pytest
+
+import bbbc_gpu as bbbc
+from bbbc_gpu.backends.card import LONGEST_TASK, Shape
+from bbbc_gpu.backends.signatures import kernel_names
+from bbbc_gpu.diagnostics.offline import ENTRIES
+from bbbc_gpu.problems.base import KINDS
+from bench.card import rates
+from bench.card.models import MODELS
+from bench.card.virtual import installed
+
+from ..support import ROOT, answer, sample
+
+SMALL = replace(MODELS["a100"], processors=4)
+BRIEF = {"generations": 1, "seed": 1}
+
+
+def test_the_command_prints_a_simulated_result():
+    command = [sys.executable, "-m", "bench.card", "tai12a", "--card", "t4", "--time-limit", "60"]
+    flags = ["--target", "250000", "--backend", "cuda"]
+    result = json.loads(subprocess.check_output([*command, *flags], cwd=ROOT))
+    assert (result["simulated"], result["card"], result["backend"]) == (True, "t4", "cuda")
+    cost = bbbc.read("tai12a").cost(bbbc.Assignment(result["solution"]["permutation"]))
+    assert result["cost"] == cost <= 250_000
+
+
+@pytest.mark.parametrize("card", MODELS)
+def test_every_kernel_has_a_rate(card):
+    kernels = [name for entry in ENTRIES.values() for name in kernel_names(entry)]
+    assert all(rates.cycles_a_unit(name, card, Shape(256, 0, 0)) > 0 for name in kernels)
+
+
+def test_occupancy_follows_the_scarcest_resource():
+    a100 = MODELS["a100"]
+    assert a100.resident_blocks(registers=178, threads=256, shared_bytes=28_480) == 1
+    assert a100.resident_blocks(registers=32, threads=256, shared_bytes=512) == 8
+    assert a100.resident_blocks(registers=32, threads=32, shared_bytes=512) == 32
+    assert a100.resident_blocks(registers=32, threads=64, shared_bytes=40 * 1024) == 4
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_it_gives_the_cpus_answer_to_its_own_plan(kind):
+    with installed(SMALL):
+        on_card = bbbc.solve(sample(kind), parameters={"effort": 50_000}, **BRIEF)
+    on_cpu = bbbc.solve(sample(kind), backend="cpu", parameters=on_card.parameters, **BRIEF)
+    assert (on_card.backend, answer(on_card)) == ("cuda", answer(on_cpu))
+    assert on_card.parameters["population"] >= SMALL.processors
+
+
+def test_a_launch_costs_its_waves_times_its_longest_task():
+    def seconds(population):
+        with installed(SMALL) as clock:
+            changes = {"population": population, "breadth": 1, "effort": 2_000_000, "builds": 0}
+            bbbc.solve(bbbc.read("tai100a"), parameters=changes, **BRIEF)
+        return clock.charged["Qap32_Tabu"]
+
+    rate = rates.cycles_a_unit("Qap32_Tabu", "a100", Shape(128, 28_000, 512))
+    one_wave = 2_000_000 * rate / 1e9 / SMALL.gigahertz
+    assert seconds(1) == pytest.approx(one_wave, rel=0.06)
+    assert seconds(12) == pytest.approx(one_wave, rel=0.06)  # three blocks fit a processor
+    assert seconds(13) == pytest.approx(2 * one_wave, rel=0.06)
+
+
+@pytest.mark.parametrize(("kind", "size"), [("jssp", 300_000), ("bpp", 300_000), ("qap", 2500)])
+def test_no_launch_is_long_on_a_very_large_instance(kind, size):
+    changes = {"effort": 3_000_000, "starts": 2, "builds": 0, "attempts": 1, "population": 1}
+    with installed(MODELS["t4"]) as clock:
+        bbbc.solve(sample(kind, size), parameters=changes | {"parts": 20}, **BRIEF)
+    assert 0 < clock.longest_launch < LONGEST_TASK / 1e9 / 2
+    assert not any(what.endswith("Construct") for what in clock.charged)
+
+
+def test_auto_leaves_a_card_that_would_lose_and_says_so():
+    slow, run = replace(SMALL, gigahertz=0.01), {"time_limit": 60, "target": 10**9}
+    with installed(slow):
+        with pytest.warns(RuntimeWarning, match="using the CPU, as the card would reach about"):
+            assert bbbc.solve(sample("qap"), **run).backend == "cpu"
+        assert bbbc.solve(sample("qap"), backend="cuda", **run).backend == "cuda"
+        assert bbbc.solve(sample("qap"), device=0, **run).backend == "cuda"
+
+
+def test_auto_keeps_a_card_that_would_win():
+    with installed(replace(SMALL, gigahertz=1000)):
+        assert bbbc.solve(sample("qap"), time_limit=60, target=10**9, threads=1).backend == "cuda"
