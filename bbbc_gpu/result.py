@@ -54,6 +54,8 @@ class Result(Generic[SolutionT]):
     """A shop's or a packing's own, by what they name."""
     reading: list[dict[str, Any]] | None = field(default=None, repr=False)
     """How each file of the instance was read."""
+    recipe: str | None = None
+    """The name of the plan that the run chose."""
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON result, which leaves out the history."""

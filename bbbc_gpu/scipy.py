@@ -14,7 +14,7 @@ from .problems.numbers import numeric_array
 from .problems.qap.problem import QAP, Assignment
 from .runs.options import Options
 from .runs.solving import solve_since
-from .search.qap.dense.tuning import LEAST_RELAXED
+from .search.qap.dense.recipes import LEAST_RELAXED
 from .search.qap.forms import GuessedQap
 from .search.qap.pairing import completed_greedily
 

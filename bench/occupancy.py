@@ -4,13 +4,13 @@ from bbbc_gpu.backends.card import shape_within
 from bbbc_gpu.backends.cpu import CpuBackend
 from bbbc_gpu.diagnostics.offline import ENTRIES, resources
 from bbbc_gpu.diagnostics.throughput import USUAL_SIZES
-from bbbc_gpu.engine.parameters import Parameters
 from bbbc_gpu.engine.slices import footprint
 from bbbc_gpu.generators.registry import SAMPLES
 from bbbc_gpu.problems.base import KINDS
 from bbbc_gpu.search.budget import Budget
-from bbbc_gpu.search.qap.dense.tuning import WINDOW
+from bbbc_gpu.search.qap.dense.builds import WINDOW
 from bbbc_gpu.search.registry import SEARCHES, model_of
+from bbbc_gpu.search.sizing import sized
 
 from .card.models import MODELS
 from .quality import Row
@@ -31,7 +31,8 @@ def kernels() -> list[Row]:
             (model_of(SEARCHES[kind].stand_in(name)), name) for name in OTHER_SEARCHES.get(kind, ())
         ]
         for model, search in cases:
-            plan = Parameters().updated(model.defaults(Budget(1e9, 2 * CARD.processors)))
+            budget = Budget(1e9, 2 * CARD.processors)
+            plan = sized(model.recipes(budget), budget)
             plan = plan.updated({"window": WINDOW} if (kind, search) == ("qap", "anneal") else {})
             shape = shape_within(
                 CARD.shared_limit, footprint(model, CpuBackend(1), search, plan).demand
@@ -39,9 +40,7 @@ def kernels() -> list[Row]:
             kernel = model.program.kernel(search.capitalize())
             registers = used[model.program.entry][kernel].registers
             blocks = CARD.resident_blocks(registers, shape.threads, shape.shared_bytes)
-            size = round(
-                getattr(model, "operations", model.width), -1
-            )  # a member may have a few numbers more
+            size = round(getattr(model, "operations", model.width), -1)  # less a member's extras
             rows.append(
                 [kernel, size, shape.threads, registers, shape.shared_bytes // 1024, blocks]
             )

@@ -16,6 +16,7 @@ from bbbc_gpu.engine.parameters import Parameters
 from bbbc_gpu.engine.watch import UNREACHABLE, Watch
 from bbbc_gpu.generators.registry import SAMPLES
 from bbbc_gpu.search.registry import model_of
+from bbbc_gpu.search.sizing import sized
 
 ROOT = Path(__file__).parents[1]
 SIZES = {"qap": 18, "jssp": 70, "bpp": 90}
@@ -40,6 +41,10 @@ def triplets(items, seed=1, capacity=100_000):
 def context_for(problem, backend=None, form=None, **parameters):
     operators = Operators(model_of(problem, form), backend or CpuBackend(1))
     return Context(operators, Parameters().updated(parameters), Watch(UNREACHABLE, UNREACHABLE))
+
+
+def default_plan(model, budget):
+    return sized(model.recipes(budget), budget)
 
 
 def answer(result):

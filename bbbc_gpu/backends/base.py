@@ -78,7 +78,7 @@ class Backend(ABC):
     """Whether it runs the kernel source, and so has the strong local searches."""
     array_type: type
     simd: str | None = None
-    """A CPU's instruction set, on which the layout of a search's memory depends."""
+    """A CPU's instruction set, on which the order of a search's memory depends."""
     first_use_seconds: float = 0.0
     """Spent on what is cached for later runs, and so is not charged to this one."""
     host: "Backend | None" = None

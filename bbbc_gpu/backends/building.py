@@ -9,8 +9,8 @@ import shlex
 import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
-from concurrent.futures import Executor
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
@@ -22,9 +22,11 @@ X86_SETS = {
     "avx512": (*AVX2, "avx512f", "avx512dq", "avx512bw", "avx512vl"),
 }
 FLAGS = (
-    *("-std=c++17", "-O3", "-g0", "-fPIC", "-fvisibility=hidden", "-fno-exceptions", "-fno-rtti"),
+    *("-std=c++17", "-g0", "-fPIC", "-fvisibility=hidden", "-fno-exceptions", "-fno-rtti"),
     "-ffp-contract=off",  # fused arithmetic would differ between processors
 )
+WITHOUT_VECTORS = PACKAGE / "search" / "jssp"  # its kernels have no use for wider ones
+MOST_JOBS = 8  # each takes up to half a gigabyte
 STRICT_FLAGS = ("-Wall", "-Wextra", "-Werror")
 _PROBE = "int f() { if constexpr (true) return __builtin_bit_cast(int, 1.0f); }"
 
@@ -65,32 +67,55 @@ def zig_compiler(target: str | None = None) -> list[str]:
     return [*command, "-target", target] if target else command
 
 
+def _flags(source: Path, name: str, sets: Mapping[str, Sequence[str]]) -> tuple[str, ...]:
+    """For a source in the library of that instruction set. Equal flags compile only once."""
+    if name == "avx512" and source.is_relative_to(WITHOUT_VECTORS):
+        name = "avx2"
+    # -O1 takes a third of the time, and the few processors without AVX2 lose up to a third.
+    optimisation = "-O1" if name == "baseline" and "avx2" in sets else "-O3"
+    return optimisation, *(f"-m{feature}" for feature in sets[name])
+
+
 def build(
     compiler: Sequence[str],
-    library: Path,
-    features: Sequence[str],
-    pool: Executor,
+    libraries: Mapping[str, Path],
+    sets: Mapping[str, Sequence[str]],
     flags: Sequence[str] = (),
-) -> None:
-    """The pool compiles the sources side by side."""
-    command = [*compiler, *FLAGS, *(f"-m{feature}" for feature in features), *flags]
-    include = f"-I{PACKAGE / 'backends' / 'include'}"
-    with tempfile.TemporaryDirectory() as folder:
-        objects = {source: Path(folder, f"{k}.o") for k, source in enumerate(sources())}
-        compiling = [
-            pool.submit(_run, [*command, include, "-c", source, "-o", made])
-            for source, made in objects.items()
-        ]
-        for error in [job.exception() for job in compiling]:
-            if error:
-                raise error
-        # Some linkers write further files beside the library.
-        linked = Path(folder, library.name)
-        _run([*compiler, "-shared", *objects.values(), "-o", linked])
-        library.parent.mkdir(parents=True, exist_ok=True)
-        library.unlink(missing_ok=True)  # a running program may have the old one mapped
-        library.write_bytes(linked.read_bytes())
-        library.chmod(0o755)
+) -> dict[str, BuildError]:
+    """Makes the library of each instruction set, and returns the errors of those that failed."""
+    command = [*compiler, *FLAGS, *flags, f"-I{PACKAGE / 'backends' / 'include'}", "-c"]
+    wanted = {name: [(s, _flags(s, name, sets)) for s in sources()] for name in libraries}
+    # The slowest go first, so that no core waits for another at the end.
+    units = sorted({unit for own in wanted.values() for unit in own}, key=_weight, reverse=True)
+    errors: dict[str, BuildError] = {}
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_JOBS)) as pool,
+    ):
+        objects = {unit: Path(folder, f"{k}.o") for k, unit in enumerate(units)}
+        jobs = {
+            unit: pool.submit(_run, [*command, *unit[1], unit[0], "-o", made])
+            for unit, made in objects.items()
+        }
+        for name, library in libraries.items():
+            library.unlink(missing_ok=True)  # it would not match, and a program may have it mapped
+            linked = Path(folder, library.name)  # some linkers write further files beside it
+            try:
+                for unit in wanted[name]:
+                    jobs[unit].result()
+                _run([*compiler, "-shared", *map(objects.__getitem__, wanted[name]), "-o", linked])
+            except BuildError as error:
+                errors[name] = error
+                continue
+            library.parent.mkdir(parents=True, exist_ok=True)
+            library.write_bytes(linked.read_bytes())
+            library.chmod(0o755)
+    return errors
+
+
+def _weight(unit: tuple[Path, tuple[str, ...]]) -> tuple[bool, int]:
+    source, flags = unit
+    return "-O3" in flags, sum(path.stat().st_size for path in source.parent.glob("*.cuh"))
 
 
 def _run(command: Sequence[str | Path]) -> None:

@@ -64,7 +64,7 @@ class CpuBackend(HostBackend):
         if self._slabs.nbytes < threads * scratch:
             self._slabs = self.empty((threads * scratch // 8,), np.int64)
         header = (call.tasks.start, call.tasks.stop, scratch, 0, self._slabs.ctypes.data)
-        launch = np.array([header], struct(call.program.entry, "Launch").layout)
+        launch = np.array([header], struct(call.program.entry, "Launch").dtype)
         taken = np.zeros(1, np.int64)
         pointers = [ctypes.c_void_p(part.ctypes.data) for part in (launch, *call.structs, taken)]
         kernel = partial(getattr(self._library, call.kernel), *pointers)  # it releases the GIL

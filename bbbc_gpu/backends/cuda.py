@@ -158,7 +158,7 @@ class CudaBackend(Card):
             self._slabs = self.empty((blocks * shape.scratch_bytes // 8,), np.int64)
         tasks, slabs = call.tasks, self.address(self._slabs)
         header = (tasks.start, tasks.stop, shape.scratch_bytes, shape.on_chip, slabs)
-        launch = np.array([header], struct(call.program.entry, "Launch").layout)
+        launch = np.array([header], struct(call.program.entry, "Launch").dtype)
         with self._on_device():
             # CuPy passes a host array of one element by value, which is how a struct travels.
             self._kernel(call.program, call.operation)(

@@ -35,7 +35,7 @@ def pack(backend: Backend, signature: Struct, values: Mapping[str, Any]) -> Arra
         if array.dtype != element or not array.flags.c_contiguous:
             raise TypeError(f"{signature.name}.{name} must be a contiguous array of {element}")
         words.append(backend.address(array))
-    return np.array([tuple(words)], signature.layout)
+    return np.array([tuple(words)], signature.dtype)
 
 
 class Launcher:

@@ -53,7 +53,7 @@ def memory_of(
 
 
 def _partly_filled(program: Program, name: str, values: Mapping[str, Any]) -> Array:
-    packed = np.zeros(1, struct(program.entry, name).layout)
+    packed = np.zeros(1, struct(program.entry, name).dtype)
     for field, value in values.items():
         packed[field] = int(value)
     return packed

@@ -19,7 +19,7 @@ class Struct:
     name: str
     fields: dict[str, np.dtype[Any] | None]
     """In order. A pointer has its elements' type; None stands for an i64."""
-    layout: np.dtype[Any]
+    dtype: np.dtype[Any]
     """Pointers are unsigned in it, and numbers signed."""
     written: tuple[str, ...]
     """The arrays that are not const."""
@@ -56,8 +56,8 @@ def struct(entry: Path, name: str) -> Struct:
         else:
             raise TypeError(f"{name}.{field_name} must be a pointer or an i64")
         at = field.end()
-    layout = [(key, np.int64 if element is None else np.uint64) for key, element in fields.items()]
-    return Struct(name, fields, np.dtype(layout), tuple(written))
+    words = [(key, np.int64 if element is None else np.uint64) for key, element in fields.items()]
+    return Struct(name, fields, np.dtype(words), tuple(written))
 
 
 def kernel_names(entry: Path) -> list[str]:

@@ -24,7 +24,7 @@ def summary(problem: Problem[Any], result: Result[Any], output: Path | None) -> 
         problem.cost_name: [f"{spelled(result.cost)} ({verdict(problem, result)})"],
         "stopped": [f"{result.stop_reason.replace('_', ' ')}, after {result.seconds:.2f} s"],
         "search": [
-            f"{result.backend} backend, seed {result.seed},"
+            f"{result.backend} backend, recipe {result.recipe}, seed {result.seed},"
             f" {result.generations:,} generations, {result.evaluations:,} evaluations"
         ],
         "solution": [f"in {output}"] if output else _solution(problem, result),

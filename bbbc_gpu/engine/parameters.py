@@ -47,6 +47,8 @@ class Parameters(Settings):
 
     others: Mapping[str, Any] = field(default_factory=dict)
     """The settings of a problem's own searches and starts, which each picks from by name."""
+    recipe: str | None = None
+    """The name of the plan that these came from, before the user's changes. It steers nothing."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -105,4 +107,4 @@ WITH_KERNELS = {
     "greedy": True,
     "distance": "structure",
 }
-"""What the default preset changes for every problem; each problem adds its own."""
+"""What the default preset changes for every problem; a recipe adds the rest."""

@@ -64,7 +64,7 @@ class Slices:
         """The work at which the last slice ended."""
         self.reports = np.zeros(
             len(starts) * parameters.tasks_a_member,
-            struct(model.program.entry, "SearchReport").layout,
+            struct(model.program.entry, "SearchReport").dtype,
         )
         self.rows: DeviceArray = operators.take(starts, range(len(starts))).rows
         """The best that has been found from each start."""

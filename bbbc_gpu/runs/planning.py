@@ -7,11 +7,12 @@ from typing import Any
 
 from ..backends.base import Backend
 from ..backends.card import ONE_THREAD_SPEED, Card
-from ..engine.parameters import WITH_KERNELS, WITHOUT_KERNELS, Parameters
+from ..engine.parameters import WITHOUT_KERNELS, Parameters
 from ..engine.slices import footprint
 from ..errors import InputError, NotEnoughMemory
 from ..search.budget import Budget
 from ..search.model import Model
+from ..search.sizing import sized
 
 DEFAULT_SECONDS = 10.0
 LONGEST_PLAN = 20_000.0  # seconds; a longer run starts its pool anew now and then
@@ -78,8 +79,7 @@ def plan(model: Model[Any], backend: Backend, request: Request, pace: Pace) -> P
         parameters = _continued(request.resumed, backend)
         check_fits(model, backend, parameters)
         return parameters
-    preset = _preset(model, backend, request, pace)
-    parameters = Parameters().updated(preset).updated(request.overrides)
+    parameters = preset(model, backend, request, pace).updated(request.overrides)
     check_supported(model, backend, parameters)
     available = int(MEMORY_SHARE * backend.free_bytes())
     for name in ("attempts", "population", "parts", "pool_size"):
@@ -101,14 +101,17 @@ def _continued(parameters: Parameters, backend: Backend) -> Parameters:
         stacklevel=2,
     )
     kept = {"pool_size": parameters.pool_size, "distance": parameters.distance}
-    return Parameters().updated(WITHOUT_KERNELS | kept)
+    return Parameters(recipe="numpy").updated(WITHOUT_KERNELS | kept)
 
 
-def _preset(model: Model[Any], backend: Backend, request: Request, pace: Pace) -> Mapping[str, Any]:
+def preset(model: Model[Any], backend: Backend, request: Request, pace: Pace) -> Parameters:
+    """The plan without the user's changes."""
     if request.preset == "paper":
-        return {}
+        return Parameters(recipe="paper")
     if not model.width:
-        return WITHOUT_KERNELS
+        return Parameters(recipe="empty").updated(WITHOUT_KERNELS)
+    if not backend.compiled:
+        return Parameters(recipe="numpy").updated(WITHOUT_KERNELS | model.starts_without_kernels())
     # A slow CPU is slow at everything, but a search's being fast says little of the other work.
     budget = Budget(request.planned_seconds * 1e9 * pace.speed, pace.teams, max(pace.speed, 1))
     budget = replace(budget, may_open=request.may_open)
@@ -121,9 +124,7 @@ def _preset(model: Model[Any], backend: Backend, request: Request, pace: Pace) -
         budget = replace(
             budget, team_work=left * budget.team_work, host_cost=pace.speed, serial_cores=cores
         )
-    if not backend.compiled:
-        return WITHOUT_KERNELS | model.plain_defaults(budget)
-    return WITH_KERNELS | model.defaults(budget)
+    return sized(model.recipes(budget), budget)
 
 
 def check_supported(model: Model[Any], backend: Backend, parameters: Parameters) -> None:

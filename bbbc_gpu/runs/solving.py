@@ -119,6 +119,7 @@ def _solved(
         history=[_as_progress(model, bound, sample) for sample in watch.history],
         names=problem.result_names() or None,
         reading=problem.reading,
+        recipe=run.parameters.recipe or "resumed",
     )
 
 

@@ -1,17 +1,20 @@
-"""The work that a run can do, from which a problem chooses its defaults."""
+"""The work that a run can do. Recipes ask it how long things take, and not what device it is."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+CARD_START_SHARE = 0.5  # the most for a start; a card's anneals are far stronger than a core's
+CARD_LONE_SHARE = 0.25  # the most for work on a few teams, as it holds up hundreds
 
 
 @dataclass(frozen=True)
 class Budget:
-    """What the defaults may depend on, besides the instance's structure."""
+    """Work is in about nanoseconds of a usual core. A *time* is what one team does meanwhile."""
 
     team_work: float
-    """What one team can do in the whole run, in the kernels' units of work."""
+    """The time of the whole run."""
     teams: int
     host_cost: float = 1.0
-    """What a team does while the host does a nanosecond's work outside the searches."""
+    """The time of a unit of the host's work, outside the searches."""
     serial_cores: float | None = None
     """What a card and its host are worth at serial work. None: the teams are cores."""
     may_open: bool = True
@@ -29,3 +32,27 @@ class Budget:
     @property
     def work(self) -> float:
         return self.team_work * self.teams
+
+    def after(self, share: float) -> "Budget":
+        return replace(self, team_work=(1 - share) * self.team_work)
+
+    def on_host(self, work: float, cores: int = 1) -> float:
+        """The time of work that keeps at most so many of the host's cores busy."""
+        return work * self.host_cost / min(self.serial_cores or self.teams, cores)
+
+    def in_turns(self, kernel_work: float, host_work: float) -> float:
+        """The time of work in which all teams and the host take turns."""
+        if self.is_card:
+            return kernel_work / self.teams + self.on_host(host_work)
+        return self.on_host(kernel_work + host_work) / self.teams
+
+    def waiting(self, host_work: float) -> float:
+        """The time for which the teams wait for the host. Beside cores, that does not show."""
+        return self.on_host(host_work) if self.is_card else 0
+
+    def has_room_for_start(self, time: float) -> bool:
+        return time <= (CARD_START_SHARE if self.is_card else 1) * self.team_work
+
+    def on_few_teams(self, time: float) -> float:
+        """As much of that time as work may take that leaves the other teams idle."""
+        return min(time, CARD_LONE_SHARE * self.team_work) if self.is_card else time

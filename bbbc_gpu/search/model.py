@@ -1,7 +1,7 @@
-"""What a run asks of a problem: its bound, its defaults, and the way to and from a solution."""
+"""What a run asks of a problem: its bound, its recipes, and the way to and from a solution."""
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, Generic, TypeVar
 
@@ -9,6 +9,7 @@ from ..arrays import Array, Number
 from ..engine.searchable import Searchable
 from ..problems.base import Problem
 from .budget import Budget
+from .recipe import Recipe
 
 SolutionT = TypeVar("SolutionT")
 SelfCheck = tuple[Problem[Any], Sequence[Mapping[str, Any]]]
@@ -34,6 +35,8 @@ class Model(Searchable, Generic[SolutionT]):
     """The part of the model's cost that no member changes, and that the kernels leave out."""
     fractional: bool = False
     """Whether the user's costs are floats."""
+    start_parameters: tuple[str, ...] = ()
+    """Those that its strong starts read."""
 
     @abstractmethod
     def identity(self) -> list[Array]:
@@ -44,11 +47,11 @@ class Model(Searchable, Generic[SolutionT]):
         """A bound on the model's cost, as strong as a run of that length can afford."""
 
     @abstractmethod
-    def defaults(self, budget: Budget) -> dict[str, Any]:
-        """The parameters of the default preset."""
+    def recipes(self, budget: Budget) -> Iterator[Recipe]:
+        """All of them, one at a time, since a later one's condition may be dear to work out."""
 
-    def plain_defaults(self, budget: Budget) -> dict[str, Any]:
-        """What the problem changes in the default preset of a backend without kernels."""
+    def starts_without_kernels(self) -> dict[str, Any]:
+        """What the problem adds to the default preset of the `numpy` backend."""
         return {}
 
     @abstractmethod

@@ -73,8 +73,8 @@ def parse_amounts(cells: list[str], style: Style) -> Amounts:
     if (values := _quickly(cells, style)) is not None:
         return Amounts(values, style.unit)
     terms = {cell: _terms(cell, style.is_time) for cell in dict.fromkeys(cells)}
-    for cell in (cell for cell, found in terms.items() if not found):
-        raise BadCell(cell, "is not a number")
+    if unread := [cell for cell, found in terms.items() if not found]:
+        raise BadCell(unread[0], "is not a number")
     mark = _decimal_mark(terms, style)
     clocks = [cell for cell, found in terms.items() if ":" in found[0][0]]
     for cell in clocks:  # two fields are hours and minutes, unless the heading says minutes

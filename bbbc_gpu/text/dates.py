@@ -99,9 +99,9 @@ def is_day_first(cells: Iterable[str], near: float | None = None) -> tuple[bool,
         for cell, found in matches.items()
         if found["mark"] in "/-" and len(found["a"]) < 3 and found["b"].isdigit()
     }
-    for a, b in sorted(open_ones.values(), key=max, reverse=True)[:1]:
-        if max(a, b) > 12:
-            return a > 12, None
+    largest = max(open_ones.values(), key=max, default=(0, 0))
+    if max(largest) > 12:
+        return largest[0] > 12, None
     doubtful = sorted(cell for cell, (a, b) in open_ones.items() if a != b)
     if not doubtful:
         return True, None

@@ -106,7 +106,7 @@ class VirtualCard(Card, HostBackend):
         if "reports" not in call.arguments:
             self._kernels.run(call)
             return estimate
-        work = call.arguments["reports"].view(struct(call.program.entry, "SearchReport").layout)
+        work = call.arguments["reports"].view(struct(call.program.entry, "SearchReport").dtype)
         before = work["work"].copy() if call.arguments["resume"] else 0
         self._kernels.run(replace(call, work=2**60))
         setting_up = 0 if call.arguments["resume"] else estimate - call.arguments["until"]

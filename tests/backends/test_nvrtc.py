@@ -58,6 +58,6 @@ def test_what_a_launch_packs_is_what_the_ptx_takes(entry):
     entries = dict(re.findall(r"\.entry (\w+)\((.*?)\)", ptx.decode(), re.DOTALL))
     for kernel in kernel_names(entry):
         sizes = re.findall(r"\.param \.align 8 \.b8 \w+\[(\d+)\]", entries[kernel])
-        assert list(map(int, sizes)) == [s.layout.itemsize for s in _structs_of(entry, kernel)]
+        assert list(map(int, sizes)) == [s.dtype.itemsize for s in _structs_of(entry, kernel)]
         assert entries[kernel].count(".param") == 3
     assert "fma.rn.f64" not in ptx.decode()

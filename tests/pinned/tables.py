@@ -35,6 +35,13 @@ def floor(rows, columns):
     return bbbc.QAP(flows + flows.T, lattice_table([rows, columns]))
 
 
+def latin_square(side):
+    """All jobs are as long as all machines are busy."""
+    draws, steps = np.random.default_rng(1), range(side)
+    jobs = [[(k, 1 + (job + k) % side) for k in steps] for job in steps]
+    return bbbc.JobShop([[job[k] for k in draws.permutation(side)] for job in jobs])
+
+
 # Each with the seconds of work that its answer gets.
 INSTANCES = {
     "uniform 40": (lambda: sample("qap", 40), 0.1),
@@ -55,6 +62,8 @@ INSTANCES = {
     "two stages 400": (lambda: structured.two_stage_shop(40, 10), 0.2),
     "shop 3000": (lambda: sample("jssp", 3000), 0.3),
     "shop 10000": (lambda: sample("jssp", 10_000), 0.3),
+    "many jobs 3000": (lambda: bbbc.JobShop(sample("jssp", 150).jobs * 20), 0.1),
+    "square 3600": (lambda: latin_square(60), 0.3),
     "tight 3000": (lambda: bbbc.JobShop(structured.cut_up(40, 3000, 1)), 2),
     "flexible 300": (lambda: without(factory(1, 45, 12, load=10_000), "due dates", "breaks"), 0.2),
     "factory 300": (lambda: bbbc.JobShop(factory(1, 45, 12, load=200)), 0.2),
@@ -82,8 +91,9 @@ def plans(name):
             for teams, speed, limits in paces:
                 for seconds in limits:
                     request = Request("default", {}, seconds, timed=True)
-                    values = flattened(plan(model, backend, request, Pace(teams, speed)))
-                    own = (f"{k}={spelled(v)}" for k, v in values.items() if v != usual[k])
+                    found = plan(model, backend, request, Pace(teams, speed))
+                    values = {"recipe": found.recipe} | flattened(found)
+                    own = (f"{k}={spelled(v)}" for k, v in values.items() if v != usual.get(k))
                     yield f"{name} | {device} of {teams} | {seconds} s | {' '.join(own)}"
 
 

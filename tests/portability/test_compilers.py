@@ -6,7 +6,6 @@ import shlex
 import shutil
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -42,11 +41,9 @@ def expected():
 
 
 def built(compiler, folder, sets, suffix=".abi3.so"):
-    libraries = [folder / f"_kernels_{name}{suffix}" for name in sets]
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        for library, features in zip(libraries, sets.values(), strict=True):
-            building.build(compiler, library, features, pool, building.STRICT_FLAGS)
-    return libraries
+    libraries = {name: folder / f"_kernels_{name}{suffix}" for name in sets}
+    assert building.build(compiler, libraries, sets, building.STRICT_FLAGS) == {}
+    return libraries.values()
 
 
 def package_built_by(compiler, folder, machine):

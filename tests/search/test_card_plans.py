@@ -7,7 +7,6 @@ import pytest
 import bbbc_gpu as bbbc
 from bbbc_gpu.backends.random import Random
 from bbbc_gpu.engine.improve import LocalSearch
-from bbbc_gpu.engine.parameters import WITH_KERNELS, Parameters
 from bbbc_gpu.generators.factory import factory, without
 from bbbc_gpu.generators.registry import SAMPLES
 from bbbc_gpu.runs.parameters import flattened
@@ -15,7 +14,7 @@ from bbbc_gpu.search.budget import Budget
 from bbbc_gpu.search.registry import model_of
 
 from ..graphs import network
-from ..support import context_for, sample
+from ..support import context_for, default_plan, sample
 
 SPEED = 0.3  # of a team, as a share of a core's
 PROBLEMS = {
@@ -45,7 +44,7 @@ def instance(name):
 
 def planned(name, teams, seconds):
     budget = Budget(seconds * 1e9 * SPEED, teams, host_cost=SPEED, serial_cores=2)
-    return budget, Parameters().updated(WITH_KERNELS | instance(name)[1].defaults(budget))
+    return budget, default_plan(instance(name)[1], budget)
 
 
 @pytest.mark.xdist_group("plans")

@@ -40,7 +40,8 @@ def _refuse_sizes(
     numbers: Numbers, sizes: Array, capacity: Number, first: int, stride: int
 ) -> None:
     numbers.refuse(sizes < 0, first, "the size {} is negative", stride)
-    for item in np.flatnonzero(sizes > capacity)[:1]:
+    if (faults := sizes > capacity).any():
+        item = int(faults.argmax())
         cause = f"item {item} has size {sizes[item]}, more than the capacity {capacity}"
         raise numbers.fault(first + item * stride, cause)
 
@@ -78,7 +79,8 @@ def _read_bpplib(document: Document) -> Instances:
     in_pairs = numbers.counts[:2].tolist() == [1, 1] and 2 * (rows == 2).sum() > len(rows)
     if not in_pairs:
         return only(_checked(numbers, numbers.expect(2, n, f"{n} items take"), 2, 1, 1))
-    for row in 2 + np.flatnonzero(rows != 2)[:1]:
+    if (faults := rows != 2).any():
+        row = 2 + int(faults.argmax())
         raise InputError(
             f"line {numbers.lines[row]}: a size and its demand are two numbers,"
             f" not {numbers.counts[row]}"

@@ -39,7 +39,8 @@ def read_flexible(numbers: Numbers) -> JobShop:
     machine, duration = numbers.values[places], numbers.values[places + 1]
 
     def refuse(faults: Array, offset: int, cause: str) -> None:
-        for place in places[faults][:1] + offset:
+        if faults.any():
+            place = places[faults.argmax()] + offset
             raise numbers.fault(place, cause.format(f"{numbers.values[place]:.15g}"))
 
     least = int(not (machine == 0).any() or (machine == machines).any())

@@ -75,7 +75,8 @@ def _standard(numbers: Numbers) -> JobShop:
     if len(counts) != jobs:
         counts = _unwrapped(numbers, body, jobs, machines)
     ends = np.cumsum(counts)
-    for row in np.flatnonzero(counts % 2)[:1]:
+    if (faults := counts % 2).any():
+        row = int(faults.argmax())
         raise numbers.fault(
             first + ends[row] - 1, "a number is missing, as machines and durations come in pairs"
         )
@@ -125,11 +126,11 @@ def _taillard(numbers: Numbers) -> JobShop:
     first, count = int(numbers.counts[0]), jobs * machines
     if not count:
         raise numbers.fault(0, "there must be a job and a machine")
-    if len(numbers.counts) == 1 + 2 * jobs:
-        for row in 1 + np.flatnonzero(numbers.counts[1:] != machines)[:1]:
-            raise InputError(
-                f"line {numbers.lines[row]}: {numbers.counts[row]} numbers in a row of {machines}"
-            )
+    if len(numbers.counts) == 1 + 2 * jobs and (faults := numbers.counts[1:] != machines).any():
+        row = 1 + int(faults.argmax())
+        raise InputError(
+            f"line {numbers.lines[row]}: {numbers.counts[row]} numbers in a row of {machines}"
+        )
     body = numbers.expect(first, 2 * count, f"{jobs} jobs on {machines} machines take")
     duration, machine = body[:count], body[count:]
     numbers.refuse(duration < 0, first, "the duration {} is negative")

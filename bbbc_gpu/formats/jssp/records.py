@@ -122,7 +122,8 @@ def _read_json(document: Document) -> Instances:
             )
     job, step = column("job", counts["jobs"]), column("operation", MOST_OPERATIONS)
     machine, durations = column("machine", counts["machines"]), column("duration", 2**63)
-    for number in np.flatnonzero(repeats(job * MOST_OPERATIONS + step, machine))[:1]:
+    if (faults := repeats(job * MOST_OPERATIONS + step, machine)).any():
+        number = int(faults.argmax())
         raise InputError(
             f'entry {number} of "data": job {job[number]} already has operation {step[number]} on'
             f" machine {machine[number]}"

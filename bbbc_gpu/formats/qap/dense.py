@@ -195,11 +195,9 @@ def _by_label(
     is_square = values.shape[0] == values.shape[1]
     in_place = all(a == b for a, b in zip(down, across, strict=False) if {a, b} & shared)
     if is_square and (in_place or not shared):
-        for a, b in [
-            (a, b)
-            for a, b in zip(sides or (), columns or (), strict=False)
-            if shared and folded(a) != folded(b)
-        ][:1]:
+        pairs = zip(sides or (), columns or (), strict=False)
+        if shared and (unlike := [(a, b) for a, b in pairs if folded(a) != folded(b)]):
+            a, b = unlike[0]
             document.warn(f"{place}: the column {quoted(b)} is taken to be the row {quoted(a)}")
         return Square(values, _distinct(sides or columns), is_blank)
     if not (shared and sides and columns):
@@ -208,8 +206,10 @@ def _by_label(
             " square"
         )
     for labels, plain in ((sides, down), (columns, across)):
-        for k in [k for k, label in enumerate(plain) if plain.index(label) < k or not label][:1]:
-            raise InputError(f"{place}: the label {quoted(labels[k])} is missing or comes twice")
+        if bad := [k for k, label in enumerate(plain) if plain.index(label) < k or not label]:
+            raise InputError(
+                f"{place}: the label {quoted(labels[bad[0]])} is missing or comes twice"
+            )
     lone_rows, lone_columns = set(down) - shared, set(across) - shared
     # A triangle may leave out its empty first row and last column, or the other way round.
     is_shifted = down[1:] == across[:-1] or down[:-1] == across[1:]

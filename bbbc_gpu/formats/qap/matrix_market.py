@@ -59,7 +59,8 @@ def _node_numbers(numbers: Numbers, values: Array, nodes: int, first: int, strid
 
 def _coordinates(numbers: Numbers, nodes: int, is_pattern: bool, symmetry: str) -> SparseMatrix:
     count, width = numbers.count_at(2, "entries", MOST_ENTRIES), 2 if is_pattern else 3
-    for row in 1 + np.flatnonzero(numbers.counts[1:] != width)[:1]:
+    if (faults := numbers.counts[1:] != width).any():
+        row = 1 + int(faults.argmax())
         raise InputError(
             f"line {numbers.lines[row]}: an entry has {width} numbers, not {numbers.counts[row]}"
         )

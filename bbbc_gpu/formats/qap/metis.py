@@ -40,13 +40,16 @@ def read_metis(document: Document) -> SparseMatrix:
 
     owners, lines = _owners(document.text, numbers), numbers.lines[1:]
     lengths = numbers.counts[1:] - skipped
-    for row in np.flatnonzero(owners >= nodes)[:1]:
+    if (faults := owners >= nodes).any():
+        row = int(faults.argmax())
         raise InputError(f"line {lines[row]}: there are more than the {nodes:,} nodes promised")
-    for row in np.flatnonzero((lengths < 0) | (lengths % width != 0))[:1]:
+    if (faults := (lengths < 0) | (lengths % width != 0)).any():
+        row = int(faults.argmax())
         raise InputError(f"line {lines[row]}: a weight is missing")
     at = ranges(numbers.starts[1:-1] + skipped, lengths)[::width]
     others = numbers.values[at]
-    for index in at[(others < 1) | (others > nodes) | (others % 1 != 0)][:1]:
+    if (faults := (others < 1) | (others > nodes) | (others % 1 != 0)).any():
+        index = at[faults.argmax()]
         raise numbers.fault(index, f"node {numbers.values[index]:.15g} is not one of 1 to {nodes}")
     ends, others = owners.repeat(lengths // width), others.astype(np.int64) - 1
     weights = numbers.values[at + 1] if weighted else np.ones(len(at), np.int64)

@@ -185,8 +185,8 @@ def _choose_quantity(table: Table) -> None:
     ]
     if sure:
         place = table.places["quantity"] = sure[0]
-        for rival in [k for k in sure[1:] if table.columns[k] != table.columns[place]][:1]:
-            table.warn_of_choice("quantity", rival)
+        if rivals := [k for k in sure[1:] if table.columns[k] != table.columns[place]]:
+            table.warn_of_choice("quantity", rivals[0])
     elif guesses and (guesses[0] in vague or not table.header.titled):
         place = table.places["quantity"] = guesses[0]
         table.origin.warn(
@@ -266,8 +266,6 @@ def _warn_of_the_rest(table: Table) -> None:
             f"items with another {quoted(table.heading(groups[0]))} may share a bin; give each a"
             " file of its own, or confirm with --column group="
         )
-    for place in table.candidates("kerf")[:1]:
-        if table.origin.hints.kerf is None:
-            table.origin.warn(
-                f"the column {quoted(table.heading(place))} is left out; give it as --kerf"
-            )
+    if table.origin.hints.kerf is None and (kerfs := table.candidates("kerf")):
+        heading = quoted(table.heading(kerfs[0]))
+        table.origin.warn(f"the column {heading} is left out; give it as --kerf")

@@ -218,8 +218,8 @@ def _with_setups(stated: StatedShop, setups: Any) -> StatedShop:
         ) from None
     ops, terms = stated.operations, side_tables.with_families(stated.operations, stated.terms)
     before, after = (list(map(str, column)) for column in columns[1:3])
-    for name in sorted({*before, *after} - set(terms.families or ()))[:1]:
-        raise InputError(f"setups names the family {name!r}, which no operation has")
+    if unknown := {*before, *after} - set(terms.families or ()):
+        raise InputError(f"setups names the family {min(unknown)!r}, which no operation has")
     durations = _times(ops, columns[3], "setups")
     first_where(
         ~(durations.values >= 0) | durations.are_dates,

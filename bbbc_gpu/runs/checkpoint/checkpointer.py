@@ -29,7 +29,7 @@ MOST_SHARE_OF_RUN = 0.02
 
 
 def fingerprint(model: Model[Any]) -> str:
-    """Of the instance as given, so that no change to the kernels' layouts can alter it."""
+    """Of the instance as given, so that no change to the kernels' memory can alter it."""
     digest = hashlib.sha256()
     for array in model.identity():
         kind, flat = "<f8" if array.dtype.kind == "f" else "<i8", array.reshape(-1)

@@ -2,7 +2,7 @@
 
 A magic line; a line of JSON; the members' rows as little-endian 32-bit numbers, in the order in
 which the JSON mentions them; the arrays of any paused searches, in the same order and byte order;
-and the SHA-256 of all that.
+and the SHA-256 of all that. The recipe's name is optional.
 
 Format 1 is the same without the model's form, which was always dense; without the parameters of
 the strong starts, whose defaults turn those off; without the centre's cost, for which the pool's
@@ -98,6 +98,7 @@ def encode(saved: Saved) -> list[bytes]:
         "seed": saved.seed,
         "preset": saved.preset,
         "parameters": flattened(saved.parameters),
+        "recipe": saved.parameters.recipe,
         "width": len(saved.best.row),
         "best": scores([saved.best]),
         "islands": list(map(described, saved.states, saved.migrants)),
@@ -160,7 +161,7 @@ def decode(data: bytes) -> Saved:
         header.get("form", "dense"),
         header["seed"],
         header["preset"],
-        Parameters().updated(header["parameters"]),
+        Parameters(recipe=header.get("recipe")).updated(header["parameters"]),
         states,
         best,
         [Sample(*sample) for sample in header["history"]],

@@ -2,6 +2,7 @@
 
 import time
 import warnings
+from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +10,8 @@ from typing import Any
 from ...backends.base import Backend
 from ...engine.parameters import Parameters
 from ...search.model import Model
-from ..planning import Pace, Request, plan
+from ..parameters import flattened, ignored
+from ..planning import Pace, Request, plan, preset
 from .pacing import measured_pace
 from .selection import open_backend
 
@@ -26,10 +28,16 @@ class Plan:
     uncharged_seconds: float
     """Spent on opening the backend, and on a card's first use."""
     why_no_card: str | None = None
+    ignored: Sequence[str] = ()
+    """Settings of the user's that have no effect."""
 
     def announce(self) -> None:
         if self.why_no_card:
             warnings.warn(f"using the CPU, as {self.why_no_card}", RuntimeWarning, stacklevel=2)
+        for name in self.ignored:
+            searches = " and ".join(self.parameters.all_searches) or "none"
+            message = f"the parameter {name} has no effect on this run, whose search is {searches}"
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
 
 
 def open_planned(
@@ -41,12 +49,12 @@ def open_planned(
 ) -> tuple[Backend, Plan]:
     began = time.monotonic()
     backend = open_backend(name, model.program, threads, device)
-    opening = time.monotonic() - began
+    loading = time.monotonic() - began
     with ExitStack() as on_failure:
         on_failure.callback(backend.close)
         pace = measured_pace(model, backend, request)
         parameters = plan(model, backend, request, pace)
-        uncharged = opening + backend.first_use_seconds
+        uncharged = loading + backend.first_use_seconds
         may_leave = name == "auto" and device is None and request.timed and not request.resumed
         if may_leave and (host := backend.host) and parameters.searches:
             host_pace = measured_pace(model, host, request)
@@ -58,10 +66,23 @@ def open_planned(
                     " which is no clear lead;"
                     " the backend cuda takes the card all the same"
                 )
+                unheeded = _unheeded(model, host, request, host_pace, on_host)
                 cores = open_backend(host.name, model.program, threads, None)
-                return cores, Plan(cores.name, on_host, uncharged, why)
+                return cores, Plan(cores.name, on_host, uncharged, why, unheeded)
+        unheeded = _unheeded(model, backend, request, pace, parameters)
         on_failure.pop_all()
-    return backend, Plan(backend.name, parameters, uncharged)
+    return backend, Plan(backend.name, parameters, uncharged, ignored=unheeded)
+
+
+def _unheeded(
+    model: Model[Any], backend: Backend, request: Request, pace: Pace, parameters: Parameters
+) -> list[str]:
+    """A recipe's own value is no cause for a warning, as users pass a result's parameters on."""
+    names = [name for name in ignored(model, parameters) if name in request.overrides]
+    if not names or request.resumed or not model.width:
+        return []
+    own = flattened(preset(model, backend, request, pace))
+    return [name for name in names if request.overrides[name] != own[name]]
 
 
 def _worth(model: Model[Any], parameters: Parameters, pace: Pace) -> float:

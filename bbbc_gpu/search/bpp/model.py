@@ -1,7 +1,7 @@
-"""A user's bin packing for the search: its bound, its defaults, and the way back."""
+"""A user's bin packing for the search: its bound, its recipes, and the way back."""
 
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -11,7 +11,8 @@ from ...problems.bpp.problem import BinPacking, Packing
 from ...problems.numbers import LARGEST_SUM, exact_units
 from ..budget import Budget
 from ..model import Model
-from . import bound, tuning
+from ..recipe import Recipe
+from . import bound, recipes
 from .instance import BinsInstance
 from .reference import BinsReference
 from .searches import Dive, Exchange
@@ -52,8 +53,8 @@ class BinsModel(BinsInstance, Model[Packing]):
     def lower_bound(self, seconds: float) -> int:
         return bound.lower_bound(self.size, self.capacity)
 
-    def defaults(self, budget: Budget) -> dict[str, Any]:
-        return tuning.defaults(self, budget)
+    def recipes(self, budget: Budget) -> Iterator[Recipe]:
+        return recipes.recipes(self, budget)
 
     def decode(self, row: Array) -> Packing:
         grouped = np.argsort(row, kind="stable")

@@ -6,8 +6,8 @@ from ...problems.qap.locations import Locations
 from ...problems.qap.problem import MOST_FACILITIES, QAP, Assignment, values_of
 from ...problems.qap.whole import SCALED_CEILING, magnitude, total_magnitude
 from ..model import Model
+from .dense.instance import MOST_POOLED
 from .dense.model import DenseModel
-from .dense.tuning import MOST_POOLED
 from .sparse.convert import SparseForm, is_sparse
 from .sparse.model import SparseModel
 from .sparse.searchable import SPARSE_SEARCHES

@@ -15,11 +15,12 @@ from bbbc_gpu.problems.base import KINDS
 from bbbc_gpu.runs import single
 from bbbc_gpu.runs.checkpoint.saved import Saved, decode, encode
 from bbbc_gpu.runs.device import agreement
+from bbbc_gpu.runs.parameters import flattened
 from bbbc_gpu.search.budget import Budget
 from bbbc_gpu.search.registry import SEARCHES, model_of
 
 from ...search.qap.test_sparse import PROBLEMS as GRAPHS
-from ...support import context_for, sample
+from ...support import context_for, default_plan, sample
 
 CASES = [
     pytest.param(problem, dict(search), id=f"{kind}-{number}-{search['search']}")
@@ -74,7 +75,8 @@ def test_every_search_ends_alike_with_a_pause_after_each_slice(problem, search):
 @pytest.mark.parametrize("kind", ["tree", "graph"])
 def test_a_bang_pauses_between_its_starts(kind):
     problem = GRAPHS[kind]()
-    parameters = model_of(problem).defaults(Budget(3e7, 2)) | {"builds": 3, "starts": 6}
+    parameters = flattened(default_plan(model_of(problem), Budget(3e7, 2)))
+    parameters |= {"builds": 3, "starts": 6}
     pool, pauses = run(problem, parameters, True)
     assert pool == run(problem, parameters, None)[0]
     made = [(pause.starts.constructed, pause.starts.built) for pause in pauses if not pause.search]
@@ -119,6 +121,6 @@ def test_a_checkpoint_holds_a_long_step_and_the_next_run_goes_on_with_it(tmp_pat
 
 def test_a_long_run_on_a_graph_makes_more_starts_and_not_longer_ones():
     model = model_of(GRAPHS["tree"]())
-    hour = model.defaults(Budget(3600e9, 2))
-    assert hour["build_effort"] < 10e9
-    assert hour["builds"] > model.defaults(Budget(60e9, 2))["builds"]
+    hour = default_plan(model, Budget(3600e9, 2))
+    assert hour.build_effort < 10e9
+    assert hour.builds > default_plan(model, Budget(60e9, 2)).builds

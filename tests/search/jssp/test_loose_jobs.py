@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import bbbc_gpu as bbbc
 from bbbc_gpu.search.jssp.plain.loose_jobs import FITTING_WORK, least_overlap, loose_jobs
-from bbbc_gpu.search.jssp.plain.tuning import SWEEP_WORK
+from bbbc_gpu.search.jssp.plain.recipes import SWEEP_WORK
 from bbbc_gpu.search.registry import model_of
 
 from ...structured import END, cut_up

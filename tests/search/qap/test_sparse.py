@@ -19,7 +19,7 @@ from bbbc_gpu.search.qap.sparse.starts import builds
 from bbbc_gpu.search.registry import model_of
 
 from ...graphs import L, lattice_table, mesh, network, shuffled, thinned, undirected
-from ...support import answer, context_for
+from ...support import answer, context_for, default_plan
 
 BRIEF = {"builds": 2, "build_effort": 30_000_000, "effort": 50_000_000, "relaxed": 0}
 STARTS_ALONE = {"search": "none", "builds": 1, "recombine": False}
@@ -227,7 +227,7 @@ def test_slow_starts_leave_the_anneals_their_share(monkeypatch, seconds_each, ex
 @pytest.mark.parametrize("seconds", [0.01, 10, 20_000])
 @pytest.mark.parametrize("kind", PROBLEMS)
 def test_a_plan_fits_its_budget(kind, seconds, teams):
-    plan = Parameters().updated(model_of(PROBLEMS[kind]()).defaults(Budget(seconds * 1e9, teams)))
+    plan = default_plan(model_of(PROBLEMS[kind]()), Budget(seconds * 1e9, teams))
     work = plan.builds * 1.5 * plan.build_effort + plan.horizon * plan.effort
     assert 0.5 < work / (seconds * 1e9) < 1.001
     assert teams / 2 < plan.population * plan.tasks_a_member <= teams

@@ -71,8 +71,8 @@ def _choices(table: Table, cells: list[str]) -> dict[str, list[str]]:
                 f"{table.where(cells.index(name), table.places['machine'])}: {quoted(name)} is"
                 f" taken for one machine; {quoted('|'.join(parts))} would offer a choice"
             )
-    for name in [name for name in found if "|" not in name][:1]:
-        table.origin.remark(f"a cell such as {quoted(name)} offers a choice of machines")
+    if unusual := [name for name in found if "|" not in name]:
+        table.origin.remark(f"a cell such as {quoted(unusual[0])} offers a choice of machines")
     return found
 
 
@@ -113,7 +113,8 @@ def check_alternatives(table: Table, job: Array, steps: Array, machines: list[st
     if "operation" in table and "step" not in table:
         words = table.columns[table.places["operation"]]
         same = (np.diff(job) == 0) & np.array([a == b != "" for a, b in pairwise(words)], bool)
-        for row in np.flatnonzero(same & ~again[1:])[:1] + 1:
+        if (redone := same & ~again[1:]).any():
+            row = 1 + int(redone.argmax())
             table.origin.warn(
                 f"{table.where(row)}: {quoted(words[row])} is done again, and is no alternative to"
                 f" the row above; {table.flag('step', table.places['operation'])} makes it one, and"

@@ -104,7 +104,8 @@ def choose_steps(table: Table, job: Array) -> Steps:
     )
     if place is None:
         _warn_of_unused_order(table, job)
-        for repeating in [k for k in found if k in named and len(set(table.columns[k])) > 1][:1]:
+        if varying := [k for k in found if k in named and len(set(table.columns[k])) > 1]:
+            repeating = varying[0]
             table.origin.warn(
                 f"each row is an operation, though {quoted(table.heading(repeating))} repeats as"
                 f" the steps of alternatives do; {table.flag('step', repeating)} reads it so, and"
@@ -115,10 +116,8 @@ def choose_steps(table: Table, job: Array) -> Steps:
     table.use("step", [place])
     table.use("operation", words)
     route = np.lexsort((found[place], job))
-    for rival in [k for k in distinct if not np.array_equal(np.lexsort((found[k], job)), route)][
-        :1
-    ]:
-        table.warn_of_choice("step", rival)
+    if rivals := [k for k in distinct if not np.array_equal(np.lexsort((found[k], job)), route)]:
+        table.warn_of_choice("step", rivals[0])
     return Steps(found[place], _texts(table, words or [place]))
 
 
@@ -194,7 +193,8 @@ def warn_of_the_rest(table: Table) -> None:
                     f" --column {role}= confirms that"
                 )
                 break
-    for place in table.candidates("quantity")[:1]:
+    if quantities := table.candidates("quantity"):
+        place = quantities[0]
         if set(table.columns[place]) - {"", "1"} and table.is_numeric(place):
             table.origin.warn(
                 f"the durations are taken to be for all of {quoted(table.heading(place))};"

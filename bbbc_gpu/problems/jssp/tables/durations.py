@@ -22,9 +22,9 @@ def read_durations(table: Table) -> Amounts:
             durations, values=durations.values * counts.astype(float), are_fractions=True
         )
     setups = [place for place in table.candidates("setup") if table.is_numeric(place)]
-    for place in [k for k in table.candidates("setup") if k not in setups[:1]][:1]:
+    if unused := [k for k in table.candidates("setup") if k not in setups[:1]]:
         table.origin.warn(
-            f"the column {quoted(table.heading(place))} is left out, and adds no setup time;"
+            f"the column {quoted(table.heading(unused[0]))} is left out, and adds no setup time;"
             " --column setup=HEADER picks the one that does, and --column setup= none"
         )
     if setups:
@@ -50,11 +50,15 @@ def with_time_unit(stated: StatedShop, table: Table) -> StatedShop:
                 terms, releases=releases, due_dates=None if has_unit else terms.due_dates
             )
             if "job" in table and not table.origin.hints.has_side_tables:
-                for role in ["release"] * (releases is None) + ["due"] * bool(has_unit):
-                    table.places.pop(role, None)
+                if releases is None:
+                    table.places.pop("release", None)
+                if has_unit:
+                    table.places.pop("due", None)
                 return StatedShop(ops, plain)
     setups, breaks = terms.setups and terms.setups.duration, terms.breaks and terms.breaks.start
-    for other in [x for x in (setups, terms.releases, terms.due_dates, breaks) if x and x.unit][:1]:
+    if other := next(
+        (x for x in (setups, terms.releases, terms.due_dates, breaks) if x and x.unit), None
+    ):
         ops.time_unit = MINUTE if other.are_dates or other.are_clock_times else other.unit
         assert ops.time_unit is not None
         table.origin.warn(

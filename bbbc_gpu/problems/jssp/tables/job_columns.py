@@ -26,9 +26,9 @@ def read_terms(table: Table, job: Array) -> Terms:
     objective = table.origin.hints.objective or "makespan"
     for role in ("release", "due"):
         table.use(role, table.candidates(role))
-        for rival in table.candidates(role)[: not table.is_settled(role)]:
-            if role == "release" or objective == "tardiness":
-                table.warn_of_choice(role, rival)
+        counts = role == "release" or objective == "tardiness"
+        if counts and not table.is_settled(role) and (rivals := table.candidates(role)):
+            table.warn_of_choice(role, rivals[0])
     if objective == "tardiness" and "due" not in table:
         raise InputError("the objective tardiness needs due dates; give --column due=HEADER")
     # Days and months in the wrong order would only show in the lateness.
@@ -50,7 +50,8 @@ def _by_job(table: Table, role: str, job: Array, amounts: Amounts) -> Amounts:
     given = np.flatnonzero(values == values)[::-1]
     first = np.full(job.max() + 1, -1)
     first[job[given]] = given
-    for row in np.flatnonzero((values == values) & (values != values[first[job]]))[:1]:
+    if (faults := (values == values) & (values != values[first[job]])).any():
+        row = int(faults.argmax())
         place, earlier = table.places[role], first[job[row]]
         cells = table.columns[place]
         raise _Disagreement(
@@ -107,7 +108,8 @@ def _weights(table: Table, job: Array) -> Array | None:
     if "weight" not in table:
         # A priority of 1 may be the highest or the lowest.
         ranks = [k for k in table.unused() if "priority" in words_of(table.heading(k))]
-        for place in (ranks + masses)[: not table.is_settled("weight")]:
+        if (ranks or masses) and not table.is_settled("weight"):
+            place = (ranks + masses)[0]
             table.origin.warn(
                 f"all jobs count alike, and {quoted(table.heading(place))} is left out;"
                 f" {table.flag('weight', place)} makes it their weight, and --column weight="

@@ -198,8 +198,8 @@ def _join_dates(table: Table) -> None:
             table.columns[clocks[0]] = [f"{day} {clock}".strip() for day, clock in pairs]
             table.places[role] = clocks[0]
             table.places[f"{role} date"] = days[0]
-    for place in table.candidates("date")[:1]:
-        table.places["date"] = place
+    if dates := table.candidates("date"):
+        place = table.places["date"] = dates[0]
         is_said = np.array(
             [
                 cell not in NOTHING and cell.casefold() not in ("daily", "every day", "all")

@@ -42,7 +42,8 @@ def by_machine(wide: Table) -> Table:
     places = [k for k in places if wide.is_numeric(k)] or places
     times = [cell for row in zip(*(wide.columns[k] for k in places), strict=True) for cell in row]
     can_do = np.array([cell not in (*NOTHING, "x", "X", "0") for cell in times], bool)
-    for row in np.flatnonzero(~can_do.reshape(rows, len(places)).any(axis=1))[:1]:
+    if (faults := ~can_do.reshape(rows, len(places)).any(axis=1)).any():
+        row = int(faults.argmax())
         raise InputError(f"{wide.where(row)}: no machine has a time for this operation")
     wide.repeat_rows(np.full(rows, len(places)))
     columns = [[""] * len(wide) if k in places else own for k, own in enumerate(wide.columns)]

@@ -1,7 +1,7 @@
-"""A user's factory for the search: its bound, its defaults, and the way back."""
+"""A user's factory for the search: its bound, its recipes, and the way back."""
 
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -10,8 +10,9 @@ from ....backends.base import Program
 from ....problems.jssp.problem import JobShop, Schedule, schedule_of, timed
 from ...budget import Budget
 from ...model import Model
+from ...recipe import Recipe
 from ..plain.searchable import start_times
-from . import bound, tuning
+from . import bound, recipes
 from .instance import RULE_WEIGHTS, FactoryInstance
 from .reference import FactoryReference
 from .searches import Anneal, Flex
@@ -54,8 +55,8 @@ class FactoryModel(FactoryInstance, Model[Schedule]):
     def lower_bound(self, seconds: float) -> int:
         return bound.lower_bound(self, seconds)
 
-    def defaults(self, budget: Budget) -> dict[str, Any]:
-        return tuning.defaults(self, budget)
+    def recipes(self, budget: Budget) -> Iterator[Recipe]:
+        return recipes.recipes(self, budget)
 
     def decode(self, row: Array) -> Schedule:
         n = self.operations

@@ -1,7 +1,7 @@
-"""A user's job shop for the search: its bound, its defaults, and the way back."""
+"""A user's job shop for the search: its bound, its recipes, and the way back."""
 
+from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from ....engine.searchable import Builder
 from ....problems.jssp.problem import JobShop, Schedule, schedule_of, timed
 from ...budget import Budget
 from ...model import Model
-from . import bound, builds, tuning
+from ...recipe import Recipe
+from . import bound, builds, recipes
 from .instance import member_of
 from .paced import early_machines, paced_row
 from .searchable import ShopSearchable, start_times
@@ -22,6 +23,8 @@ ORDERING_SHARE = 0.05  # of an opening's effort, for the host to order the jobs
 
 
 class ShopModel(ShopSearchable, Model[Schedule]):
+    start_parameters = ("builds", "build_effort", "stages", "leeway")
+
     def __init__(self, shop: JobShop) -> None:
         self._shop, ops = shop, shop.operations
         super().__init__(ops)
@@ -35,8 +38,8 @@ class ShopModel(ShopSearchable, Model[Schedule]):
         tail = self.remaining - self.duration
         return bound.lower_bound(self.machine, self.head, self.duration, tail, seconds)
 
-    def defaults(self, budget: Budget) -> dict[str, Any]:
-        return tuning.defaults(self, budget, flows=self._early_machines is not None)
+    def recipes(self, budget: Budget) -> Iterator[Recipe]:
+        return recipes.recipes(self, budget, flows=self._early_machines is not None)
 
     @cached_property
     def _early_machines(self) -> Array | None:

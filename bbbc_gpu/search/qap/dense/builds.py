@@ -12,7 +12,11 @@ from ....engine.context import Context
 from ....engine.improve import LocalSearch
 from ....engine.population import Population
 from ....engine.searchable import Builder
+from ..relaxed import relaxation
 from ..relaxed.relaxation import EASY_ROUNDS, ROUNDS, Relaxation
+from .instance import MOST_POOLED, DenseInstance
+
+WINDOW = 56  # facilities
 
 
 @dataclass(frozen=True)
@@ -27,12 +31,24 @@ class Polish:
 
 
 UNIFORM = Polish({"search": "tabu", "tenure": 20, "parts": 1}, share=0.25, rounds=ROUNDS)
-# The relaxation only gets the coarse layout of a structured instance right.
+# The relaxation gets a structured instance right only in the large.
 STRUCTURED = Polish(
-    {"search": "anneal", "window": 56, "rarity": 30, "parts": 1}, share=1.0, rounds=ROUNDS
+    {"search": "anneal", "window": WINDOW, "rarity": 30, "parts": 1}, share=1.0, rounds=ROUNDS
 )
-# On a large layout it has that after a few rounds, and a descent mends more than an anneal does.
-LARGE_LAYOUT = Polish(UNIFORM.parameters | {"stall": 30}, share=2.0, rounds=12)
+# On many facilities it has that after a few rounds, and a descent mends more than an anneal does.
+LARGE = Polish(UNIFORM.parameters | {"stall": 30}, share=2.0, rounds=12)
+
+
+def polish_for(qap: DenseInstance) -> Polish:
+    return UNIFORM if qap.is_uniform else LARGE if is_large_placing(qap) else STRUCTURED
+
+
+def is_large_placing(qap: DenseInstance) -> bool:
+    return qap.width > MOST_POOLED and not qap.maximized
+
+
+def round_work(qap: DenseInstance) -> float:
+    return relaxation.round_work(qap.locations, (qap.locations**2,) * 2, qap.terms)
 
 
 @dataclass(frozen=True)

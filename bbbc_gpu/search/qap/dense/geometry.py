@@ -1,6 +1,6 @@
 """How far apart two assignments are, where one of the matrices holds true distances.
 
-Two layouts that differ only within each cluster of locations have no facility in the same place,
+Two assignments that differ only within each cluster of locations may have no place in common,
 yet they lie in one valley. Counting how far the facilities have moved tells such pairs from others.
 """
 

@@ -8,13 +8,12 @@ import numpy as np
 from ....backends.random import Random
 from ....engine.context import Context
 from ....engine.loop import Loop
-from ....engine.parameters import WITH_KERNELS, Parameters
 from ....engine.population import Population
 from ....engine.state import State
 from ...budget import Budget
-from ...sizing import HORIZON_SHARE
-from . import tuning
+from ...sizing import HORIZON_SHARE, sized
 from .coarse import Coarse
+from .recipes import short_searches
 from .searchable import DenseSearchable
 
 LATEST_SHARE = 0.85  # of the time that is left, by which a start ends however slow the machine is
@@ -29,8 +28,7 @@ class GroupedBuilds:
         main = self.context
         instance = DenseSearchable(self.coarse.whole, {}, maximized=False)
         budget = Budget(max(main.parameters.build_effort, 1), main.parameters.breadth)
-        parameters = Parameters().updated(WITH_KERNELS | tuning.short_searches(instance, budget))
-        parameters = replace(parameters, restart_after=0)
+        parameters = replace(sized([short_searches(instance)], budget), restart_after=0)
         deadline = time.monotonic() + LATEST_SHARE * main.watch.seconds_left()
         with main.side(instance, deadline, parameters) as side:
             loop, shown = Loop(side, State(random.kernel_key(0))), None

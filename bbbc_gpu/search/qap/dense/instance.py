@@ -14,9 +14,8 @@ from .coarse import Coarse
 from .geometry import Geometry
 from .lattices import lattice_rows
 
-CONSTRUCTION_WORK = (
-    4  # nanoseconds of a core for an entry of the distances; an evaluation takes 1/2
-)
+MOST_POOLED = 160  # facilities; beyond, a tabu iteration buys less than annealing does
+CONSTRUCTION_WORK = 4  # for an entry of the distances; an evaluation takes 1/2
 
 
 class DenseInstance(Searchable):

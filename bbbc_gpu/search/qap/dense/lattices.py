@@ -3,15 +3,15 @@
 import numpy as np
 
 from ....arrays import Array
-from ..sparse.starts.lattices import chart_of_flows, on_nearest_pairs
+from ..sparse.starts.lattices import cells_of_flows, on_nearest_pairs
 
 
 def lattice_rows(a: Array, b: Array, facilities: int) -> list[Array]:
     """The rows of `a` after so many stand for spare locations."""
-    if (chart := chart_of_flows(a[:facilities, :facilities])) is not None:
-        return [_completed(placed, len(b)) for placed in on_nearest_pairs(chart, b)]
-    if (chart := chart_of_flows(b)) is not None:
-        return [_completed(held, len(a)).argsort() for held in on_nearest_pairs(chart, a)]
+    if (cells := cells_of_flows(a[:facilities, :facilities])) is not None:
+        return [_completed(placed, len(b)) for placed in on_nearest_pairs(cells, b)]
+    if (cells := cells_of_flows(b)) is not None:
+        return [_completed(held, len(a)).argsort() for held in on_nearest_pairs(cells, a)]
     return []
 
 

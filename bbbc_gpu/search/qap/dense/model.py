@@ -1,6 +1,6 @@
-"""A user's QAP as a dense instance: its bound, defaults and start, and the way back."""
+"""A user's QAP as a dense instance: its bound, recipes and start, and the way back."""
 
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -11,10 +11,11 @@ from ....problems.qap.problem import QAP, Assignment
 from ....problems.qap.whole import as_whole, cost_ceiling, negated
 from ...budget import Budget
 from ...model import Model
+from ...recipe import Recipe
 from ..identity import identity
 from ..relaxed.relaxation import Relaxation, most_locations
-from . import bound, tuning
-from .builds import DenseBuilds, with_given_rows
+from . import bound, recipes
+from .builds import DenseBuilds, polish_for, round_work, with_given_rows
 from .grouped import GroupedBuilds
 from .searchable import DenseSearchable
 
@@ -22,6 +23,8 @@ FINISHING_SECONDS = 4e-9  # for a pair of facilities
 
 
 class DenseModel(DenseSearchable, Model[Assignment]):
+    start_parameters = ("builds", "build_effort", "relaxed", "stall")
+
     def __init__(self, problem: QAP, guess: Array | None = None) -> None:
         self.guess = guess
         a, b, linear = problem.a, problem.b, problem.linear
@@ -48,32 +51,19 @@ class DenseModel(DenseSearchable, Model[Assignment]):
         flow, distance = fields["flow"][0, :, :n], fields["distance"][0, :, :n]
         return bound.lower_bound(flow, distance, self.terms, self.linear, seconds)
 
-    def defaults(self, budget: Budget) -> dict[str, Any]:
-        return {"builds": int(bool(self.lattice_rows))} | tuning.defaults(self, budget)
+    def recipes(self, budget: Budget) -> Iterator[Recipe]:
+        return recipes.recipes(self, budget)
 
     def starts(self, context: Context) -> Builder | None:
-        is_relaxed = self.locations <= most_locations(context.parameters)
-        if context.parameters.searches and not is_relaxed and self.coarse:
+        """They follow from the parameters, which a checkpoint keeps and a user may pass on."""
+        build: Builder | None = None
+        if self.locations <= most_locations(context.parameters):
+            whole, fixed = self._whole, self._problem.fixed
+            relaxation = Relaxation(context, whole.a, whole.b, whole.linear, fixed, self.guess)
+            build = DenseBuilds(context, relaxation, self._row, round_work(self), polish_for(self))
+        elif context.parameters.searches and self.coarse:
             return GroupedBuilds(context, self.coarse)
-        relaxed = self._relaxed_builder(context)
-        return (
-            with_given_rows(context, self.lattice_rows, relaxed) if self.lattice_rows else relaxed
-        )
-
-    def _relaxed_builder(self, context: Context) -> Builder | None:
-        if self.locations > most_locations(context.parameters):
-            return None
-        whole = self._whole
-        relaxation = Relaxation(
-            context, whole.a, whole.b, whole.linear, self._problem.fixed, self.guess
-        )
-        return DenseBuilds(
-            context,
-            relaxation,
-            self._row,
-            tuning.round_work(self),
-            tuning.polish(self),
-        )
+        return with_given_rows(context, self.lattice_rows, build) if self.lattice_rows else build
 
     def decode(self, row: Array) -> Assignment:
         p = np.empty(len(self.free) + len(self._problem.fixed), np.int64)

@@ -1,5 +1,6 @@
-"""A user's QAP as a sparse instance: its bound, defaults and starts, and the way back."""
+"""A user's QAP as a sparse instance: its bound, recipes and starts, and the way back."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -10,14 +11,17 @@ from ....engine.searchable import Builder
 from ....problems.qap.problem import QAP, Assignment
 from ...budget import Budget
 from ...model import Model
+from ...recipe import Recipe
 from ..identity import identity
-from . import bound, tuning
+from . import bound, recipes
 from .convert import SparseForm, convert
 from .searchable import SparseSearchable, with_heats
 from .starts.builds import Builds
 
 
 class SparseModel(SparseSearchable, Model[Assignment]):
+    start_parameters = ("builds", "build_effort", "relaxed")
+
     def __init__(self, problem: QAP, form: SparseForm, guess: Array | None = None) -> None:
         converted = convert(problem, form)
         super().__init__(converted.instance)
@@ -38,11 +42,11 @@ class SparseModel(SparseSearchable, Model[Assignment]):
     def lower_bound(self, seconds: float) -> int:
         return bound.lower_bound(self.instance)
 
-    def defaults(self, budget: Budget) -> dict[str, Any]:
-        return tuning.defaults(self, budget)
+    def recipes(self, budget: Budget) -> Iterator[Recipe]:
+        return recipes.recipes(self, budget)
 
-    def plain_defaults(self, budget: Budget) -> dict[str, Any]:
-        return tuning.plain_defaults(self)
+    def starts_without_kernels(self) -> dict[str, Any]:
+        return recipes.starts_without_kernels(self.instance)
 
     def starts(self, context: Context) -> Builder:
         return Builds(context, self, self._guess)

@@ -19,8 +19,8 @@ from ..instance import DOUBLING, HOTTEST, heat_of
 from ..searchable import SparseSearchable, with_heats
 from ..spaces import Metric
 from . import bisection, cores
-from .coordinates import chart_of, overlays
-from .dealing import deal_chart
+from .cells import cells_of, overlays
+from .dealing import deal_cells
 from .growth import Growth
 from .lattices import on_nearest_pairs
 from .multilevel import Multilevel
@@ -110,24 +110,24 @@ class Builds:
 
     @cached_property
     def _levels(self) -> Multilevel:
-        return Multilevel(self._context, self._instance, self._chart)
+        return Multilevel(self._context, self._instance, self._cells)
 
     @cached_property
-    def _chart(self) -> Array | None:
+    def _cells(self) -> Array | None:
         flows, count = self._instance.flows, self._instance.facilities
-        return chart_of(replace(flows, first=flows.first[: count + 1]))
+        return cells_of(replace(flows, first=flows.first[: count + 1]))
 
     def _unfolded(self) -> Iterator[Array]:
-        """The graph in the shape of its chart, where it has one that suits the locations."""
-        ours, space = self._chart, self._instance.space
+        """The graph in the shape of its lattice, where it is one that suits the locations."""
+        ours, space = self._cells, self._instance.space
         if ours is None:
             return
         if space.metric == Metric.TABLE:
             yield from on_nearest_pairs(ours, space.lengths)
         if space.graph is None:
-            if (p := deal_chart(ours, space)) is not None:
+            if (p := deal_cells(ours, space)) is not None:
                 yield p
-        elif (theirs := chart_of(space.graph)) is not None:
+        elif (theirs := cells_of(space.graph)) is not None:
             yield from overlays(ours, theirs)
 
     @cached_property

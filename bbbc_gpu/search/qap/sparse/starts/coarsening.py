@@ -23,7 +23,7 @@ class Level:
     volumes: Array
     """By node, the facilities that it stands for."""
     cells: Array | None = None
-    """By node, its coordinates in a lattice whose neighbouring cells are merged. See chart.py."""
+    """By node, its coordinates in a lattice whose neighbouring cells are merged. See cells.py."""
     depth: int = 0
 
     @cached_property

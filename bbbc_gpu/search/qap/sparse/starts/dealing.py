@@ -21,16 +21,16 @@ def central(coordinates: Array, count: int) -> Array:
     return np.sort((offsets * offsets).sum(axis=1).argsort(kind="stable")[:count])
 
 
-def deal_onto_points(layout: Array, points: Array) -> Array:
+def deal_onto_points(drawing: Array, points: Array) -> Array:
     """Each node's point. There are as many of each, with the same axes."""
-    count = len(layout)
+    count = len(drawing)
     nodes, places, starts = np.arange(count), np.arange(count), np.zeros(1, np.int64)
     if points.shape[1] == 1:
-        nodes, places = (x[:, 0].argsort(kind="stable") for x in (layout, points))
+        nodes, places = (x[:, 0].argsort(kind="stable") for x in (drawing, points))
         starts = np.arange(count)
     while len(starts) < count:
         axes = _widest_axes(points[places], starts)
-        nodes = _sorted_within(nodes, layout[nodes, axes], starts)
+        nodes = _sorted_within(nodes, drawing[nodes, axes], starts)
         places = _sorted_within(places, points[places, axes], starts)
         starts = np.union1d(starts, _cuts_between_rows(points[places, axes], starts))
     dealt = np.empty(count, np.int64)
@@ -38,17 +38,17 @@ def deal_onto_points(layout: Array, points: Array) -> Array:
     return dealt
 
 
-def deal_onto_tree(layout: Array, tree: Tree) -> Array:
+def deal_onto_tree(drawing: Array, tree: Tree) -> Array:
     """Each node's leaf, among the first."""
-    count = len(layout)
+    count = len(drawing)
     nodes, starts = np.arange(count), np.zeros(1, np.int64)
     while len(starts) < count:
-        nodes = _sorted_within(nodes, layout[nodes, _widest_axes(layout[nodes], starts)], starts)
+        nodes = _sorted_within(nodes, drawing[nodes, _widest_axes(drawing[nodes], starts)], starts)
         starts = np.union1d(starts, starts + tree_cuts(tree, np.diff(starts, append=count)))
     return nodes.argsort()
 
 
-def deal_chart(cells: Array, space: Space) -> Array | None:
+def deal_cells(cells: Array, space: Space) -> Array | None:
     """Each node's location, or -1, from its cell in a lattice; None if the dimensions differ."""
     if isinstance(space.shape, Tree):
         return deal_onto_tree(cells, space.shape)
@@ -58,7 +58,7 @@ def deal_chart(cells: Array, space: Space) -> Array | None:
     extents = np.ptp(points, axis=0) + 1
     longest_to_longest = extents.argsort(kind="stable").argsort()
     cells = cells[:, cells.max(axis=0).argsort(kind="stable")[longest_to_longest]]
-    # The chart of a graph that wraps round may reach its seam from both sides.
+    # The cells of a graph that wraps round may reach its seam from both sides.
     if isinstance(space.shape, Lattice) and (cells.max(axis=0) < extents + space.shape.wraps).all():
         spots = np.ravel_multi_index(cells.T, extents, mode="wrap")
         locations, first = np.unique(spots, return_index=True)

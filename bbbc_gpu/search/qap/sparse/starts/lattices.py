@@ -1,7 +1,7 @@
 """Lays a lattice of flows onto a table of distances whose nearest pairs make a lattice too.
 
 The table need have no geometry beyond those pairs. Then one wrong turn anywhere costs as much as
-a random layout does, and no search by swaps finds its way.
+a random assignment does, and no search by swaps finds its way.
 """
 
 from collections.abc import Iterator
@@ -11,20 +11,20 @@ import numpy as np
 from .....arrays import Array
 from .....problems.qap.matrix import SparseMatrix
 from ..edges import Edges
-from .coordinates import chart_of, overlays
+from .cells import cells_of, overlays
 
 MOST_LINKS = 6  # of a node of a cubic lattice
 CELLS_AT_ONCE = 2**20
 
 
-def chart_of_flows(flows: Array) -> Array | None:
+def cells_of_flows(flows: Array) -> Array | None:
     if np.count_nonzero(flows) > (MOST_LINKS + 1) * len(flows):
         return None
-    return chart_of(Edges.of(SparseMatrix.of_array(flows), len(flows)))
+    return cells_of(Edges.of(SparseMatrix.of_array(flows), len(flows)))
 
 
-def on_nearest_pairs(chart: Array, table: Array) -> Iterator[Array]:
-    """For each way to turn the chart, a location for each node, or -1."""
+def on_nearest_pairs(cells: Array, table: Array) -> Iterator[Array]:
+    """For each way to turn the cells, a location for each node, or -1."""
     count, ends, others = len(table), [], []
     for at in range(0, count, at_once := max(CELLS_AT_ONCE // count, 1)):
         rows = table[at : at + at_once].astype(np.float64)
@@ -37,5 +37,5 @@ def on_nearest_pairs(chart: Array, table: Array) -> Iterator[Array]:
         others.append(other)
     end, other = np.concatenate(ends), np.concatenate(others)
     nearest = SparseMatrix.of_edges(count, end, other, np.ones(len(end), np.int64))
-    if (theirs := chart_of(Edges.of(nearest, count))) is not None:
-        yield from overlays(chart, theirs)
+    if (theirs := cells_of(Edges.of(nearest, count))) is not None:
+        yield from overlays(cells, theirs)

@@ -2,7 +2,7 @@
 
 Each level is a QAP of its own, on a grid with the locations' proportions and about as many cells as
 the level has nodes. A node starts where its parent ended, is drawn towards its neighbours, is dealt
-a cell, and is annealed. The last layout is dealt out onto the real locations.
+a cell, and is annealed. The last *drawing* is dealt out onto the real locations.
 """
 
 import math
@@ -58,9 +58,9 @@ class Allowance:
 
 
 class Multilevel:
-    def __init__(self, context: Context, instance: Instance, chart: Array | None) -> None:
+    def __init__(self, context: Context, instance: Instance, cells: Array | None) -> None:
         self._context, self._instance, space = context, instance, instance.space
-        self._chart = chart
+        self._cells = cells
         flows, count = instance.flows.both_ways(), instance.facilities
         graph = SparseMatrix((count, count), flows.ends, flows.other, flows.out).where(
             flows.out > 0
@@ -75,7 +75,7 @@ class Multilevel:
         self._pins = Pins(np.zeros(0, np.int64), np.zeros((0, 1)))
         if isinstance(space.shape, Tree):
             return
-        # Fixed facilities may be anywhere, and then the layout has to span all the locations.
+        # Fixed facilities may be anywhere, and then the drawing has to span all the locations.
         self._places = central(space.coordinates, count)
         if len(instance.fixed):
             self._places = space.tour[np.arange(count) * space.count // count]
@@ -91,16 +91,16 @@ class Multilevel:
         """A location for each facility. Each team may spend the effort."""
         space = self._instance.space
         if isinstance(space.shape, Tree):
-            layout = self._layout(self._finest, np.ones(2 + number % 2), effort, random)
-            return deal_onto_tree(layout, space.shape)
+            drawing = self._drawing(self._finest, np.ones(2 + number % 2), effort, random)
+            return deal_onto_tree(drawing, space.shape)
         # A graph that does not wrap round itself is laid out better as if the torus were a grid.
         self._wraps = self._may_wrap and number % 2 == 1
-        # Uneven weights may make other pairs better than a chart's, so the starts take turns.
-        finest = replace(self._finest, cells=None if number % 2 else self._chart)
-        layout = self._layout(finest, self._extents, effort, random)
-        return np.asarray(self._places[deal_onto_points(layout, space.coordinates[self._places])])
+        # Uneven weights may make other pairs better than a lattice's, so the starts take turns.
+        finest = replace(self._finest, cells=None if number % 2 else self._cells)
+        drawing = self._drawing(finest, self._extents, effort, random)
+        return np.asarray(self._places[deal_onto_points(drawing, space.coordinates[self._places])])
 
-    def _layout(self, finest: Level, extents: Array, effort: int, random: Random) -> Array:
+    def _drawing(self, finest: Level, extents: Array, effort: int, random: Random) -> Array:
         """Coordinates in the unit cube for the facilities."""
         began, levels, parents, pins = time.monotonic(), [finest], [], [self._pins]
         while len(levels[-1].graph) > COARSEST:
@@ -113,12 +113,12 @@ class Multilevel:
             self._context.check()
 
         size = len(levels[-1].graph)
-        layout = (
+        drawing = (
             below(random.bits(0), np.arange(size * len(extents)), 2**20).reshape(size, -1) / 2**20
         )
         # Coarse levels get more than their nodes' share, since they settle the large features.
         shares = np.sqrt(np.sqrt([len(level.graph) for level in levels]))
-        # A layout that the time limit cuts off is lost, so time is kept for the host's part of it.
+        # A drawing that the time limit cuts off is lost, so time is kept for the host's part of it.
         reserve = (time.monotonic() - began) * (LINE_RESERVE if len(extents) == 1 else RESERVE)
         for k in range(len(levels) - 1, 0, -1):
             level, level_pins = levels.pop(), pins.pop()
@@ -126,17 +126,17 @@ class Multilevel:
             if spare > 0 or len(level.graph) < ALWAYS_ANNEALED:
                 deadline = time.monotonic() + spare * shares[k] / shares[1 : k + 1].sum()
                 allowed = Allowance(int(effort * shares[k] / shares[1:].sum()), deadline)
-                layout = self._annealed(
-                    level, level_pins, layout, extents, allowed, random.branch(-k)
+                drawing = self._annealed(
+                    level, level_pins, drawing, extents, allowed, random.branch(-k)
                 )
             times = SMOOTHINGS if len(extents) > 1 and spare > 0 else LINE_SMOOTHINGS
-            layout = self._smoothed(levels[-1].edges, pins[-1], layout[parents.pop()], times)
-        return layout
+            drawing = self._smoothed(levels[-1].edges, pins[-1], drawing[parents.pop()], times)
+        return drawing
 
-    def _smoothed(self, edges: Edges, pins: Pins, layout: Array, times: int) -> Array:
+    def _smoothed(self, edges: Edges, pins: Pins, drawing: Array, times: int) -> Array:
         """Moves each node half way to the mean of its neighbours, so many times."""
         totals = 2.0 * np.maximum(edges.sums(edges.out), 1)
-        for x in (axes := np.ascontiguousarray(layout.T)):
+        for x in (axes := np.ascontiguousarray(drawing.T)):
             for _ in range(times):
                 gaps = x[edges.other]
                 gaps -= x.repeat(edges.degrees)
@@ -152,7 +152,7 @@ class Multilevel:
         self,
         level: Level,
         pins: Pins,
-        layout: Array,
+        drawing: Array,
         extents: Array,
         allowed: Allowance,
         random: Random,
@@ -161,7 +161,7 @@ class Multilevel:
         lattice = Lattice(sizes, self._wraps)
         space, wide = Space(Metric.LATTICE, len(lattice), lattice), np.array(sizes) > 1
         places = central(space.coordinates, count)
-        p = places[deal_onto_points(layout[:, wide], space.coordinates[places])]
+        p = places[deal_onto_points(drawing[:, wide], space.coordinates[places])]
         if self._context.parameters.searches and allowed.effort:
             instance = Instance(Edges.of(level.graph, len(lattice)), count, space)
             if len(pins.nodes):

@@ -1,6 +1,6 @@
-"""Finds whole-number coordinates for a graph that is a piece of a square or cubic lattice.
+"""Finds each node's *cell*, its whole coordinates, in a piece of a square or cubic lattice.
 
-Structured meshes are common, and their best layouts follow the lattice's axes. Merging random pairs
+Structured meshes are common, and are best placed along the lattice's axes. Merging random pairs
 hides those axes from the coarse levels, which costs a tenth on a line and a quarter on a grid.
 
 An inner node has a frame: its neighbours by direction, with opposite ones side by side. A frame is
@@ -17,11 +17,11 @@ from .....arrays import Array
 from ..edges import Edges, ranks_in_runs
 
 ROOTS = 5  # inner nodes that are tried as the origin
-LEAST_CHARTED = 0.98  # of the nodes
+LEAST_LOCATED = 0.98  # of the nodes
 NONE = -1
 
 
-def chart_of(graph: Edges) -> Array | None:
+def cells_of(graph: Edges) -> Array | None:
     """A row of coordinates from 0 for each node. A few stray nodes may share another's."""
     directions = int(graph.degrees.max(initial=0))
     if directions not in (4, 6):
@@ -36,12 +36,12 @@ def chart_of(graph: Edges) -> Array | None:
             for _ in range(directions // 2 - 1):  # the ridges of a box, and then its corners
                 _close_squares(neighbours, cells, known)
             cells -= cells.min(axis=0)
-            return cells if _distinct(cells[known]) >= LEAST_CHARTED * len(cells) else None
+            return cells if _distinct(cells[known]) >= LEAST_LOCATED * len(cells) else None
     return None
 
 
 def overlays(ours: Array, theirs: Array) -> Iterator[Array]:
-    """For each turn and mirror image of our chart, their node under each of ours, or NONE."""
+    """For each turn and mirror image of our cells, their node under each of ours, or NONE."""
     axes = ours.shape[1]
     if axes != theirs.shape[1]:
         return
@@ -60,7 +60,7 @@ def overlays(ours: Array, theirs: Array) -> Iterator[Array]:
 
 
 def _distinct(cells: Array) -> int:
-    """A curved mesh is flat around most nodes, but its chart overlaps itself."""
+    """A curved mesh is flat around most nodes, but its cells overlap."""
     keys = np.sort(np.ravel_multi_index(tuple(cells.T), cells.max(axis=0) + 1))
     return 1 + int(np.count_nonzero(np.diff(keys)))
 
@@ -80,7 +80,7 @@ def _spread(neighbours: Array, root: int, frame: Array) -> tuple[Array, Array]:
     steps = np.kron(np.eye(directions // 2, dtype=np.int32), np.array([[1], [-1]], np.int32))
     cells, known = np.zeros((count, directions // 2), np.int32), np.zeros(count, bool)
     front, frames, known[root] = np.array([root]), frame[None], True
-    # A thread of a lattice has too many fronts to be worth it, and no need of a chart.
+    # A thread of a lattice has too many fronts to be worth it, and no need of cells.
     for _ in range(1000 + 4 * math.isqrt(count)):
         source, way = np.nonzero(~known[frames])
         nodes, first = np.unique(frames[source, way], return_index=True)
@@ -114,10 +114,10 @@ def _shared(lists: Array, others: Array, besides: Array) -> Array:
 
 
 def _close_squares(neighbours: Array, cells: Array, known: Array) -> None:
-    """Charts the nodes that are the fourth corner of a square, or else beside a charted one."""
+    """Locates the nodes that are the fourth corner of a square, or else beside a located one."""
     nodes = np.flatnonzero(~known)
-    charted = np.sort(np.where(known[neighbours[nodes]], neighbours[nodes], NONE))
-    p, q = charted[:, -1], charted[:, -2]
+    located = np.sort(np.where(known[neighbours[nodes]], neighbours[nodes], NONE))
+    p, q = located[:, -1], located[:, -2]
     across = _shared(neighbours[p], neighbours[q], nodes)
     cells[nodes[p != NONE]] = cells[p[p != NONE]]
     closes = (q != NONE) & (across != NONE) & known[across]

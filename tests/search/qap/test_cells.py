@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import bbbc_gpu as bbbc
-from bbbc_gpu.search.qap.sparse.starts.coordinates import chart_of
+from bbbc_gpu.search.qap.sparse.starts.cells import cells_of
 from bbbc_gpu.search.registry import model_of
 
 from ...graphs import L, mesh, network, shuffled, thinned
@@ -20,8 +20,8 @@ def matrix(graph):
     return shuffled(nx.to_scipy_sparse_array(graph, dtype=int))[0]
 
 
-def chart(graph):
-    return chart_of(model_of(bbbc.QAP(graph, L.line()), "swap").instance.flows)
+def lattice_cells(graph):
+    return cells_of(model_of(bbbc.QAP(graph, L.line()), "swap").instance.flows)
 
 
 def solve(graph, places):
@@ -34,9 +34,9 @@ def plate_with_a_hole():
 
 
 @given(st.lists(st.integers(3, 9), min_size=2, max_size=3))
-def test_a_box_is_charted_exactly(sizes):
+def test_a_box_is_latticeed_exactly(sizes):
     graph = matrix(nx.grid_graph(sizes))
-    cells, (ends, others) = chart(graph), graph.nonzero()
+    cells, (ends, others) = lattice_cells(graph), graph.nonzero()
     assert sorted(cells.max(axis=0) + 1) == sorted(sizes)
     assert len(np.unique(cells, axis=0)) == len(cells)
     assert (np.abs(cells[ends] - cells[others]).sum(axis=1) == 1).all()
@@ -53,8 +53,8 @@ def test_a_box_is_charted_exactly(sizes):
     ],
     ids=["hubs", "triangles", "regular", "tree", "two pieces"],
 )
-def test_other_graphs_have_no_chart(graph):
-    assert chart(graph) is None
+def test_other_graphs_have_no_lattice_cells(graph):
+    assert lattice_cells(graph) is None
 
 
 @pytest.mark.parametrize(

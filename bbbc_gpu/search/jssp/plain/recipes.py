@@ -1,0 +1,113 @@
+"""How a plain job shop spends its budget.
+
+The numbers were fitted on Taillard's, Demirkol's and generated shops, at limits of 1 to 60 s.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ...budget import Budget
+from ...recipe import InParts, Opening, Pooled, Recipe, Rules, Starts
+from .builds import FITTING_SHARE
+from .instance import ShopInstance
+from .loose_jobs import loose_jobs
+from .searches import Sweep, Tabu
+
+MOST_POOLED = 2500  # operations
+ITERATION_WORK, OPERATION_WORK = 1500, 8  # of a tabu iteration, and its share for each operation
+SWEEP_WORK, FEWEST_SWEEPS = 50, 60  # for an operation; with fewer, a dispatched member does better
+# Between two stages the member is scored, sorted and linked anew, which takes so much work.
+STAGE_WORK, STAGE_OPERATION_WORK = 5e6, 300
+LONGEST_START = 3e11  # a checkpoint cannot hold half of one
+LEAST_WINDOW, LARGEST_WINDOW = 2500, 30_000  # operations; the largest still has 16-bit indices
+# Operations on each machine. The ends of a window or a part pin those next to them, so a shallower
+# one has too little to reorder. A deeper window makes each move dearer than it is worth.
+WINDOW_DEPTH, PART_DEPTH = 30, 24
+
+
+def recipes(shop: ShopInstance, budget: Budget, flows: bool) -> Iterator[Recipe]:
+    """`flows` tells whether the work flows from one half of the machines to the other."""
+    # The tabu search needs no opening on few operations, or on many jobs to a machine.
+    is_easy = shop.operations < 300 or (shop.jobs >= 3 * shop.machines and not flows)
+    opens = budget.may_open and not is_easy
+    yield from _pooled(shop, budget, opens, flows)
+    yield from _in_parts(shop, budget, opens)
+
+
+def _pooled(shop: ShopInstance, budget: Budget, opens: bool, flows: bool) -> Iterator[Recipe]:
+    n = shop.operations
+    search_work = 10 * n * (OPERATION_WORK * n + ITERATION_WORK)
+    sweep = Sweep(opening_warmth=160, last_warmth=40, leeway=4)
+
+    def pooled(name: str, when: bool, opening_share: float) -> Recipe:
+        return Recipe(
+            name,
+            when=when and n <= MOST_POOLED,
+            shape=Pooled(search_work, generations_an_elite=4, most_work=3e5 * n * n, spacing=0.15),
+            opening=Opening(sweep, opening_share, longest=300_000 * SWEEP_WORK * n),
+            # More jobs to a machine make longer critical blocks, so a move is barred for longer.
+            searches=[Tabu(tenure=min(8 + 5 * shop.jobs // shop.machines, 30))],
+            shake=2,
+        )
+
+    yield pooled("shop-two-stage", when=opens and flows, opening_share=0.45)
+    # With more time, a pool of unrelated members does better than one that opens alike.
+    yield pooled("shop-hurried", when=opens and budget.work < 7e4 * n * n, opening_share=0.2)
+    yield pooled("shop-small", when=True, opening_share=0)
+
+
+def _in_parts(shop: ShopInstance, budget: Budget, opens: bool) -> Iterator[Recipe]:
+    n, parts = shop.operations, min(budget.teams, _most_parts(shop))
+    share, stages = _sweeping(shop, budget, share=0.85)
+    sweeps = opens and share * budget.team_work * parts >= FEWEST_SWEEPS * SWEEP_WORK * n
+    window = min(max(LEAST_WINDOW, WINDOW_DEPTH * shop.machines), LARGEST_WINDOW, n)
+    least_step = 4 * shop.evaluation_work  # a part first walks the whole list to find its borders
+    large = Recipe(
+        "shop-large",
+        when=sweeps,
+        shape=InParts(parts, steps=8 if parts <= 2 else 12, part_work=(least_step, 4e9)),
+        # A sweep does not start from a rule, which only gives an early answer.
+        rules=Rules(share=0, fewest=1, work=shop.construction_work),
+        opening=Opening(Sweep(opening_warmth=300, last_warmth=50, stages=stages), share),
+        searches=[Tabu(window=window, tenure=8, stall=6000)],
+        shake=2,
+    )
+    start = min(0.55 * share * budget.team_work, LONGEST_START)
+    yield replace(
+        large,
+        name="shop-loose-jobs",
+        when=sweeps and loose_jobs(shop, FITTING_SHARE * start).size > 0,
+        starts=Starts(share=start / budget.team_work),
+        opening=Opening(Sweep(opening_warmth=50, last_warmth=12, stages=stages), 0.2 * share),
+    )
+    yield replace(
+        large,
+        name="shop-tight",
+        when=sweeps and shop.is_tight,
+        opening=Opening(Sweep(opening_warmth=150, last_warmth=12, stages=stages), share),
+    )
+    yield large
+    yield replace(
+        large,
+        name="shop-dispatched",
+        when=True,
+        rules=Rules(share=0.1, fewest=7, work=shop.construction_work),
+        opening=Opening(Sweep(opening_warmth=300, last_warmth=50), share=0),
+    )
+
+
+def _sweeping(shop: ShopInstance, budget: Budget, share: float) -> tuple[float, int]:
+    """What is left of that share after the host's work, and the stages: a tenth goes on those."""
+    time = share * budget.team_work
+    stage = budget.on_host(STAGE_WORK + STAGE_OPERATION_WORK * shop.operations)
+    stages = int(min(max(0.1 * time / stage, 3), 48))
+    time -= stages * stage + budget.on_host(shop.construction_work)
+    return time / budget.team_work, stages
+
+
+def _most_parts(shop: ShopInstance) -> int:
+    def parts_of(depth: int) -> int:
+        return shop.operations // max(LEAST_WINDOW, depth * shop.machines)
+
+    # Two halves have only one cut each, so they may be half as deep.
+    return max(parts_of(PART_DEPTH), min(parts_of(PART_DEPTH // 2), 2), 1)

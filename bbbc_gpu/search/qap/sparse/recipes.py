@@ -1,0 +1,119 @@
+"""How a sparse QAP spends its budget. A *sweep* offers each facility one move."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ....problems.qap.locations import Tree
+from ...budget import Budget
+from ...recipe import Recipe, Reheated, VariedStarts
+from ..relaxed import relaxation
+from .instance import Instance
+from .reference import LONGEST_LIST
+from .searchable import LEAST_PART, Match, Shift, SparseSearchable
+from .starts import bisection, builds, cores, growth, multilevel
+
+RELAXING_SHARE = 0.04  # of the budget, for one relaxed start
+LARGEST_CORE, SMALLEST_CORE, NUMPY_CORE = 3000, 200, 600  # locations
+HOST_CORES = 4  # the most that a start's work on the host keeps busy
+# The work of a sweep for a node, an end of an edge, and a path of two edges. They follow from the
+# named costs in kernels/sparse/swap.cuh and match.cuh.
+PLACING_NODE_WORK, PLACING_EDGE_WORK = 100, 8
+MATCHING_NODE_WORK, MATCHING_EDGE_WORK, MATCHING_PATH_WORK = 350, 200, 8
+
+
+def recipes(model: SparseSearchable, budget: Budget) -> Iterator[Recipe]:
+    instance, sweep = model.instance, _sweep_work(model.instance)
+    anneals = Reheated(
+        least_work=600 * sweep,
+        longest=2e10,
+        fewest_generations=2,  # the second tries other heats and borders
+        most_parts=instance.facilities // LEAST_PART,
+        parted_under=5000 * sweep,
+        most_parted=len(builds.PLACING_HEATS),
+    )
+    core = _affordable_core(instance, budget)
+    starts = VariedStarts(
+        share=0.5,
+        least_work=100 * sweep,
+        host_work=multilevel.host_work(instance),
+        host_cores=1,
+        other_work=cores.relaxing_work(instance, core) if core else 0,
+        trial_share=builds.TRIAL_SHARE,
+    )
+    placing = Recipe(
+        "graph-placing",
+        when=True,
+        shape=anneals,
+        starts=starts,
+        start_settings=[relaxation.Relaxing(core)],
+        searches=[model.searches[-1]()],
+        shake=3,
+    )
+    yield replace(
+        placing,
+        name="graph-matching",
+        when=Match in model.searches,
+        # Parts would see too few of each other's locations.
+        shape=replace(anneals, least_work=400 * sweep, fewest_generations=1, most_parts=1),
+        starts=replace(
+            starts,
+            share=0.4,
+            least_work=15 * sweep,
+            host_work=growth.FEWEST_ROUNDS * growth.round_work(instance),
+            host_cores=HOST_CORES,
+            fewest_of_a_kind=2,  # a second choice of seeds is worth more than depth
+        ),
+    )
+    tree = instance.space.shape
+    yield replace(
+        placing,
+        name="graph-partitioning",
+        when=isinstance(tree, Tree),
+        starts=replace(
+            starts,
+            share=0.75,
+            least_work=200 * sweep,
+            host_work=bisection.attempt_work(instance, tree) if isinstance(tree, Tree) else 0,
+            host_cores=HOST_CORES,
+            is_serial=True,
+        ),
+    )
+    # A card soon anneals a start as far as it goes, so there the choice of starts is what counts.
+    yield replace(
+        placing,
+        name="graph-placing-on-a-card",
+        is_for_cards=True,
+        starts=replace(starts, share=0.7, deepest=3),
+        searches=[Shift()] if Shift in model.searches else placing.searches,
+    )
+    yield placing
+
+
+def starts_without_kernels(instance: Instance) -> dict[str, Any]:
+    """They are the best that there is, though nothing anneals them."""
+    effort = growth.ROUNDS * growth.round_work(instance)
+    return {"builds": 4, "build_effort": effort, "relaxed": NUMPY_CORE}
+
+
+def _affordable_core(instance: Instance, budget: Budget) -> int:
+    most = LARGEST_CORE
+    while most >= SMALLEST_CORE and (side := cores.relaxed_side(instance, most)):
+        rounds = cores.relaxing_work(instance, side) / budget.teams
+        setting_up = budget.waiting(relaxation.HOST_PAIR_WORK * side**2)
+        if max(rounds, setting_up) <= RELAXING_SHARE * budget.team_work:
+            return side
+        most = side * 9 // 10
+    return 0
+
+
+def _sweep_work(instance: Instance) -> float:
+    degrees = instance.flows.degrees.astype(np.int64)
+    if instance.space.graph is None:
+        edge_work = PLACING_EDGE_WORK * instance.space.distance_work
+        return float(PLACING_NODE_WORK * instance.facilities + edge_work * degrees.sum() + 1)
+    two_steps = degrees @ np.minimum(degrees, LONGEST_LIST)
+    one_step = MATCHING_NODE_WORK * instance.facilities + MATCHING_EDGE_WORK * degrees.sum()
+    return float(one_step + MATCHING_PATH_WORK * two_steps + 1)
