@@ -20,16 +20,8 @@ from .search.qap.pairing import completed_greedily
 
 __all__ = ["quadratic_assignment"]
 
-_SCIPY_OPTIONS = {
-    "maximize",
-    "partial_match",
-    "rng",
-    "partial_guess",
-    "P0",
-    "shuffle_input",
-    "maxiter",
-    "tol",
-}
+_SCIPY_OPTIONS = {"maximize", "partial_match", "rng", "partial_guess", "P0"}
+_IDLE_OPTIONS = {"shuffle_input", "maxiter", "tol"}
 _OUR_OPTIONS = {"time_limit", "generations", "backend", "threads"}
 # The default work, in seconds of two cores. Under the small size FAQ takes next to no time, and a
 # better answer is worth a moment more.
@@ -52,7 +44,7 @@ def quadratic_assignment(
     if method.lower() not in ("faq", "2opt"):
         raise InputError(f"method {method} must be in ['faq', '2opt']")
     result_type, warning_type = _scipy_types()
-    if unknown := options.keys() - _SCIPY_OPTIONS - _OUR_OPTIONS:
+    if unknown := options.keys() - _SCIPY_OPTIONS - _IDLE_OPTIONS - _OUR_OPTIONS:
         warnings.warn(f"Unknown solver options: {', '.join(sorted(unknown))}", warning_type, 2)
     a, b = _matrix(A, "A"), _matrix(B, "B")
     if a.shape != b.shape:
@@ -125,10 +117,8 @@ def _seed(rng: Any) -> int:
 def _completed(problem: QAP, guess: Any) -> Assignment | None:
     if guess is None or not guess.size:
         return None
-    guessed, held = (
-        QAP(problem.flows, problem.distances, fixed=guess).fixed,
-        set(problem.fixed.values()),
-    )
+    guessed = QAP(problem.flows, problem.distances, fixed=guess).fixed
+    held = set(problem.fixed.values())
     places = {
         i: location for i, location in guessed.items() if location not in held
     } | problem.fixed

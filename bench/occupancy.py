@@ -2,7 +2,6 @@
 
 from bbbc_gpu.backends.card import shape_within
 from bbbc_gpu.backends.cpu import CpuBackend
-from bbbc_gpu.diagnostics.offline import ENTRIES, resources
 from bbbc_gpu.diagnostics.throughput import USUAL_SIZES
 from bbbc_gpu.engine.slices import footprint
 from bbbc_gpu.generators.registry import SAMPLES
@@ -13,6 +12,7 @@ from bbbc_gpu.search.registry import SEARCHES, model_of
 from bbbc_gpu.search.sizing import sized
 
 from .card.models import MODELS
+from .offline import ENTRIES, resources
 from .quality import Row
 
 ARCHITECTURE, CARD = 80, MODELS["a100"]

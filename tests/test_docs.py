@@ -3,6 +3,7 @@
 import doctest
 import re
 import shlex
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -55,3 +56,19 @@ def test_the_python_for_a_real_shop():
 def test_every_parameter_is_in_the_reference():
     reference = (ROOT / "docs/reference.md").read_text()
     assert [name for name in flattened(Parameters()) if f"`{name}`" not in reference] == []
+
+
+def test_the_guide_names_files_that_exist():
+    pages = [ROOT / "CONTRIBUTING.md", ROOT / "docs/architecture.md"]
+    names = {
+        n for page in pages for n in re.findall(r"`([\w/]+(?:/|\.py|\.cuh))`", page.read_text())
+    }
+    paths = [path for top in ("bbbc_gpu", "tests", "bench") for path in (ROOT / top).rglob("*")]
+    spelled = [path.as_posix() + "/" * path.is_dir() for path in [*paths, *ROOT.iterdir()]]
+    assert len(names) > 40
+    assert [name for name in names if not any(s.endswith(f"/{name}") for s in spelled)] == []
+
+
+def test_no_folder_is_too_full_to_take_in():
+    folders = Counter(path.parent for path in (ROOT / "bbbc_gpu").rglob("*.py"))
+    assert [folder for folder, modules in folders.items() if modules > 20] == []

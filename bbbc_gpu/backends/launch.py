@@ -66,9 +66,11 @@ class Launcher:
     ) -> None:
         """Without `cut`, the caller has made the launch short, and it stays on the device."""
         backend, signature = self.backend, struct(self.program.entry, f"{operation}Args")
-        packed = pack(backend, signature, arguments)
-        if cut and self._is_for_host(operation, tasks, arguments, task_work):
-            return self._run_on_host(operation, tasks, arguments, task_work, demand)
+        structs = self._packed, pack(backend, signature, arguments)
+        if cut and backend.host:
+            moved = sum(getattr(value, "nbytes", 0) for value in arguments.values())
+            if backend.defers_to_host(tasks, task_work, operation in self.program.serial, moved):
+                return self._run_on_host(operation, tasks, arguments, task_work, demand)
         waves = max(1, int(LAUNCH_WORK * backend.team_speed) // max(task_work, 1))
         at_once = (
             waves * backend.teams_for(self.program, operation, demand) if cut else max(tasks, 1)
@@ -78,27 +80,9 @@ class Launcher:
                 backend.synchronize()
                 self.between_launches()
             chunk = range(first, min(first + at_once, tasks))
-            call = Call(
-                self.program,
-                operation,
-                chunk,
-                self._instance,
-                arguments,
-                (self._packed, packed),
-                demand,
-                task_work * len(chunk),
-            )
-            backend.run(call)
+            values, work = (self._instance, arguments, structs), task_work * len(chunk)
+            backend.run(Call(self.program, operation, chunk, *values, demand, work))
         return None
-
-    def _is_for_host(
-        self, operation: str, tasks: int, arguments: Mapping[str, Any], task_work: int
-    ) -> bool:
-        if self.backend.host is None:
-            return False
-        moved = sum(getattr(value, "nbytes", 0) for value in arguments.values())
-        is_serial = operation in self.program.serial
-        return self.backend.defers_to_host(tasks, task_work, is_serial, moved)
 
     def _run_on_host(
         self,

@@ -14,13 +14,8 @@ class Note:
     """It holds for this card, driver, CuPy and kernel source, and for any further facts."""
 
     def __init__(self, topic: str, card: Card, program: Program, *facts: object) -> None:
-        about = [
-            card.hardware(),
-            card.software(),
-            program.variant,
-            flattened(program.entry),
-            *facts,
-        ]
+        source = program.variant, flattened(program.entry)
+        about = [card.hardware(), card.software(), *source, *facts]
         digest = hashlib.sha256(repr(about).encode()).hexdigest()[:24]
         cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
         self._path = cache / "bbbc-gpu" / f"{topic}-{digest}"

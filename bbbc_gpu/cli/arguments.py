@@ -12,24 +12,6 @@ from ..formats.reading import read
 from ..problems.base import KINDS, Problem
 from ..problems.jssp.terms import OBJECTIVES
 
-READING = (
-    "problem",
-    "instance",
-    "layout",
-    "capacity",
-    "distances",
-    "maximize",
-    "directed",
-    "encoding",
-    "decimal",
-    "sheet",
-    "kerf",
-    "objective",
-    "setups",
-    "breaks",
-    "start",
-    "time_unit",
-)
 SEARCH = ("time_limit", "generations", "backend", "threads", "device", "preset")
 
 
@@ -103,7 +85,10 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
 
 
 def read_source(source: str, args: argparse.Namespace) -> Problem[Any]:
-    return read(source, column=dict(args.column), **{name: getattr(args, name) for name in READING})
+    """Each flag has the name of its argument."""
+    flags: dict[str, Any] = {name: getattr(args, name, None) for name in read.__kwdefaults__ or ()}
+    flags["column"] = dict(args.column)
+    return read(source, **flags)
 
 
 def add_search(parser: argparse.ArgumentParser) -> Callable[..., object]:

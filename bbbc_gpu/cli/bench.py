@@ -27,20 +27,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     quality.set_defaults(run=_run)
     quality.add_argument("sources", nargs="+", metavar="SOURCE", help="files or built-in names")
     add = add_search(quality)
-    add(
-        "--seeds",
-        type=positive,
-        default=10,
-        metavar="N",
-        help="runs on each instance (default: 10)",
-    )
-    add(
-        "--journal",
-        type=Path,
-        default=Path("bbbc-bench.jsonl"),
-        metavar="FILE",
-        help="finished runs, from which it resumes (default: %(default)s)",
-    )
+    add("--seeds", type=positive, default=10, metavar="N", help="runs on each (default: 10)")
+    journal = "finished runs, from which it resumes (default: %(default)s)"
+    add("--journal", type=Path, default=Path("bbbc-bench.jsonl"), metavar="FILE", help=journal)
     add("--no-target", action="store_true", help="do not stop a run at the best known cost")
     add_reading(quality)
 
@@ -56,15 +45,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--seconds", type=float, default=0.2, help="the least for each figure (default: 0.2)")
 
     for command in (quality, speed):
-        command.add_argument("--format", choices=FORMATS, help="default: by --output, or a table")
-        command.add_argument(
-            "--json",
-            dest="format",
-            action="store_const",
-            const="json",
-            help="short for --format json",
-        )
-        command.add_argument("--output", type=Path, metavar="FILE")
+        add = command.add_argument
+        add("--format", choices=FORMATS, help="default: by --output, or a table")
+        add("--json", dest="format", action="store_const", const="json", help="--format json")
+        add("--output", type=Path, metavar="FILE")
 
 
 def _run(args: argparse.Namespace) -> int:
@@ -103,9 +87,7 @@ def _write(rows: Sequence[Mapping[str, Any]], args: argparse.Namespace) -> int:
         columns = [name for name in rows[0] if name != "hardware"]
         table = aligned([columns, *([row[name] for name in columns] for row in rows)])
         machines = {row["backend"]: row["hardware"] for row in rows}
-        data = (
-            table + "".join(f"{name}: {machine}\n" for name, machine in machines.items())
-        ).encode()
+        data = (table + "".join(f"{name}: {on}\n" for name, on in machines.items())).encode()
     if args.output:
         write_atomically(args.output, [data])
     else:

@@ -32,12 +32,8 @@ def _line(label: str, text: str) -> None:
 def run(args: argparse.Namespace) -> int:
     _line("bbbc-gpu", f"{__version__}, Python {platform.python_version()}, NumPy {np.__version__}")
     driver = driver_version()
-    _line(
-        "driver",
-        f"NVIDIA, for CUDA {driver // 1000}.{driver % 1000 // 10}"
-        if driver
-        else "no NVIDIA driver",
-    )
+    cuda = f"{driver // 1000}.{driver % 1000 // 10}"
+    _line("driver", f"NVIDIA, for CUDA {cuda}" if driver else "no NVIDIA driver")
     _line("CuPy", _cupy_version())
     sound: dict[str, bool] = {}
     for name, make in (("cuda", lambda: CudaBackend(args.device)), ("cpu", CpuBackend)):

@@ -64,11 +64,9 @@ def run(args: argparse.Namespace) -> int:
 
     def show(progress: Progress) -> None:
         left = args.started + options.seconds - time.monotonic()
-        until = (
-            f"{max(left, 0):.1f} s left"
-            if left < math.inf
-            else f"generation {progress.generations + 1}"
-        )
+        until = f"{max(left, 0):.1f} s left"
+        if left == math.inf:
+            until = f"generation {progress.generations + 1}"
         show_status(f"{cost_name} {progress.cost:,}, {until}")
 
     result = solve_since(args.started, problem, options, initial, show)

@@ -44,11 +44,6 @@ def _solution(problem: Problem[Any], result: Result[Any]) -> list[str]:
     described = islice(
         FORMATS[problem.kind].solution_lines(problem, result.solution), MOST_LINES + 1
     )
-    lines = [
-        part
-        for line in described
-        for part in textwrap.wrap(
-            printable(line), WIDTH - INDENT, subsequent_indent="  ", break_on_hyphens=False
-        )
-    ]
+    wrapper = textwrap.TextWrapper(WIDTH - INDENT, subsequent_indent="  ", break_on_hyphens=False)
+    lines = [part for line in described for part in wrapper.wrap(printable(line))]
     return too_long if len(lines) > MOST_LINES else lines or ["empty"]

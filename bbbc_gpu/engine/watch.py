@@ -94,11 +94,9 @@ class Watch:
     def affordable(self, wanted: int, seconds_each: float) -> int:
         """How many of the wanted pieces of work fit, with a margin, into the time that is left."""
         seconds = 0.95 * self.seconds_left() - 0.02
-        return (
-            wanted
-            if wanted * seconds_each <= seconds
-            else max(int(seconds / (seconds_each + 1e-15)), 1)
-        )
+        if wanted * seconds_each <= seconds:
+            return wanted
+        return max(int(seconds / (seconds_each + 1e-15)), 1)
 
     def report_if_due(self) -> None:
         if self.best is not None and time.monotonic() >= self._next_report:

@@ -56,13 +56,8 @@ def write_plot(path: Path, problem: Problem[Any], result: Result[Any]) -> None:
 
 def _draw_history(cost: Any, diversity: Any, result: Result[Any], cost_name: str) -> None:
     history = result.history
-    cost.step(
-        [p.seconds for p in history],
-        [p.cost for p in history],
-        where="post",
-        marker=".",
-        markevery=[-1],
-    )
+    seconds, costs = [p.seconds for p in history], [p.cost for p in history]
+    cost.step(seconds, costs, where="post", marker=".", markevery=[-1])
     # The first constructions would flatten all that follows.
     began, ended = history[0].seconds, history[-1].seconds
     later = [p.cost for p in history if p.seconds >= began + (ended - began) / 30]
@@ -71,13 +66,8 @@ def _draw_history(cost: Any, diversity: Any, result: Result[Any], cost_name: str
     cost.set(ylabel=f"best {cost_name}")
     cost.locator_params(axis="y", integer=isinstance(result.cost, int), min_n_ticks=1)
     measured = [p for p in history if p.diversity is not None]
-    diversity.plot(
-        [p.seconds for p in measured],
-        [p.diversity for p in measured],
-        color="C1",
-        marker=".",
-        markersize=3,
-    )
+    curve = [p.seconds for p in measured], [p.diversity for p in measured]
+    diversity.plot(*curve, color="C1", marker=".", markersize=3)
     if not measured:
         diversity.text(
             0.5, 0.5, "no population was measured", ha="center", transform=diversity.transAxes

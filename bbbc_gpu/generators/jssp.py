@@ -11,8 +11,7 @@ from ..backends.random import Random, below, bits
 from ..errors import InputError
 from ..problems.jssp.operations import MOST_OPERATIONS, Operations
 from ..problems.jssp.problem import JobShop
-from .taillard import taillard_draws
-from .taillard_seeds import SEEDS
+from .taillard import SEEDS, taillard_draws
 
 
 def taillard(jobs: int, machines: int, time_seed: int, machine_seed: int) -> JobShop:

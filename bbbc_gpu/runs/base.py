@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import Any
 
 from ..arrays import Array
 from ..backends.random import Random
@@ -11,11 +10,9 @@ from ..engine.parameters import Parameters
 from ..engine.population import Member
 from ..engine.state import State
 from ..engine.watch import Watch
-from ..search.model import Model
 from .checkpoint.checkpointer import Checkpointer
 from .checkpoint.saved import Saved
 from .device.choice import Plan
-from .options import Options
 
 
 @dataclass(frozen=True)
@@ -35,12 +32,9 @@ class Run(ABC):
     parameters: Parameters
     uncharged_seconds = 0.0
 
-    def __init__(
-        self, model: Model[Any], options: Options, checkpointer: Checkpointer, spent: float
-    ) -> None:
+    def __init__(self, checkpointer: Checkpointer, spent: float) -> None:
         self.request = replace(checkpointer.request, spent=spent)
-        self.model = model
-        self.options = options
+        self.model, self.options = checkpointer.model, checkpointer.options
         self.checkpointer = checkpointer
 
     def follow(self, plan: Plan) -> None:

@@ -2,7 +2,6 @@
 
 import time
 from dataclasses import replace
-from typing import Any
 
 from ..arrays import Array
 from ..backends.base import DeviceFault
@@ -11,23 +10,18 @@ from ..engine.loop import Loop
 from ..engine.operators import Operators
 from ..engine.state import to_device, to_host
 from ..engine.watch import Watch
-from ..search.model import Model
 from .base import Run, Snapshot, with_initial
 from .checkpoint.checkpointer import Checkpointer
 from .device.choice import open_planned
-from .options import Options
 
 LONG_STEP_SECONDS = 2.0  # a shorter step is cheaper to repeat than to save
 
 
 class SingleRun(Run):
-    def __init__(
-        self, model: Model[Any], options: Options, checkpointer: Checkpointer, spent: float
-    ) -> None:
-        super().__init__(model, options, checkpointer, spent)
-        self._backend, plan = open_planned(
-            model, self.request, options.backend, options.threads, options.device
-        )
+    def __init__(self, checkpointer: Checkpointer, spent: float) -> None:
+        super().__init__(checkpointer, spent)
+        where = self.options.backend, self.options.threads, self.options.device
+        self._backend, plan = open_planned(self.model, self.request, *where)
         self.follow(plan)
         self._loop: Loop | None = None
         self._step_began = time.monotonic()

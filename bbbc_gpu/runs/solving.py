@@ -21,7 +21,7 @@ from ..result import Progress, Result, StopReason
 from ..search.model import Model
 from ..search.registry import SEARCHES
 from .base import ClusterLost, Run
-from .checkpoint.checkpointer import Checkpointer, checkpointing
+from .checkpoint.checkpointer import checkpointing
 from .device.selection import host_backend_name
 from .interrupts import deferred_interrupts
 from .options import Options
@@ -81,7 +81,13 @@ def _solved(
             s for s in (options.seed, checkpointer.seed, secrets.randbits(31)) if s is not None
         )
         spent = time.monotonic() - started + model.finishing_seconds
-        with closing(_open_run(problem, model, options, checkpointer, spent, interrupted)) as run:
+        if options.on_cluster and model.width:
+            from .islands.run import IslandRun
+
+            run: Run = IslandRun(problem, checkpointer, spent, interrupted)
+        else:
+            run = SingleRun(checkpointer, spent)
+        with closing(run):
             # Compiling for a card happens once and is cached, so it is not charged to the run.
             deadline = started + run.uncharged_seconds + options.seconds
             deadline -= min(model.finishing_seconds, options.seconds / 2)
@@ -121,21 +127,6 @@ def _solved(
         reading=problem.reading,
         recipe=run.parameters.recipe or "resumed",
     )
-
-
-def _open_run(
-    problem: Problem[Any],
-    model: Model[Any],
-    options: Options,
-    checkpointer: Checkpointer,
-    spent: float,
-    interrupted: Callable[[], bool],
-) -> Run:
-    if options.on_cluster and model.width:
-        from .islands.run import IslandRun
-
-        return IslandRun(problem, model, options, checkpointer, spent, interrupted)
-    return SingleRun(model, options, checkpointer, spent)
 
 
 def _search(

@@ -32,8 +32,7 @@ class Pooled:
 class Abreast:
     """A few long searches run side by side, and a small pool keeps their best."""
 
-    share: float
-    """For one step."""
+    share: float  # for one step
     longest: float
     fewest_members: int = 1
     """More members than teams share the first step, and a quarter of them go on."""
@@ -45,15 +44,12 @@ class Abreast:
 class Reheated:
     """Members are annealed again and again. The anneals grow in number and in length alike."""
 
-    least_work: float
-    """Of one anneal."""
+    least_work: float  # of one anneal
     longest: float
     fewest_generations: int
     most_parts: int
-    parted_under: float
-    """With less time than this, depth is worth more than a choice of members."""
-    most_parted: int
-    """Members; further teams do more good as further attempts at the parts."""
+    parted_under: float  # with less time than this, depth is worth more than a choice of members
+    most_parted: int  # members; further teams do more good as further attempts at the parts
 
 
 @dataclass(frozen=True)
@@ -66,8 +62,7 @@ class InParts:
     """The least and the most for the whole member in a step."""
     part_work: tuple[float, float] = (0, inf)
     """And for one part. Where the two disagree, the least holds."""
-    queues: bool = False
-    """Whether there may be more parts than teams."""
+    queues: bool = False  # whether there may be more parts than teams
 
 
 @dataclass(frozen=True)
@@ -76,8 +71,7 @@ class Rules:
 
     share: float
     fewest: int
-    work: float
-    """Of one."""
+    work: float  # of one
 
 
 @dataclass(frozen=True)
@@ -86,8 +80,7 @@ class Starts:
 
     share: float
     longest: float = inf
-    effort: float | None = None
-    """Of its search, where that is only a part of its share."""
+    effort: float | None = None  # of its search, where that is only a part of its share
 
 
 @dataclass(frozen=True)
@@ -95,40 +88,30 @@ class VariedStarts:
     """Strong starts that differ much, so that they grow in number and in depth alike."""
 
     share: float
-    least_work: float
-    """Of the search in one, over all teams."""
-    host_work: float
-    """What one takes whatever its effort, on at most `host_cores`."""
+    least_work: float  # of the search in one, over all teams
+    host_work: float  # what one takes whatever its effort, on at most `host_cores`
     host_cores: int
     other_work: float
     """The same for the teams, in a second kind of start that takes turns with it; 0: none."""
-    trial_share: float
-    """Of its effort, and on top of it."""
-    fewest_of_a_kind: int = 0
-    """That are made before any is deepened."""
-    deepest: float = inf
-    """As a multiple of the least."""
-    is_serial: bool = False
-    """Whether its search cannot spread over a team's threads."""
+    trial_share: float  # of its effort, and on top of it
+    fewest_of_a_kind: int = 0  # that are made before any is deepened
+    deepest: float = inf  # as a multiple of the least
+    is_serial: bool = False  # whether its search cannot spread over a team's threads
 
 
 @dataclass(frozen=True)
 class Opening:
     search: Search
-    share: float
-    """With 0 there is none, but a user who asks for one gets these settings."""
-    longest: float = inf
-    """For one member."""
+    share: float  # with 0 there is none, but a user who asks for one gets these settings
+    longest: float = inf  # for one member
 
 
 @dataclass(frozen=True)
 class Recipe:
     name: str
-    when: bool
-    """A run takes the first of its model's recipes for which this holds."""
+    when: bool  # a run takes the first of its model's recipes for which this holds
     shape: Pooled | Abreast | Reheated | InParts
-    searches: Sequence[Search]
-    """Steps take turns with them."""
+    searches: Sequence[Search]  # steps take turns with them
     rules: Rules | None = None
     starts: Starts | VariedStarts | None = None
     start_settings: Sequence[Settings] = ()

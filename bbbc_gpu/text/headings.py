@@ -31,11 +31,9 @@ def unit_of(heading: str, is_time: bool) -> Unit | None:
     brackets = _BRACKETS.search(heading)
     words = _WORD.findall(brackets[0]) if brackets else words_of(heading)
     if brackets and ":" in brackets[0]:  # such as h:mm
-        return (
-            unit_named("min" if words[0].casefold() in ("mm", "m", "min") else "h")
-            if words
-            else None
-        )
+        if not words:
+            return None
+        return unit_named("min" if words[0].casefold() in ("mm", "m", "min") else "h")
     unit = unit_named(words[-1], is_time) if words else None
     return (
         unit if unit and unit.measure != "count" and (unit.measure == "time") == is_time else None

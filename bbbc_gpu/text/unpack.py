@@ -22,15 +22,8 @@ _STREAMS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
-_DAMAGE = (
-    OSError,
-    EOFError,
-    ValueError,
-    RuntimeError,
-    zipfile.BadZipFile,
-    zlib.error,
-    lzma.LZMAError,
-)
+_UNPACKERS_ERRORS = zipfile.BadZipFile, zlib.error, lzma.LZMAError
+_DAMAGE = OSError, EOFError, ValueError, RuntimeError, *_UNPACKERS_ERRORS
 
 
 def load(source: str) -> bytes:

@@ -8,7 +8,7 @@ import pytest
 from bbbc_gpu.backends import memory
 from bbbc_gpu.backends.signatures import kernel_names, struct
 from bbbc_gpu.backends.source import flattened
-from bbbc_gpu.diagnostics.offline import ARCHITECTURES, ENTRIES, nvrtc, resources
+from bench.offline import ARCHITECTURES, ENTRIES, nvrtc, resources
 
 pytestmark = pytest.mark.nvrtc
 CHOSEN = [int(a) for a in os.environ.get("BBBC_ARCHITECTURES", "").split(",") if a] or ARCHITECTURES

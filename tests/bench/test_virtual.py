@@ -10,11 +10,11 @@ import pytest
 import bbbc_gpu as bbbc
 from bbbc_gpu.backends.card import LONGEST_TASK, Shape
 from bbbc_gpu.backends.signatures import kernel_names
-from bbbc_gpu.diagnostics.offline import ENTRIES
 from bbbc_gpu.problems.base import KINDS
 from bench.card import rates
 from bench.card.models import MODELS
 from bench.card.virtual import installed
+from bench.offline import ENTRIES
 
 from ..support import ROOT, answer, sample
 
@@ -54,20 +54,6 @@ def test_it_gives_the_cpus_answer_to_its_own_plan(kind):
     assert on_card.parameters["population"] >= SMALL.processors
 
 
-def test_a_launch_costs_its_waves_times_its_longest_task():
-    def seconds(population):
-        with installed(SMALL) as clock:
-            changes = {"population": population, "breadth": 1, "effort": 2_000_000, "builds": 0}
-            bbbc.solve(bbbc.read("tai100a"), parameters=changes, **BRIEF)
-        return clock.charged["Qap32_Tabu"]
-
-    rate = rates.cycles_a_unit("Qap32_Tabu", "a100", Shape(128, 28_000, 512))
-    one_wave = 2_000_000 * rate / 1e9 / SMALL.gigahertz
-    assert seconds(1) == pytest.approx(one_wave, rel=0.06)
-    assert seconds(12) == pytest.approx(one_wave, rel=0.06)  # three blocks fit a processor
-    assert seconds(13) == pytest.approx(2 * one_wave, rel=0.06)
-
-
 @pytest.mark.parametrize(("kind", "size"), [("jssp", 300_000), ("bpp", 300_000), ("qap", 2500)])
 def test_no_launch_is_long_on_a_very_large_instance(kind, size):
     changes = {"effort": 3_000_000, "starts": 2, "builds": 0, "attempts": 1, "population": 1}
@@ -89,3 +75,21 @@ def test_auto_leaves_a_card_that_would_lose_and_says_so():
 def test_auto_keeps_a_card_that_would_win():
     with installed(replace(SMALL, gigahertz=1000)):
         assert bbbc.solve(sample("qap"), time_limit=60, target=10**9, threads=1).backend == "cuda"
+
+
+def test_members_are_free_until_the_card_is_full_and_work_never_is():
+    def seconds(card=SMALL, **changes):
+        changes = {"population": 1, "breadth": 1, "effort": 2_000_000, "builds": 0} | changes
+        with installed(card) as clock:
+            bbbc.solve(bbbc.read("tai100a"), parameters=changes, **BRIEF)
+        return clock.charged["Qap32_Tabu"]
+
+    one = seconds()
+    assert seconds(population=SMALL.processors) / one == pytest.approx(1, rel=0.06)
+    assert seconds(effort=6_000_000) / one == pytest.approx(3, rel=0.06)
+    assert seconds(replace(SMALL, gigahertz=SMALL.gigahertz / 2)) / one == pytest.approx(
+        2, rel=0.06
+    )
+    crowded = seconds(population=48)
+    assert crowded > 2 * one
+    assert seconds(replace(SMALL, processors=8), population=48) < 0.6 * crowded

@@ -7,25 +7,11 @@ from bbbc_gpu.backends.random import Random
 from bbbc_gpu.engine import bang, crunch
 from bbbc_gpu.engine.improve import descend
 from bbbc_gpu.engine.loop import Loop
-from bbbc_gpu.engine.parameters import Parameters
 from bbbc_gpu.engine.population import Population
 from bbbc_gpu.engine.state import State
 
 from ..support import context_for, sample
 from .support import QAP, member, pool_after
-
-
-def test_the_paper_preset_has_its_documented_values():
-    p = Parameters()
-    assert (p.population, p.neighbours, p.pool_size, p.alpha, p.survival, p.patience) == (
-        100,
-        5,
-        10,
-        0.8,
-        0.8,
-        30,
-    )
-    assert (p.distance, p.search) == ("cost", "none")
 
 
 def test_the_first_population_is_the_best_of_the_constructions():
@@ -118,3 +104,13 @@ def test_a_stale_pool_is_started_anew_and_the_best_is_kept():
         bangs.append(loop.state.bangs)
     assert bests == sorted(bests, reverse=True)
     assert 0 in bangs[bangs.index(3) :]
+
+
+def test_a_step_of_the_paper_preset_does_the_papers_work():
+    loop = Loop(context_for(sample("qap", 30)), State(1))
+    loop.step()
+    loop.context.count_evaluations()
+    constructions, neighbours, fruitless_tries = 100, 500, 30
+    least = constructions + neighbours + fruitless_tries
+    assert least <= loop.context.watch.evaluations < 2 * least  # a strong search would do millions
+    assert (len(loop.state.population), len(loop.state.pool)) == (80, 10)

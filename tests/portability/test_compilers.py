@@ -12,7 +12,7 @@ import pytest
 
 from bbbc_gpu.backends import building
 from bbbc_gpu.backends.signatures import kernel_names
-from bbbc_gpu.diagnostics.offline import ENTRIES
+from bench.offline import ENTRIES
 
 from ..support import ROOT
 

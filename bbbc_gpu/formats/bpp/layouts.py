@@ -52,13 +52,9 @@ def _like_bpplib(document: Document) -> int:
         return (
             POSSIBLE if len(shape) == 1 and shape[0] == document.numbers.values[0] + 2 else UNLIKE
         )
-    return (
-        LIKELY
-        if shape[1] == 1
-        else POSSIBLE
-        if shape.sum() == document.numbers.values[0] + 2
-        else UNLIKE
-    )
+    if shape[1] == 1:
+        return LIKELY
+    return POSSIBLE if shape.sum() == document.numbers.values[0] + 2 else UNLIKE
 
 
 def _read_bpplib(document: Document) -> Instances:
@@ -129,11 +125,9 @@ def _with_kerf(read: Callable[[Document], Instances]) -> Callable[[Document], In
             return BinPacking(plain.sizes, plain.capacity, kerf=document.hints.kerf)
 
         found = read(document)
-        return (
-            {name: partial(build, make) for name, make in found.items()}
-            if document.hints.kerf
-            else found
-        )
+        if not document.hints.kerf:
+            return found
+        return {name: partial(build, make) for name, make in found.items()}
 
     return cut
 

@@ -77,15 +77,8 @@ def draw(axes: Any, problem: BinPacking, solution: Packing) -> None:
         if is_few:
             _name_items(axes, problem, solution, bottoms + sizes / 2)
         colours = colormaps["GnBu"](0.2 + 0.5 * sizes / (sizes.max(initial=0) or 1))
-        axes.bar(
-            fullest.argsort()[bin_of],
-            sizes,
-            0.9,
-            bottoms,
-            color=colours,
-            edgecolor="white",
-            linewidth=0.4,
-        )
+        style = {"color": colours, "edgecolor": "white", "linewidth": 0.4}
+        axes.bar(fullest.argsort()[bin_of], sizes, 0.9, bottoms, **style)
     else:
         shown = np.unique(np.linspace(0, len(loads) - 1, MOST_STEPS).astype(int))
         axes.fill_between(shown, loads[fullest[shown]], step="mid")

@@ -132,12 +132,8 @@ def _longest_pieces(plan: Timed, rests: _Bars) -> Array:
             & (plan.start[op] < rests.start)
             & (rests.start < plan.end[op])
         )
-        own = np.column_stack(
-            [
-                np.append(plan.start[op], rests.end[within]),
-                np.append(rests.start[within], plan.end[op]),
-            ]
-        )
+        begins = np.append(plan.start[op], rests.end[within])
+        own = np.column_stack([begins, np.append(rests.start[within], plan.end[op])])
         pieces[op] = own[np.diff(own).argmax()]
     return pieces
 
@@ -165,15 +161,8 @@ def _name_jobs(axes: Any, plan: Timed, pieces: Array, colours: Array) -> None:
 def _mark_late_jobs(axes: Any, plan: Timed, is_late: Array, ends: Array) -> None:
     offsets = plan.ops.offsets
     lasts = offsets[1:][is_late & (np.diff(offsets) > 0)] - 1
-    axes.plot(
-        ends[lasts],
-        plan.machine[lasts] - 0.42,
-        "v",
-        color=LATE,
-        markeredgecolor="white",
-        markersize=9,
-        clip_on=False,
-    )
+    mark = {"color": LATE, "markeredgecolor": "white", "markersize": 9, "clip_on": False}
+    axes.plot(ends[lasts], plan.machine[lasts] - 0.42, "v", **mark)
 
 
 def _legend(

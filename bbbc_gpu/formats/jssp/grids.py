@@ -89,12 +89,8 @@ def _read_flow_shop(document: Document) -> Instances:
     job, machine = np.array(places, np.int64).reshape(-1, 2).T
     jobs, machines = [cells[0] for _, cells in body], heads
     if all(_JOB.fullmatch(heads[k]) for k in kept):
-        job, machine, jobs, machines = (
-            np.searchsorted(kept, machine),
-            job,
-            [heads[k] for k in kept],
-            jobs,
-        )
+        job, machine = np.searchsorted(kept, machine), job
+        jobs, machines = [heads[k] for k in kept], jobs
     says = "every job visits the machines in the order given, and jobs may pass each other"
     numbers = [int(n[0][:9]) for name in machines if (n := re.search("[0-9]+", name))]
     is_doubtful = _like_flow_shop(document) == POSSIBLE or numbers != sorted(numbers)

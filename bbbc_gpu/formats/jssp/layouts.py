@@ -205,12 +205,7 @@ def _like_single(document: Document) -> int:
 
 
 LAYOUTS = (
-    Layout(
-        "standard",
-        "a job shop in the standard layout",
-        _like_single,
-        _read_standard,
-    ),
+    Layout("standard", "a job shop in the standard layout", _like_single, _read_standard),
     Layout(
         "brandimarte",
         "a flexible job shop in Brandimarte's layout",

@@ -76,11 +76,8 @@ def _job_fields(document: Document, content: dict[str, Any], jobs: int) -> dict[
     fields = {}
     for key, given in content.items():
         argument, counted = JOB_LISTS.get(key, ("", 0))
-        rows = (
-            [row if isinstance(row, list) else [row] for row in given]
-            if isinstance(given, list)
-            else []
-        )
+        listed = given if isinstance(given, list) else []
+        rows = [row if isinstance(row, list) else [row] for row in listed]
         values = [x for row in rows for x in row if x is not None]
         holds_numbers = all(type(x) in (int, float) and 0 <= x < 2**53 for x in values)
         if argument and values and len(rows) == jobs and holds_numbers:
@@ -143,12 +140,7 @@ def _read_json(document: Document) -> Instances:
 
 
 LAYOUTS = (
-    Layout(
-        "operations",
-        "a table of operations",
-        like_table,
-        _read_table,
-    ),
+    Layout("operations", "a table of operations", like_table, _read_table),
     Layout(
         "jsplib-json",
         "a job shop in JSPLib's JSON",

@@ -42,11 +42,8 @@ def read_edges(document: Document) -> SparseMatrix:
     listed = SparseMatrix.of_entries(shape, edges.ends, edges.others, edges.weights)
     if not found.directed and len(listed.values) < np.count_nonzero(edges.weights):
         _warn_of_repeats(document, edges)
-    graph = (
-        listed
-        if found.directed or document.hints.directed
-        else _undirected(document, listed, edges)
-    )
+    is_directed = found.directed or document.hints.directed
+    graph = listed if is_directed else _undirected(document, listed, edges)
     return replace(graph, names=edges.names)
 
 
@@ -148,7 +145,7 @@ def _warn_if_header(
     if len(ends) > 2 and {ends[0], others[0]}.isdisjoint(chain(ends[1:], others[1:])):
         document.warn(
             f"line {lines[0]} is read as an edge; if it is a header, make it from, to (for directed"
-            " edges) or remove it",
+            " edges) or remove it"
         )
 
 
@@ -170,7 +167,7 @@ def _undirected(document: Document, listed: SparseMatrix, edges: _Listed) -> Spa
         line = edges.lines[(edges.ends == listed.rows[k]) & (edges.others == listed.columns[k])][0]
         document.warn(
             f"line {line}: this edge has another weight the other way, so both directions of all"
-            " edges are added up; give --directed to keep them apart",
+            " edges are added up; give --directed to keep them apart"
         )
     else:
         listed = listed.where((back == 0) | (listed.rows <= listed.columns))

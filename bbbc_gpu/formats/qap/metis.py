@@ -28,10 +28,8 @@ def read_metis(document: Document) -> SparseMatrix:
     if promised_counts(document) is None:
         raise InputError("must start with the numbers of nodes and edges, and perhaps a format")
     numbers = parse_numbers(without_comments(document.text), "point")
-    nodes, edges = (
-        numbers.count_at(0, "nodes", MOST_NODES),
-        numbers.count_at(1, "edges", MOST_ENTRIES),
-    )
+    nodes = numbers.count_at(0, "nodes", MOST_NODES)
+    edges = numbers.count_at(1, "edges", MOST_ENTRIES)
     header = [*numbers.values[: numbers.counts[0]].astype(np.int64).tolist(), 0, 0]
     has_sizes, has_weights, weighted = map(int, f"{header[2]:03}")
     skipped, width = has_sizes + has_weights * max(header[3], 1), 1 + weighted

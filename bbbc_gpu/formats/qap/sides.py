@@ -192,7 +192,7 @@ def _warn_if_edges(document: Document, square: Square) -> None:
     if ends.min() >= 0 and not (ends % 1).any() and (ends[:, 0] != ends[:, 1]).all():
         document.warn(
             f"{len(matrix)} lines of {len(matrix)} numbers are read as a matrix; if they are edges,"
-            " put the header from, to above them, or give --layout edges",
+            " put the header from, to above them, or give --layout edges"
         )
 
 

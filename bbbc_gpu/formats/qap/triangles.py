@@ -17,11 +17,8 @@ def as_distances(document: Document, square: Square, flows: Array | SparseMatrix
         return square  # a graph that is to be matched may well be a triangle
     apart = ~np.eye(count, dtype=bool)
     is_blank = apart & (False if square.is_blank is None else square.is_blank)
-    if (
-        is_blank.any()
-        and not (is_blank & is_blank.T).any()
-        and (is_blank | is_blank.T)[apart].all()
-    ):
+    is_one_sided = is_blank.any() and not (is_blank & is_blank.T).any()
+    if is_one_sided and (is_blank | is_blank.T)[apart].all():
         document.remark("the distances are a triangle, and hold both ways")
         return replace(square, values=np.where(is_blank, values.T, values))
     if _is_full_triangle(values):
@@ -50,11 +47,9 @@ def _is_full_triangle(values: Array) -> bool:
 
 
 def _is_symmetric(matrix: Array | SparseMatrix) -> bool:
-    return (
-        matrix.is_symmetric
-        if isinstance(matrix, SparseMatrix)
-        else np.array_equal(matrix, matrix.T)
-    )
+    if isinstance(matrix, SparseMatrix):
+        return matrix.is_symmetric
+    return np.array_equal(matrix, matrix.T)
 
 
 def warn_of_margins(document: Document, square: Square) -> None:

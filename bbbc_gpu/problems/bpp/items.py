@@ -30,7 +30,7 @@ COLUMNS = Vocabulary(
     required=("size",),
     qualifiers={
         "ignored": "total, sum, price, cost, value, profit, date, priority, note, notes, comment,"
-        " waste, offcut, angle, unnamed, per m, per metre, per meter, per ft",
+        " waste, offcut, angle, unnamed, per m, per metre, per meter, per ft"
     },
     is_loose=True,
 )
@@ -158,12 +158,9 @@ def _choose_size(table: Table, capacity: Number) -> None:
 
 def _counts_rows(table: Table, place: int) -> bool:
     values = table.try_numbers(place)
-    return (
-        values is not None
-        and len(values) > 1
-        and values[0] <= 1
-        and bool((np.diff(values) == 1).all())
-    )
+    if values is None or len(values) < 2:
+        return False
+    return bool(values[0] <= 1 and (np.diff(values) == 1).all())
 
 
 def _could_count(table: Table, place: int) -> bool:

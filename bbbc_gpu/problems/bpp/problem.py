@@ -108,10 +108,8 @@ class BinPacking(Problem[Packing]):
         except TypeError:
             raise InvalidSolution("bins must hold one list of items for each bin") from None
         first_where(counts == 0, lambda b: InvalidSolution(f"bin {b} is empty"))
-        items, n = (
-            index_array(list(chain.from_iterable(solution.bins)), "each bin"),
-            len(self.whole_sizes),
-        )
+        items = index_array(list(chain.from_iterable(solution.bins)), "each bin")
+        n = len(self.whole_sizes)
         first_where(
             (items < 0) | (items >= n),
             lambda k: InvalidSolution(f"there is no item {items[k]}; they are 0 to {n - 1}"),

@@ -110,12 +110,8 @@ def with_arguments(
         if not {"from", "to"} & {str(name).casefold() for name in setups.columns} and set(
             setups.index
         ) & set(setups.columns):
-            setups = (
-                setups.rename_axis(index="from", columns="to")
-                .stack()
-                .rename("duration")
-                .reset_index()
-            )
+            pairs = setups.rename_axis(index="from", columns="to").stack()
+            setups = pairs.rename("duration").reset_index()
         with frame_table(setups, side_tables.SETUP_COLUMNS, Hints(decimal="point")) as table:
             stated = side_tables.with_setups(stated, table)
     elif setups is not None:

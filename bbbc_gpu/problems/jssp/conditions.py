@@ -60,21 +60,14 @@ class Conditions:
         )
         # A break after all the work must be done has no bearing, however far off it ends.
         horizon = _done_by(float(release.max(initial=0)) + work, start, end)
-        self.is_plain = not (
-            ops.has_choice
-            or self.is_sum
-            or release.any()
-            or setup_times.any()
-            or (end > np.maximum(start, 0)).any()
-        )
+        has_delays = release.any() or setup_times.any() or (end > np.maximum(start, 0)).any()
+        self.is_plain = not (ops.has_choice or self.is_sum or has_delays)
         self.weight, self.weight_unit = _whole_weights(weights)
         latest = math.ceil(max(horizon, 1))
         times = [ops.given_durations, release, np.minimum(due, latest), setup_times, start, end]
         if self.is_plain:
-            whole, self.unit = (
-                [ops.duration, *(np.zeros(len(x), np.int64) for x in times[1:])],
-                ops.unit,
-            )
+            whole = [ops.duration, *(np.zeros(len(x), np.int64) for x in times[1:])]
+            self.unit = ops.unit
         else:
             span = max(latest - min(float(due.min(initial=0)), 0), float(end.max(initial=0)) / 16)
             whole, self.unit = _in_one_unit(times, span, max(int(self.weight.sum()), 1))

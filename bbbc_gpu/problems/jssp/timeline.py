@@ -18,11 +18,8 @@ MOST_IDLENESS = 10  # no useful plan takes so many times its busiest machine and
 
 def dated_amounts(terms: Terms) -> list[Amounts]:
     spans = (terms.breaks.start, terms.breaks.end) if terms.breaks else ()
-    return [
-        one
-        for one in (terms.start, terms.releases, terms.due_dates, *spans)
-        if one and one.are_dates
-    ]
+    moments = terms.start, terms.releases, terms.due_dates, *spans
+    return [one for one in moments if one and one.are_dates]
 
 
 def origin_of(terms: Terms) -> float | None:

@@ -182,10 +182,8 @@ class QAP(Problem[Assignment]):
         return self.distances.between(here[:, None], there)
 
     def _checked(self, solution: Assignment) -> Array:
-        p, (facilities, locations) = (
-            index_array(solution.permutation, "the permutation"),
-            self.shape,
-        )
+        p = index_array(solution.permutation, "the permutation")
+        (facilities, locations) = self.shape
         if len(p) != facilities:
             raise InvalidSolution(f"the permutation has {len(p)} entries, not {facilities}")
         first_where(

@@ -55,7 +55,7 @@ class Checkpointer:
     """
 
     def __init__(self, options: Options, problem: Problem[Any]) -> None:
-        self._options = options
+        self.options = options
         self._path = None if options.checkpoint is None else Path(options.checkpoint)
         self._due = time.monotonic() + SAVE_SECONDS
         self._failing = False
@@ -81,11 +81,11 @@ class Checkpointer:
     @property
     def request(self) -> Request:
         """A resumed run keeps its parameters, whatever its new time limit and device."""
-        request = self._options.request
+        request = self.options.request
         return replace(request, resumed=self.saved.parameters if self.saved else None)
 
     def _matching(self, saved: Saved) -> Saved:
-        options = self._options
+        options = self.options
         if saved.fingerprint != self.fingerprint:
             raise InputError("it belongs to another instance")
         stored = {"seed": saved.seed, "preset": saved.preset, "islands": len(saved.states)}

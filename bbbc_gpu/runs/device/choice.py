@@ -41,11 +41,7 @@ class Plan:
 
 
 def open_planned(
-    model: Model[Any],
-    request: Request,
-    name: str,
-    threads: int | None,
-    device: int | None,
+    model: Model[Any], request: Request, name: str, threads: int | None, device: int | None
 ) -> tuple[Backend, Plan]:
     began = time.monotonic()
     backend = open_backend(name, model.program, threads, device)
@@ -63,8 +59,7 @@ def open_planned(
             if share < CLEAR_LEAD:
                 why = (
                     f"the card would reach about {share:.0%} of its speed on this instance,"
-                    " which is no clear lead;"
-                    " the backend cuda takes the card all the same"
+                    " which is no clear lead; the backend cuda takes the card all the same"
                 )
                 unheeded = _unheeded(model, host, request, host_pace, on_host)
                 cores = open_backend(host.name, model.program, threads, None)

@@ -12,11 +12,9 @@ from ...backends.cpu import one_core
 from ...engine.operators import Operators
 from ...engine.watch import Stop, Watch
 from ...problems.base import Problem
-from ...search.model import Model
 from ..base import ClusterLost, Run, Snapshot
 from ..checkpoint.checkpointer import Checkpointer
 from ..device.choice import Plan
-from ..options import Options
 from ..planning import plan, unmeasured_pace
 from .cluster import connect
 from .epoch import Orders, Report, Site
@@ -34,13 +32,12 @@ class IslandRun(Run):
     def __init__(
         self,
         problem: Problem[Any],
-        model: Model[Any],
-        options: Options,
         checkpointer: Checkpointer,
         spent: float,
         interrupted: Callable[[], bool],
     ) -> None:
-        super().__init__(model, options, checkpointer, spent)
+        super().__init__(checkpointer, spent)
+        model, options = self.model, self.options
         self._ring: Ring | None = None
         with ExitStack() as cleanup:
             client, threads = connect(options, cleanup)

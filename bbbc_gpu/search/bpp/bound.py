@@ -32,10 +32,8 @@ def _dual_feasible(sizes: Array, capacity: int) -> int:
     values, counts = np.unique(sizes, return_counts=True)
     thresholds = np.union1d(values, capacity + 1 - values)
     thresholds = np.append(thresholds[2 * thresholds <= capacity], 0)
-    firsts, stops = (
-        values.searchsorted(thresholds),
-        values.searchsorted(capacity - thresholds, "right"),
-    )
+    firsts = values.searchsorted(thresholds)
+    stops = values.searchsorted(capacity - thresholds, "right")
     filled = len(sizes) - np.concatenate([[0], np.cumsum(counts)])[stops]
     best = 0
     for scaled, full in _functions(values, capacity):

@@ -1,6 +1,5 @@
 """A user's bin packing for the search: its bound, its recipes, and the way back."""
 
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -9,11 +8,10 @@ from ...arrays import Array
 from ...backends.base import Program
 from ...problems.bpp.problem import BinPacking, Packing
 from ...problems.numbers import LARGEST_SUM, exact_units
-from ..budget import Budget
 from ..model import Model
-from ..recipe import Recipe
-from . import bound, recipes
+from . import bound
 from .instance import BinsInstance
+from .recipes import recipes
 from .reference import BinsReference
 from .searches import Dive, Exchange
 
@@ -26,6 +24,7 @@ class BinsModel(BinsInstance, Model[Packing]):
 
     program = Program("bpp", ENTRY, "Bins", BinsReference, serial=("Construct",))
     searches = (Exchange, Dive)
+    recipes = recipes
     tries_a_move = 8
 
     def __init__(self, problem: BinPacking) -> None:
@@ -42,19 +41,14 @@ class BinsModel(BinsInstance, Model[Packing]):
         if problem.kerf:
             return [problem.whole_sizes, np.array([problem.whole_capacity])]
         # Rounded as the first checkpoints have them, even where the search now knows better.
-        both = (
-            np.append(problem.sizes, problem.capacity)
-            if len(problem.sizes)
-            else np.array([problem.capacity])
-        )
+        both = np.array([problem.capacity])
+        if len(problem.sizes):
+            both = np.append(problem.sizes, both)
         units = exact_units(both, "the sizes", LARGEST_SUM)[0]
         return [units[:-1], units[-1:]]
 
     def lower_bound(self, seconds: float) -> int:
         return bound.lower_bound(self.size, self.capacity)
-
-    def recipes(self, budget: Budget) -> Iterator[Recipe]:
-        return recipes.recipes(self, budget)
 
     def decode(self, row: Array) -> Packing:
         grouped = np.argsort(row, kind="stable")

@@ -119,11 +119,20 @@ def test_only_a_shop_whose_work_flows_has_early_machines():
 def test_the_paced_list_is_a_member(jobs):
     assume(any(jobs))
     model = model_of(bbbc.JobShop(jobs))
-    row = model.opening_row(Random(1), 10**9)
-    assert (row is None) == model.is_tight  # which opens from its strong start instead
-    row = paced.even_pace(model) if row is None else row
+    row = paced.paced_row(model, paced.early_machines(model), Random(1), 10**8)
     assert sorted(row[: model.operations]) == list(range(model.operations))
-    assert makespan(jobs, model.decode(row).start_times) is not None
+    scored = context_for(bbbc.JobShop(jobs)).operators.scored(row[None])
+    assert makespan(jobs, model.decode(row).start_times) == scored.costs[0]
+
+
+def test_a_sweep_ends_lower_from_the_paced_list_than_from_a_dispatched_one():
+    context = context_for(sample("jssp", 3000), warmth=300, last_warmth=50)
+    operators = context.operators
+    dispatched = operators.construct(range(3), key=1, paper=False)
+    even = operators.scored(np.tile(operators.model.opening_row(Random(1), 10**8), (3, 1)))
+    sweep = LocalSearch(context, "sweep")
+    costs = [sweep.search(start, 10**8, Random(1)).costs.mean() for start in (even, dispatched)]
+    assert costs[0] < costs[1] < dispatched.costs.min()
 
 
 def test_with_no_time_to_mend_it_the_order_is_johnsons():

@@ -102,14 +102,8 @@ def check_alternatives(table: Table, job: Array, steps: Array, machines: list[st
         )
         table.origin.remark("the rows of one job and step are alternatives")
         # Such a column just numbers the rows of a step.
-        table.use(
-            "alternative",
-            [
-                k
-                for k in table.candidates("alternative")
-                if table.is_numeric(k) and "time" not in words_of(table.heading(k))
-            ],
-        )
+        numeric = [k for k in table.candidates("alternative") if table.is_numeric(k)]
+        table.use("alternative", [k for k in numeric if "time" not in words_of(table.heading(k))])
     if "operation" in table and "step" not in table:
         words = table.columns[table.places["operation"]]
         same = (np.diff(job) == 0) & np.array([a == b != "" for a, b in pairwise(words)], bool)

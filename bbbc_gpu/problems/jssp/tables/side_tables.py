@@ -129,11 +129,8 @@ def _spans(table: Table, near: float | None) -> tuple[Amounts, Amounts, Array]:
     """The starts, the ends, and which breaks are daily. Dated and daily ones may be mixed."""
     _join_dates(table)
     for role in ("start", "end"):
-        table.refuse(
-            np.array([cell in NOTHING for cell in table.texts(role)]),
-            role,
-            f"the {role} is missing",
-        )
+        is_blank = np.array([cell in NOTHING for cell in table.texts(role)])
+        table.refuse(is_blank, role, f"the {role} is missing")
     cells = {role: table.columns[table.places[role]] for role in ("start", "end")}
     dated = {cell for cell in {*cells["start"], *cells["end"]} if looks_like_date(cell)}
     has_date = np.array([cell in dated for cell in cells["start"]])

@@ -25,12 +25,8 @@ def lower_bound(factory: FactoryInstance, seconds: float) -> int:
         # Each machine that works has a first and a last operation, and all need not work.
         heads, tails = (np.cumsum(np.sort(x[ops])[:size]).tolist() for x in (factory.head, tail))
         work = int(factory.shortest[ops].sum())
-        found.append(
-            min(
-                -(-(h + work + t) // k)
-                for k, (h, t) in enumerate(zip(heads, tails, strict=True), 1)
-            )
-        )
+        ends = enumerate(zip(heads, tails, strict=True), 1)
+        found.append(min(-(-(head + work + tail) // k) for k, (head, tail) in ends))
         if factory.has_breaks:
             found.append(_worked_by(factory, machines, heads[0], work) + tails[0])
     fixed = np.flatnonzero(np.diff(factory.first_option) == 1)

@@ -1,6 +1,5 @@
 """A user's factory for the search: its bound, its recipes, and the way back."""
 
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -8,12 +7,11 @@ import numpy as np
 from ....arrays import Array
 from ....backends.base import Program
 from ....problems.jssp.problem import JobShop, Schedule, schedule_of, timed
-from ...budget import Budget
 from ...model import Model
-from ...recipe import Recipe
 from ..plain.searchable import start_times
-from . import bound, recipes
+from . import bound
 from .instance import RULE_WEIGHTS, FactoryInstance
+from .recipes import recipes
 from .reference import FactoryReference
 from .searches import Anneal, Flex
 
@@ -25,6 +23,7 @@ class FactoryModel(FactoryInstance, Model[Schedule]):
     form = "factory"
     program = Program("jssp", ENTRY, "Factory", FactoryReference, serial=("Construct",))
     searches = (Flex, Anneal)
+    recipes = recipes
     recombines = True
     tries_a_move = 3
 
@@ -54,9 +53,6 @@ class FactoryModel(FactoryInstance, Model[Schedule]):
 
     def lower_bound(self, seconds: float) -> int:
         return bound.lower_bound(self, seconds)
-
-    def recipes(self, budget: Budget) -> Iterator[Recipe]:
-        return recipes.recipes(self, budget)
 
     def decode(self, row: Array) -> Schedule:
         n = self.operations

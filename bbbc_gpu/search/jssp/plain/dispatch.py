@@ -73,10 +73,8 @@ class _Simulation:
         self.priority, self.wait_weight = priority, wait_weight
         self.machine, self.duration = shop["machine"].tolist(), shop["duration"].tolist()
         self.longest_wait, self.shift = shop["mean_duration"], shop["time_shift"]
-        self.firsts, self.lasts = (
-            shop["job_start"][:-1].tolist(),
-            set((shop["job_start"] - 1).tolist()),
-        )
+        self.firsts = shop["job_start"][:-1].tolist()
+        self.lasts = set((shop["job_start"] - 1).tolist())
         self.queues: dict[int, list[tuple[int, int]]] = {m: [] for m in set(self.machine)}
         self.clear_at = dict.fromkeys(self.queues, 0)
         self.now = 0

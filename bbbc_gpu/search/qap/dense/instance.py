@@ -10,9 +10,9 @@ from ....arrays import Array
 from ....backends.base import aligned_empty
 from ....engine.searchable import Searchable
 from ....problems.qap.whole import WholeQap, is_symmetric, magnitude, row_totals
+from ..sparse.starts.lattices import lattice_rows
 from .coarse import Coarse
 from .geometry import Geometry
-from .lattices import lattice_rows
 
 MOST_POOLED = 160  # facilities; beyond, a tabu iteration buys less than annealing does
 CONSTRUCTION_WORK = 4  # for an entry of the distances; an evaluation takes 1/2

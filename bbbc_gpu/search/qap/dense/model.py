@@ -1,7 +1,5 @@
 """A user's QAP as a dense instance: its bound, recipes and start, and the way back."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from ....arrays import Array
@@ -9,14 +7,13 @@ from ....engine.context import Context
 from ....engine.searchable import Builder
 from ....problems.qap.problem import QAP, Assignment
 from ....problems.qap.whole import as_whole, cost_ceiling, negated
-from ...budget import Budget
 from ...model import Model
-from ...recipe import Recipe
 from ..identity import identity
 from ..relaxed.relaxation import Relaxation, most_locations
-from . import bound, recipes
+from . import bound
 from .builds import DenseBuilds, polish_for, round_work, with_given_rows
 from .grouped import GroupedBuilds
+from .recipes import recipes
 from .searchable import DenseSearchable
 
 FINISHING_SECONDS = 4e-9  # for a pair of facilities
@@ -24,6 +21,7 @@ FINISHING_SECONDS = 4e-9  # for a pair of facilities
 
 class DenseModel(DenseSearchable, Model[Assignment]):
     start_parameters = ("builds", "build_effort", "relaxed", "stall")
+    recipes = recipes
 
     def __init__(self, problem: QAP, guess: Array | None = None) -> None:
         self.guess = guess
@@ -50,9 +48,6 @@ class DenseModel(DenseSearchable, Model[Assignment]):
         n, fields = self.width, self.fields()
         flow, distance = fields["flow"][0, :, :n], fields["distance"][0, :, :n]
         return bound.lower_bound(flow, distance, self.terms, self.linear, seconds)
-
-    def recipes(self, budget: Budget) -> Iterator[Recipe]:
-        return recipes.recipes(self, budget)
 
     def starts(self, context: Context) -> Builder | None:
         """They follow from the parameters, which a checkpoint keeps and a user may pass on."""

@@ -39,7 +39,6 @@ from .reference import (
 PROGRAM = Program("qap", ENTRY, "Relaxed", RelaxedReference)
 TILE = Demand(threads=BAND_BLOCKS * TASK_PANELS * PANEL // 4)  # a thread takes four columns
 MOST_RELAXED = 8192  # locations; a share then has three bits left when all are equal
-BYTES_A_PAIR = 40
 ROUNDS, EASY_ROUNDS = 60, 8
 SHARPNESS = (1.0, 5.0)  # in the first round and the last: a best pair weighs n to this power
 LEANING = 4  # even shares, that a later start adds along a random assignment

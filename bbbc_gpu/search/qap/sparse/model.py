@@ -1,6 +1,5 @@
 """A user's QAP as a sparse instance: its bound, recipes and starts, and the way back."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -9,18 +8,18 @@ from ....arrays import Array
 from ....engine.context import Context
 from ....engine.searchable import Builder
 from ....problems.qap.problem import QAP, Assignment
-from ...budget import Budget
 from ...model import Model
-from ...recipe import Recipe
 from ..identity import identity
-from . import bound, recipes
+from . import bound
 from .convert import SparseForm, convert
+from .recipes import recipes, starts_without_kernels
 from .searchable import SparseSearchable, with_heats
 from .starts.builds import Builds
 
 
 class SparseModel(SparseSearchable, Model[Assignment]):
     start_parameters = ("builds", "build_effort", "relaxed")
+    recipes = recipes
 
     def __init__(self, problem: QAP, form: SparseForm, guess: Array | None = None) -> None:
         converted = convert(problem, form)
@@ -42,11 +41,8 @@ class SparseModel(SparseSearchable, Model[Assignment]):
     def lower_bound(self, seconds: float) -> int:
         return bound.lower_bound(self.instance)
 
-    def recipes(self, budget: Budget) -> Iterator[Recipe]:
-        return recipes.recipes(self, budget)
-
     def starts_without_kernels(self) -> dict[str, Any]:
-        return recipes.starts_without_kernels(self.instance)
+        return starts_without_kernels(self.instance)
 
     def starts(self, context: Context) -> Builder:
         return Builds(context, self, self._guess)

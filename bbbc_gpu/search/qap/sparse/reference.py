@@ -143,11 +143,9 @@ class SparseReference(Reference):
     def _supports(self, places: Array, args: dict[str, Any]) -> tuple[Array, Array, Array]:
         """Each place in the list with each location that gets support for it, and how much."""
         instance, count = self.instance, self.instance["locations"]
-        first, link_first, listed = (
-            instance["first"],
-            instance["link_first"],
-            args["listed"][places],
-        )
+        first = instance["first"]
+        link_first = instance["link_first"]
+        listed = args["listed"][places]
         degrees = first[listed + 1] - first[listed]
         neighbours = instance["other"][ranges(first[listed], degrees)]
         edge, k = np.nonzero(np.logical_and.accumulate(args["shares"][neighbours] > 0, axis=1))

@@ -51,10 +51,8 @@ def overlays(ours: Array, theirs: Array) -> Iterator[Array]:
         for mirrored in itertools.product((False, True), repeat=axes):
             cells = np.where(mirrored, ours.max(axis=0) - ours, ours)[:, order]
             wanted, first = np.unique(np.ravel_multi_index(tuple(cells.T), box), return_index=True)
-            at, under = (
-                np.minimum(keys.searchsorted(wanted), len(keys) - 1),
-                np.full(len(ours), NONE),
-            )
+            at = np.minimum(keys.searchsorted(wanted), len(keys) - 1)
+            under = np.full(len(ours), NONE)
             under[first] = np.where(keys[at] == wanted, nodes[at], NONE)
             yield under
 

@@ -36,10 +36,8 @@ def relaxed(
     context: Context, instance: Instance, guess: Array | None, number: int, random: Random
 ) -> Array:
     """A location for each facility that takes part, and -1 for the others."""
-    space, side = (
-        instance.space,
-        relaxed_side(instance, relaxation.most_locations(context.parameters)),
-    )
+    space = instance.space
+    side = relaxed_side(instance, relaxation.most_locations(context.parameters))
     facilities, locations, held = np.arange(instance.facilities), np.arange(side), instance.fixed
     if space.graph is not None and side < space.count:
         side, guess = max(round(side * CORE_SHARES[number % len(CORE_SHARES)]), 1), None

@@ -61,14 +61,9 @@ class Growth:
             listed = np.flatnonzero(self._has_support(shares) & (instance.pinned < 0))
             if not len(listed):
                 break
+            key = random.kernel_key(int(spent * count))
             chosen, supports, merits = self._supported(
-                listed,
-                candidates,
-                shares,
-                peaks,
-                prices,
-                age,
-                random.kernel_key(int(spent * count)),
+                listed, candidates, shares, peaks, prices, age, key
             )
             peaks[:] = 0
             np.maximum.at(peaks, chosen[chosen >= 0], supports[chosen >= 0])

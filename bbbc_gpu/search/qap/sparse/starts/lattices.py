@@ -39,3 +39,18 @@ def on_nearest_pairs(cells: Array, table: Array) -> Iterator[Array]:
     nearest = SparseMatrix.of_edges(count, end, other, np.ones(len(end), np.int64))
     if (theirs := cells_of(Edges.of(nearest, count))) is not None:
         yield from overlays(cells, theirs)
+
+
+def lattice_rows(a: Array, b: Array, facilities: int) -> list[Array]:
+    """For a dense QAP, either way round. The rows of `a` after so many are for spare locations."""
+    if (cells := cells_of_flows(a[:facilities, :facilities])) is not None:
+        return [_completed(placed, len(b)) for placed in on_nearest_pairs(cells, b)]
+    if (cells := cells_of_flows(b)) is not None:
+        return [_completed(held, len(a)).argsort() for held in on_nearest_pairs(cells, a)]
+    return []
+
+
+def _completed(placed: Array, count: int) -> Array:
+    row = np.append(placed, np.full(count - len(placed), -1))
+    row[row < 0] = np.setdiff1d(np.arange(count), row)
+    return row

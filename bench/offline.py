@@ -5,11 +5,11 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..backends.cuda import COMPILE_OPTIONS
-from ..backends.source import flattened
+from bbbc_gpu.backends.cuda import COMPILE_OPTIONS
+from bbbc_gpu.backends.source import flattened
 
 ARCHITECTURES = (75, 80, 86, 89, 90, 100, 120)
-_SEARCH = Path(__file__).parents[1] / "search"
+_SEARCH = Path(__file__).parents[1] / "bbbc_gpu" / "search"
 ENTRIES = {
     path.parent.as_posix().removesuffix("/kernels").rpartition("/")[2]: path
     for path in sorted(_SEARCH.rglob("entry.cpp"))
