@@ -15,6 +15,7 @@ from .paper import Protocol
 from .quality import Quality, Row
 from .race import Race
 from .shops import Shops
+from .suites import SPECIAL
 
 ROOT = Path(__file__).parents[1]
 
@@ -27,7 +28,7 @@ def markdown(rows: list[Row]) -> str:
 
     lines = [" | ".join(map(cell, row)) for row in rows]
     lines.insert(1, " | ".join(["---"] * len(rows[0])))
-    return "".join(f"| {line} |\n" for line in lines)
+    return SPECIAL.sub(r"\1†", "".join(f"| {line} |\n" for line in lines))
 
 
 def publish(name: str, table: str) -> None:

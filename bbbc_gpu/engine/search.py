@@ -16,7 +16,7 @@ class Search(Settings):
     is_prepared: ClassVar[bool] = False
     """Whether the problem's Prepare kernel must run first."""
     is_scheduled: ClassVar[bool] = False
-    """Whether it is of little use until its whole budget is spent, as an anneal is."""
+    """Whether it is of little use unfinished, and so is shortened where time runs out."""
 
     @classmethod
     def name(cls) -> str:

@@ -1,7 +1,7 @@
 """Watches a run from outside: the clock, the best so far, the history, and when to stop.
 
-The clock changes the search's path in one way only: work that the time limit would cut off, and
-that is of no use unfinished, is shortened to what is `affordable`.
+The clock changes the search's path in one way only: a strong start or a scheduled search that the
+time limit would cut off is shortened to what is `affordable`.
 """
 
 import math
