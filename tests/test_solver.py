@@ -94,7 +94,7 @@ def test_the_json_result_has_the_promised_fields():
         json.dumps(bbbc.solve(bbbc.read("tai10a"), generations=1, seed=1).to_dict())
     )
     promised = """format problem instance cost lower_bound optimal solution backend seed parameters
-        generations evaluations seconds stop_reason"""
+        generations evaluations seconds stop_reason recipe"""
     assert list(result) == promised.split()
     assert (result["format"], result["instance"], list(result["solution"])) == (
         1,

@@ -116,7 +116,7 @@ def _kinds(problem: str | None, flags: Mapping[str, Any]) -> tuple[str, ...]:
     if others or problem not in (None, kind):
         *firsts, last = map(_spelled, FORMATS[kind].flags)
         raise InputError(
-            f"{', '.join(firsts)} and {last} are for {FORMATS[kind].noun}, and do not go with"
+            f"{', '.join(firsts)} and {last} are for {FORMATS[kind].noun}, so they go with no"
             f" {others[0] if others else f'--problem {problem}'}"
         )
     return (kind,)
@@ -129,12 +129,14 @@ def _read(reading: Reading, kinds: tuple[str, ...]) -> Problem[Any]:
         return problem
     is_file = source == "-" or (os.path.exists(source) and not os.path.isdir(source))
     with naming(source):
-        problem = _in_file(reading, kinds) if is_file else _built_in(source, kinds)
+        problem = _in_file(reading, kinds) if is_file else _built_in(source)
         for flag in reading.flags:
             # One capacity may be given for a list of sources, of which some are built in.
             if _OWNERS[flag] != problem.kind and (is_file or flag != "capacity"):
                 noun = FORMATS[_OWNERS[flag]].noun
                 raise InputError(f"{_spelled(flag)} is for {noun}, and this is not that")
+        if problem.kind not in kinds:
+            raise InputError(f"is a built-in {problem.kind} instance, not {kinds[0]}")
     return FORMATS[problem.kind].completed(problem, reading)
 
 
@@ -158,11 +160,9 @@ def _in_file(reading: Reading, kinds: tuple[str, ...]) -> Problem[Any]:
     return problem
 
 
-def _built_in(name: str, kinds: tuple[str, ...]) -> Problem[Any]:
-    for kind, instances in BUILT_IN.items():
+def _built_in(name: str) -> Problem[Any]:
+    for instances in BUILT_IN.values():
         if name in instances:
-            if kind not in kinds:
-                raise InputError(f"is a built-in {kind} instance, not {kinds[0]}")
             problem = instances[name]()
             problem.name = name
             return problem

@@ -60,10 +60,10 @@ def test_one_huge_operation_leaves_the_order_right():
 @pytest.mark.parametrize("parts", [1, 3])
 def test_an_opening_beats_the_tabu_search_at_the_same_work(parts):
     def cost(**settings):
-        settings |= ALONE | {"parts": parts, "stages": 8, "effort": 10**8}
+        settings |= ALONE | {"parts": parts, "effort": 10**8}
         return bbbc.solve(sample("jssp", 8000), generations=1, seed=1, parameters=settings).cost
 
-    assert cost(opening_effort=10**8) < 0.99 * cost(opening_effort=0)
+    assert cost(opening_effort=10**8, stages=8) < 0.99 * cost(opening_effort=0)
 
 
 def test_a_lone_member_that_the_user_gave_is_not_melted():

@@ -34,9 +34,9 @@ PROBLEMS = {
 
 
 @pytest.fixture
-def no_chart(monkeypatch):
-    """Meshes have known best layouts, and without their charts they are graphs like any other."""
-    monkeypatch.setattr(builds, "chart_of", lambda graph: None)
+def no_lattice(monkeypatch):
+    """Meshes have known best assignments, and without their cells they are graphs like any other."""
+    monkeypatch.setattr(builds, "cells_of", lambda graph: None)
 
 
 def solve(problem, **changes):
@@ -48,19 +48,19 @@ def solve(problem, **changes):
     [L.grid(24, 24), L.grid(40, 40), L.torus(24, 24), L.points(CELLS), SHUFFLED_TABLE],
     ids=["grid", "spare cells", "torus", "points", "table"],
 )
-def test_a_mesh_is_laid_out_nearly_flat(no_chart, places):
+def test_a_mesh_is_laid_out_nearly_flat(no_lattice, places):
     graph = mesh(24, 24)
     assert solve(bbbc.QAP(graph, places)).cost < 1.45 * graph.sum()  # a random layout has 12 to 27
 
 
-def test_fixed_nodes_turn_the_layout(no_chart):
+def test_fixed_nodes_turn_the_drawing(no_lattice):
     graph = mesh(24, 24)
     cells = np.random.default_rng(1).permutation(24 * 24)  # the node in each cell of the mesh
     fixed = {cells[cell]: cell for cell in range(0, 24 * 24, 37)}
     assert solve(bbbc.QAP(graph, L.grid(24, 24), fixed=fixed)).cost < 1.45 * graph.sum()
 
 
-def test_a_mesh_on_a_line_beats_row_by_row(no_chart):
+def test_a_mesh_on_a_line_beats_row_by_row(no_lattice):
     assert solve(bbbc.QAP(mesh(40, 40), L.line())).cost < 0.95 * 2 * (40 * 39 + 40 * 40 * 39)
 
 
@@ -83,7 +83,7 @@ def test_bisection_finds_planted_groups():
 @pytest.mark.parametrize(
     "graph", [network(1500), network(1500, 1), mesh(30, 30)], ids=["hubs", "tree", "mesh"]
 )
-def test_growth_alone_matches_most_of_a_thinned_copy(no_chart, graph):
+def test_growth_alone_matches_most_of_a_thinned_copy(no_lattice, graph):
     part = thinned(graph, 0.03)
     problem = bbbc.QAP(part, shuffled(graph)[0], maximize=True)
     result = solve(problem, **STARTS_ALONE | {"builds": 3, "build_effort": 10**9})
@@ -114,7 +114,7 @@ def test_the_relaxation_alone_matches_dense_noisy_graphs(directed, backend):
 def test_a_relaxed_core_is_a_better_start_than_growth_for_unrelated_networks():
     problem = bbbc.QAP(network(500, 6), network(1500, 6, seed=2), maximize=True, fixed={499: 7})
     context = context_for(problem, CpuBackend(2), relaxed=500, population=1)
-    starts = context.operators.model.builder(context)
+    starts = context.operators.model.starts(context)
     grown, relaxed = (starts(number, Random(1)).costs[0] for number in (0, 1))
     assert relaxed < grown < 0
 
@@ -217,7 +217,7 @@ def test_slow_starts_leave_the_anneals_their_share(monkeypatch, seconds_each, ex
     context, now = context_for(bbbc.QAP(network(200), L.grid(15, 15)), **plan), [0.0]
     monkeypatch.setattr(watch.time, "monotonic", lambda: now[0])
     context.watch.deadline = 12.0
-    starts, made = context.operators.model.builder(context), 0
+    starts, made = context.operators.model.starts(context), 0
     while made < 8 and starts(made, Random(1)) is not None:
         made, now[0] = made + 1, now[0] + seconds_each
     assert made == expected
