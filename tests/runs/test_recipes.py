@@ -16,7 +16,7 @@ BRIEF = {"generations": 1, "seed": 1}
 PROBLEMS = {
     "qap": lambda: sample("qap"),
     "shop": lambda: bbbc.read("ta21"),
-    "factory": lambda: bbbc.JobShop(factory(1, 20, 8, load=2000)),
+    "factory": lambda: bbbc.JobShop(factory(1, 45, 12, load=200)),
     "bpp": lambda: sample("bpp"),
 }
 

@@ -35,7 +35,7 @@ PROBLEMS = {
 
 @pytest.fixture
 def no_lattice(monkeypatch):
-    """Meshes have known best assignments, and without their cells they are graphs like any other."""
+    """A mesh has a known best assignment, and without its cells it is a graph like any other."""
     monkeypatch.setattr(builds, "cells_of", lambda graph: None)
 
 
