@@ -22,6 +22,10 @@ int emulator_barrier(int vote, int line);
 #define __syncthreads() ((void)emulator_barrier(0, __LINE__))
 #define __syncthreads_or(vote) emulator_barrier(vote, __LINE__)
 
+// The race check takes each task of a round for a block of its own, and each round for a launch.
+void emulator_begin_task(long long round, long long task, const char* scratch, const char* end);
+inline void __threadfence() {}
+
 long long __shfl_xor_sync(unsigned mask, long long value, int lanes);
 inline unsigned __ballot_sync(unsigned mask, bool vote) {
   long long votes = (long long)vote << threadIdx.x % 32;

@@ -45,6 +45,11 @@ size_t shared_bytes;
 std::string failure;
 void (*call_kernel)(void**);
 void** arguments;
+// One block runs all tasks of rounds.cuh, though on a card any block might. Its scratch is its own.
+struct Task {
+  long long round = -1, number = -1;
+  const char *scratch = nullptr, *end = nullptr;
+} task;
 
 // A hash of the return addresses above a frame. All barriers are on the same line of team.cuh, so
 // it takes their callers to tell them apart.
@@ -101,7 +106,7 @@ bool release_block() {
 }
 
 void run_block(std::minstd_rand& random) {
-  ++phase;
+  ++phase, task = {};
   UNPOISON(shared_memory, SHARED_BYTES);
   std::generate_n(shared_memory, shared_bytes, std::ref(random));
   POISON(shared_memory + shared_bytes, SHARED_BYTES - shared_bytes);
@@ -131,7 +136,9 @@ void access(const void* pointer, size_t bytes, Races::Kind kind) {
   const char* at = static_cast<const char*>(pointer);
   if (at >= stacks[0] && at < stacks[0] + sizeof stacks) return;
   const bool shared = at >= shared_memory && at < shared_memory + SHARED_BYTES;
-  const Races::Actor actor{int(blockIdx.x), int(threadIdx.x), phase};
+  const bool is_the_blocks = task.number < 0 || (at >= task.scratch && at < task.end);
+  const int block = int(is_the_blocks ? blockIdx.x : gridDim.x + task.number);
+  const Races::Actor actor{block, int(threadIdx.x), phase};
   if (races.conflicts(uintptr_t(at), bytes, kind, actor, shared)) {
     emulator_fail(shared ? "a race in shared memory" : "a race in global memory");
   }
@@ -143,6 +150,11 @@ void access(const void* pointer, size_t bytes, Races::Kind kind) {
 void emulator_fail(const char* message) {
   failure = message;
   wait_for(Waits::DONE);
+}
+
+void emulator_begin_task(long long round, long long number, const char* scratch, const char* end) {
+  if (task.round >= 0 && round != task.round) races.begin_launch(++phase);
+  task = {round, number, scratch, end};
 }
 
 int emulator_barrier(int vote, int line) {
