@@ -11,12 +11,14 @@ from ..backends.random import Random
 from ..backends.reference import is_better
 from .context import Context
 from .midway import Bookmark
+from .parameters import MOST_EFFORT
 from .population import Population
 from .search import Search
 from .slices import Slices
 from .watch import Stop
 
 THINNEST_SLICE = 50_000
+AFTER_OPENING = 0.08  # the share of the time that is left for the search, at the least
 EVALUATIONS = 4  # what setting a search up, and scoring its result, take at the least
 
 
@@ -54,6 +56,7 @@ class LocalSearch:
         self._context, self._name = context, name
         self._search = context.operators.model.search(name, context.parameters)
         self._team_rate = 0.1e9 * context.operators.backend.team_speed  # measured as it goes
+        self._kept_seconds = 0.0
 
     def __call__(
         self,
@@ -69,7 +72,7 @@ class LocalSearch:
         budget = parameters.effort * parameters.population // len(starts)
         form = self._search.cautious() if cautious else self._search
         self._check_time()
-        found = self._in_stages(starts, form, budget, random, bookmark)
+        found = self._run(starts, form, budget, random, bookmark)
         return self._with_gains(population, origins, found)
 
     def open(self, population: Population, random: Random, bookmark: Bookmark) -> Population:
@@ -78,9 +81,10 @@ class LocalSearch:
         each = effort // len(population)
         origins, starts = np.arange(len(population)), population
         self._check_time()
+        self._kept_seconds = AFTER_OPENING * min(self._context.watch.seconds_left(), 1e9)
         if (row := operators.model.opening_row(random.branch(2), each)) is not None:
             starts = operators.take(operators.scored(row[None]), 0 * origins)
-        found = self._in_stages(starts, self._search.opening(), each, random, bookmark)
+        found = self._run(starts, self._search.opening(), each, random, bookmark)
         return self._with_gains(population, origins, found)
 
     def _check_time(self) -> None:
@@ -96,9 +100,9 @@ class LocalSearch:
         return self._context.note(operators.replace(population, gains, found, winners[gains]))
 
     def search(self, starts: Population, budget: int, random: Random) -> Population:
-        return self._in_stages(starts, self._search, budget, random, None)
+        return self._run(starts, self._search, budget, random, None)
 
-    def _in_stages(
+    def _run(
         self,
         members: Population,
         form: Search,
@@ -106,27 +110,14 @@ class LocalSearch:
         random: Random,
         bookmark: Bookmark | None,
     ) -> Population:
-        """A stage goes on from the one before, even where that ended worse than it began."""
-        operators, parameters = self._context.operators, self._context.parameters
-        first, paused = 0, bookmark and bookmark.search()
-        if paused and 0 < paused.stage < form.stage_count:
-            first, members = paused.stage, operators.scored(paused.starts)
+        operators, stage, paused = self._context.operators, 0, bookmark and bookmark.search()
+        if paused and 0 < paused.stage < form.stage_count:  # release 0.1.0 began each stage anew
+            stage, members = paused.stage, operators.scored(paused.starts)
             operators.evaluations -= len(members)  # they were counted before the pause
-        each, began, planned = max(budget // form.stage_count, 1), time.monotonic(), 0
-        for stage in range(first, form.stage_count):
-            allowed, left = each, form.stage_count - stage
-            if planned:  # a short stage has too few slices to find out that time is running short
-                seconds_each = (time.monotonic() - began) / planned
-                allowed = max(self._context.watch.affordable(left * each, seconds_each) // left, 1)
-            draws = random.branch(-stage) if stage else random
-            slices = Slices(operators, parameters, self._name, members, draws, form, stage)
-            members = self._finish(slices, allowed, bookmark)
-            planned += slices.done
-            if left > 1:
-                self._context.count_evaluations()
-                self._context.watch.offer(operators.download(members, int(members.ranking()[0])))
-                self._context.check()
-        return members
+            budget, form = budget - budget * stage // form.stage_count, form.from_stage(stage)
+        parameters = self._context.parameters
+        slices = Slices(operators, parameters, self._name, members, random, form, stage)
+        return self._finish(slices, max(budget, 1), bookmark)
 
     def _finish(self, slices: Slices, budget: int, bookmark: Bookmark | None) -> Population:
         context, operators = self._context, self._context.operators
@@ -135,12 +126,17 @@ class LocalSearch:
             allowed = paused.budget
         elif bookmark and bookmark.is_watched:
             slices.clear()
+        stages = slices.search.stage_count
+        stage_work = budget // stages + 1 if stages > 1 else MOST_EFFORT
         first_slice: tuple[float, int] | None = None  # it also sets the searches up
         try:
             while slices.running:
-                self._advance(slices, allowed)
+                # Stages end at fixed work, so that what they offer does not depend on the clock.
+                self._advance(slices, allowed, stage_work - slices.done % stage_work)
                 self._show_best(slices)
                 if slices.running:
+                    if slices.done % stage_work == 0:
+                        self._offer(slices.rows, 0)
                     if bookmark:
                         bookmark.after_slice(slices.paused)
                     context.check()
@@ -156,12 +152,12 @@ class LocalSearch:
         context.watch.raise_bound(int(slices.reports["bound"].max()))
         return found
 
-    def _advance(self, slices: Slices, budget: int) -> None:
+    def _advance(self, slices: Slices, budget: int, most_work: int) -> None:
         waves = -(-slices.running // slices.teams)
         seconds = min(LAUNCH_WORK / 1e9, max(self._context.watch.seconds_left(), 0.005))
         # A launch has a cost of its own, which ever thinner slices could not get under.
         work = max(int(self._team_rate * seconds / waves), THINNEST_SLICE)
-        work = min(work, max(budget - slices.done, 1))
+        work = min(work, max(budget - slices.done, 1), most_work)
         began = time.perf_counter()
         slices.advance(work, budget, self._context.watch.goal)
         elapsed = time.perf_counter() - began
@@ -176,9 +172,9 @@ class LocalSearch:
         if not slices.search.is_scheduled:
             return budget
         seconds_each = (time.monotonic() - since) / (done - done_then)
-        stages = slices.search.stage_count - slices.stage
-        affordable = self._context.watch.affordable(stages * budget - done, seconds_each)
-        return max((done + affordable) // stages, done + 1)
+        return done + self._context.watch.affordable(
+            budget - done, seconds_each, self._kept_seconds
+        )
 
     def _show_best(self, slices: Slices) -> None:
         watch, costs = self._context.watch, slices.reports["best_cost"]

@@ -15,6 +15,8 @@ class Search(Settings):
 
     is_prepared: ClassVar[bool] = False
     """Whether the problem's Prepare kernel must run first."""
+    is_joint: ClassVar[bool] = False
+    """Whether a member's parts share one state, and meet within a launch (include/rounds.cuh)."""
     is_scheduled: ClassVar[bool] = False
     """Whether it is of little use unfinished, and so is shortened where time runs out."""
 
@@ -40,10 +42,14 @@ class Search(Settings):
 
     @property
     def stage_count(self) -> int:
-        """A search in stages has its members joined, and cut anew, after each."""
+        """Its members are scored after each stage."""
         return 1
 
-    def arguments(self, stage: int) -> dict[str, Any]:
+    def from_stage(self, stage: int) -> Self:
+        """What is left of it after so many."""
+        return self
+
+    def arguments(self) -> dict[str, Any]:
         """Its kernel's own."""
         return self.by_name()
 

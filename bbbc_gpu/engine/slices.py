@@ -28,17 +28,26 @@ class Footprint:
 
     search: Search
     state_bytes: int
+    states_a_member: int
     demand: Demand
     teams: int
     """How many such tasks run at once."""
 
+    def bytes_for(self, members: int) -> int:
+        scratch = self.teams * self.demand.scratch_bytes
+        return members * self.states_a_member * self.state_bytes + scratch
+
 
 def footprint(model: Searchable, backend: Backend, name: str, parameters: Parameters) -> Footprint:
     search, parts = model.search(name, parameters), parameters.parts
-    state = model.memory(backend, search.kernel, parts=parts, attempts=1, **search.arguments(0))
+    sizes = {"parts": parts, "attempts": 1, **search.arguments()}
+    state, states = model.memory(backend, search.kernel, **sizes), parameters.tasks_a_member
     demand = Demand(staged_bytes=state.piece_ends, threads=search.threads(model, parts))
+    if search.is_joint:
+        scratch = model.memory(backend, f"{search.kernel}Scratch", **sizes).total_bytes
+        states, demand = 1, Demand(scratch, threads=demand.threads)
     teams = backend.teams_for(model.program, search.kernel, demand)
-    return Footprint(search, state.total_bytes, demand, teams)
+    return Footprint(search, state.total_bytes, states, demand, teams)
 
 
 class Slices:
@@ -58,14 +67,14 @@ class Slices:
         self._footprint = footprint(model, backend, name, parameters)
         self.search, self.teams = form or self._footprint.search, self._footprint.teams
         self._start_work = self.search.start_work(model, parameters.parts)
-        self._attempts = parameters.tasks_a_member // parameters.parts
-        self._winners = np.zeros(len(starts) * parameters.parts, np.int64)
+        states, is_joint = self._footprint.states_a_member, self.search.is_joint
+        self._attempts = 1 if is_joint else states // parameters.parts
+        self._tasks_a_state = parameters.parts if is_joint else 1
+        self._winners = np.zeros(len(starts) * states // self._attempts, np.int64)
         self.done = 0
         """The work at which the last slice ended."""
-        self.reports = np.zeros(
-            len(starts) * parameters.tasks_a_member,
-            struct(model.program.entry, "SearchReport").dtype,
-        )
+        report = struct(model.program.entry, "SearchReport").dtype
+        self.reports = np.zeros(len(starts) * states, report)
         self.rows: DeviceArray = operators.take(starts, range(len(starts))).rows
         """The best that has been found from each start."""
 
@@ -77,7 +86,7 @@ class Slices:
                 "Prepare", len(starts), work, rows=starts.rows, prepared=prepared, key=key
             )
         tasks, size = len(self.reports), self._footprint.state_bytes
-        self._arguments: dict[str, Any] = self.search.arguments(stage) | {
+        self._arguments: dict[str, Any] = self.search.arguments() | {
             "rows": starts.rows,
             "prepared": prepared,
             "costs": backend.upload(starts.costs),
@@ -91,10 +100,14 @@ class Slices:
             "resume": False,
             "key": random.kernel_key(0),
         }
+        if is_joint:
+            self._arguments["members"] = len(starts)
+            self.clear()
 
     @property
     def running(self) -> int:
-        return int((self.reports["finished"] == 0).sum())
+        """Tasks."""
+        return int((self.reports["finished"] == 0).sum()) * self._tasks_a_state
 
     def advance(self, work: int, budget: int, goal: int) -> None:
         """Lets each task do this much more of its budget."""
@@ -135,8 +148,10 @@ class Slices:
     @cached_property
     def _mark(self) -> str:
         backend, program = self._operators.backend, self._operators.model.program
+        # A joint state is the same on every backend, so a long sweep can move to another.
+        device = ("", "") if self.search.is_joint else (backend.name, backend.simd)
         facts = (
-            *(flattened(program.entry), program.variant, backend.name, backend.simd),
+            *(flattened(program.entry), program.variant, *device),
             *(self.search, self._footprint.demand, self._arguments["states"].shape),
             *(self._arguments["key"], self._starts.scores.tolist()),
         )
@@ -153,7 +168,7 @@ class Slices:
     def _launch(self, task_work: int) -> None:
         self._operators.launch(
             self.search.kernel,
-            len(self.reports),
+            len(self.reports) * self._tasks_a_state,
             dict(self._arguments),
             task_work=task_work,
             demand=self._footprint.demand,

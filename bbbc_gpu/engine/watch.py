@@ -91,9 +91,9 @@ class Watch:
     def seconds_left(self) -> float:
         return self.deadline - time.monotonic()
 
-    def affordable(self, wanted: int, seconds_each: float) -> int:
+    def affordable(self, wanted: int, seconds_each: float, kept_seconds: float = 0) -> int:
         """How many of the wanted pieces of work fit, with a margin, into the time that is left."""
-        seconds = 0.95 * self.seconds_left() - 0.02
+        seconds = 0.95 * (self.seconds_left() - kept_seconds) - 0.02
         if wanted * seconds_each <= seconds:
             return wanted
         return max(int(seconds / (seconds_each + 1e-15)), 1)

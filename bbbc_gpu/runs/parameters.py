@@ -45,4 +45,4 @@ def _launches(model: Model[Any], parameters: Parameters) -> list[dict[str, Any]]
     searches = [model.search(name, parameters) for name in parameters.searches]
     if parameters.opens:
         searches.append(model.search(parameters.opening, parameters).opening())
-    return [search.arguments(0) for search in searches]
+    return [search.arguments() | {"stages": search.stage_count} for search in searches]

@@ -114,7 +114,7 @@ def preset(model: Model[Any], backend: Backend, request: Request, pace: Pace) ->
         return Parameters(recipe="numpy").updated(WITHOUT_KERNELS | model.starts_without_kernels())
     # A slow CPU is slow at everything, but a search's being fast says little of the other work.
     budget = Budget(request.planned_seconds * 1e9 * pace.speed, pace.teams, max(pace.speed, 1))
-    budget = replace(budget, may_open=request.may_open)
+    budget = replace(budget, may_open=request.may_open, is_timed=request.timed)
     if isinstance(backend, Card):
         cores = backend.teams * ONE_THREAD_SPEED
         if backend.host:
@@ -156,7 +156,6 @@ def needed_bytes(model: Model[Any], backend: Backend, parameters: Parameters) ->
     neighbours = members * max(parameters.neighbours, 1)
     scratch = min(backend.teams, neighbours) * model.scratch_bytes(backend)
     tables = 16 * ((members + 2 * parameters.pool_size) ** 2 + neighbours)
-    states = (footprint(model, backend, name, parameters) for name in parameters.all_searches)
-    state = max((one.state_bytes for one in states), default=0)
-    searches = parameters.population * parameters.tasks_a_member * state
+    needs = (footprint(model, backend, name, parameters) for name in parameters.all_searches)
+    searches = max((need.bytes_for(parameters.population) for need in needs), default=0)
     return model.instance_bytes + rows + scratch + tables + searches

@@ -19,6 +19,8 @@ class Budget:
     """What a card and its host are worth at serial work. None: the teams are cores."""
     may_open: bool = True
     """Whether a share of it may go to an opening."""
+    is_timed: bool = False
+    """Whether a clock will shorten a scheduled search that would take too long."""
 
     @property
     def is_card(self) -> bool:

@@ -104,6 +104,7 @@ class Opening:
     search: Search
     share: float  # with 0 there is none, but a user who asks for one gets these settings
     longest: float = inf  # for one member
+    fills_the_run: bool = False  # whether it gains more from spare time than the search after it
 
 
 @dataclass(frozen=True)

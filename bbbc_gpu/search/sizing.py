@@ -20,6 +20,7 @@ MOST_DESCENTS, LONGEST_DESCENT = 128, 2  # in a step; and as a multiple of the u
 MOST_RULES, FEWEST_RULES_ON_A_CARD = 200, 3
 # A run can be saved only between two starts, so a long one makes more of them and not deeper ones.
 MOST_STARTS, LONGEST_START = 24, 8e9
+FASTER_THAN_TIMED = 1.6  # that a device may turn out to be; the clock can only shorten a search
 
 
 def sized(recipes: Iterable[Recipe], budget: Budget) -> Parameters:
@@ -55,9 +56,11 @@ def sized(recipes: Iterable[Recipe], budget: Budget) -> Parameters:
         count, effort = _starts(starts, replace(budget, teams=plan.population * plan.parts))
         plan = replace(plan, builds=count, build_effort=int(effort))
     if opening:
-        if opening.share and plan.population * plan.parts == 1:  # each team opens its own member
-            plan = replace(plan, population=budget.teams, breadth=budget.teams, survival=0.0)
-        effort = opening.share * (budget.team_work if plan.parts > 1 else budget.work)
+        abreast = max(budget.teams // plan.parts, 1)
+        if opening.share and plan.population < abreast:  # spare teams open members of their own
+            plan = replace(plan, population=abreast, breadth=abreast, attempts=1, survival=0.0)
+        effort = opening.share * budget.team_work * abreast
+        effort *= FASTER_THAN_TIMED if opening.fills_the_run and budget.is_timed else 1
         effort = min(effort, opening.longest * plan.population, MOST_EFFORT)
         plan = replace(plan, opening=opening.search.name(), opening_effort=int(effort))
         plan = plan.updated(opening.search.by_name())

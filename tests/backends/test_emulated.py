@@ -16,6 +16,8 @@ import bbbc_gpu as bbbc
 from bbbc_gpu.backends import cuda
 from bbbc_gpu.backends.card import REDUCTION_BYTES
 from bbbc_gpu.backends.cpu import CpuBackend
+from bbbc_gpu.backends.random import Random
+from bbbc_gpu.engine.improve import LocalSearch
 from bbbc_gpu.engine.loop import Loop
 from bbbc_gpu.engine.parameters import Parameters
 from bbbc_gpu.engine.state import State
@@ -121,6 +123,31 @@ def test_the_emulator_catches_a_broken_kernel(card, pattern, replacement, fault)
     card.rewrite = lambda source: re.sub(pattern, replacement, source)
     with pytest.raises(fake_cupy.KernelFault, match=fault):
         check_all(cuda.CudaBackend(), "bpp")
+
+
+@pytest.mark.parametrize(("threads", "shared_limit"), LAYOUTS)
+def test_a_sweep_with_more_machines_than_a_warp_equals_the_cpus(
+    card, monkeypatch, threads, shared_limit
+):
+    monkeypatch.setattr(cuda.CudaBackend, "forced_threads", threads)
+    card.shared_limit = shared_limit
+
+    def swept(backend):
+        context = context_for(sample("jssp", 2000), backend, parts=3, warmth=300)
+        start = context_for(sample("jssp", 2000)).operators.construct(range(1), 1, True)
+        found = LocalSearch(context, "sweep").search(start.moved(backend.upload), 10**6, Random(1))
+        assert found.costs[0] < start.costs[0]
+        return backend.download(found.rows).tolist()
+
+    assert swept(cuda.CudaBackend()) == swept(CpuBackend(2))
+
+
+def test_the_emulator_catches_a_race_between_the_tasks_of_a_round(card):
+    card.rewrite = lambda text: text.replace("? state.odd : state.even", "? state.even : state.odd")
+    context = context_for(sample("jssp", 100), cuda.CudaBackend(), parts=3, warmth=300)
+    start = context.operators.construct(range(1), 1, True)
+    with pytest.raises(fake_cupy.KernelFault, match="race in global memory"):
+        LocalSearch(context, "sweep").search(start, 10**5, Random(1))
 
 
 def test_the_emulator_tells_two_barriers_apart(card):

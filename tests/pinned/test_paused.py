@@ -1,6 +1,7 @@
 """Checkpoints that release 0.1.0 wrote in mid-search, on the baseline instruction set."""
 
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -15,7 +16,6 @@ from ..support import ROOT, answer, sample
 PROBLEMS = {
     "tabu": lambda: sample("qap", 25),
     "swap": lambda: bbbc.QAP(network(60), bbbc.Locations.grid(8, 8)),
-    "sweep": lambda: bbbc.read("ta01"),
     "anneal": lambda: bbbc.JobShop(factory(1, 20, 8, load=2000)),
     "exchange": lambda: sample("bpp", 150),
 }
@@ -41,3 +41,14 @@ def test_the_search_goes_on_where_it_stopped_and_ends_as_an_unbroken_one(
     assert taken_up[0] == paused.done > 0
     unbroken = bbbc.solve(PROBLEMS[search](), generations=1, seed=1, parameters=resumed.parameters)
     assert answer(resumed) == answer(unbroken)
+
+
+def test_a_sweep_of_other_kernels_goes_on_from_its_last_stage(tmp_path):
+    path = Path(shutil.copy(ROOT / "tests/data/checkpoint-format-2-paused-sweep.bbbc", tmp_path))
+    saved, shop = decode(path.read_bytes()), bbbc.read("ta01")
+    resumed = bbbc.solve(shop, generations=1, checkpoint=path)
+    unbroken = bbbc.solve(shop, generations=1, seed=1, parameters=resumed.parameters)
+    assert (saved.states[0].midway.search.stage, resumed.parameters["stages"]) == (1, 3)
+    done = resumed.evaluations - saved.history[-1].evaluations
+    assert 0.5 < done / unbroken.evaluations < 0.75
+    assert resumed.cost <= saved.best.cost

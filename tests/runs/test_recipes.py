@@ -79,7 +79,7 @@ def test_a_setting_that_changes_nothing_gets_a_warning(name, others, setting, va
         ("qap", {"search": "anneal"}, "rarity", 2),
         ("shop", {"opening_effort": 10**7}, "opening_warmth", 900),
         ("shop", {"search": "sweep"}, "warmth", 500),
-        ("factory", {"effort": 10**6, "starts": 0}, "warmth", 900),
+        ("factory", {"effort": 10**6, "starts": 0}, "warmth", 90_000),
     ],
 )
 def test_one_that_changes_the_answer_gets_none(name, others, setting, value):

@@ -24,8 +24,8 @@ def self_checks() -> Iterator[SelfCheck]:
     whole = {"search": "tabu", "tenure": 3, "effort": 20_000}
     windows = whole | {"parts": 3, "attempts": 2, "window": 12}
     shop = sample(48, 1)
-    sweep = {"search": "sweep", "warmth": 500, "leeway": 2, "effort": 18_000}
-    yield shop, [whole, windows, sweep, sweep | {"parts": 2, "attempts": 2, "stages": 2}]
+    sweep = {"search": "sweep", "warmth": 500, "effort": 24_000}
+    yield shop, [whole, windows, sweep | {"leeway": 2}, sweep | {"parts": 3, "stages": 2}]
     yield JobShop([[((j + k) % 4, 3 + k % 2) for k in range(4)] for j in range(4)]), [whole]
     yield JobShop([[(m % 4, d // 20 * 2**32) for m, d in job] for job in shop.jobs]), [windows]
     yield from _factory_checks()

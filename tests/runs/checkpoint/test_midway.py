@@ -33,8 +33,8 @@ STEPS = 3
 
 @pytest.fixture(autouse=True)
 def thin_slices(monkeypatch):
-    def advance(search, slices, budget):
-        slices.advance(budget // 3 + 1, budget, search._context.watch.goal)
+    def advance(search, slices, budget, most_work):
+        slices.advance(min(budget // 3 + 1, most_work), budget, search._context.watch.goal)
 
     monkeypatch.setattr(improve.LocalSearch, "_advance", advance)
 
@@ -91,6 +91,19 @@ def test_a_card_pauses_too(trusted_card):
     parameters = agreement.SEARCH | {"search": "tabu", "effort": 30_000}
     pool, pauses = run(sample("qap", 12), parameters, True, CudaBackend(0))
     assert (pool, bool(pauses)) == (run(sample("qap", 12), parameters, None)[0], True)
+
+
+def test_a_paused_sweep_goes_on_with_any_instruction_set():
+    problem = sample("jssp", 600)
+    parameters = agreement.SEARCH | {"search": "sweep", "warmth": 300, "parts": 3, "effort": 10**6}
+    pauses = run(problem, parameters, True)[1]
+    first, second = [pause for pause in pauses if pause.search][:2]
+    other, reached = CpuBackend(2), []
+    other.simd = "another"
+    context = context_for(problem, other, **parameters)
+    loop = Loop(context, State(1, midway=first), lambda: reached.append(loop.paused().midway))
+    loop.step()
+    assert np.array_equal(reached[0].search.states, second.search.states)
 
 
 def test_a_search_that_other_kernels_paused_starts_anew():

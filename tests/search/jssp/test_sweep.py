@@ -2,6 +2,7 @@
 
 import itertools
 import signal
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -37,6 +38,28 @@ def test_a_swept_member_is_feasible(jobs, parts, stages, warmth, scale):
     after = LocalSearch(context, "sweep").search(before, 100_000, Random(2))
     for row, cost in zip(after.rows, after.costs, strict=True):
         assert makespan(jobs, context.operators.model.decode(row).start_times) == cost
+
+
+@given(shops(jobs=12, length=9), st.integers(1, 6), st.integers(2, 5), st.integers(1, 9))
+def test_neither_threads_nor_stages_change_a_swept_member(jobs, parts, threads, stages):
+    assume(any(jobs))
+
+    def swept(backend, stages):
+        context = context_for(bbbc.JobShop(jobs), backend, parts=parts, stages=stages, warmth=400)
+        before = context.operators.construct(range(3), 1, True)
+        return LocalSearch(context, "sweep").search(before, 10**6, Random(2)).rows.tolist()
+
+    with closing(CpuBackend(threads)) as many:
+        assert swept(many, stages) == swept(CpuBackend(1), 1)
+
+
+def test_eight_slabs_with_three_times_the_work_end_as_low_as_one():
+    def cost(slabs, work):
+        context = context_for(sample("jssp", 4000), parts=slabs, warmth=300, last_warmth=50)
+        start = context.operators.scored(context.operators.model.opening_row(Random(1), 0)[None])
+        return LocalSearch(context, "sweep").search(start, work // slabs, Random(1)).costs[0]
+
+    assert cost(8, 6 * 10**8) < 1.005 * cost(1, 2 * 10**8) < cost(1, 10**7)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -126,13 +149,13 @@ def test_the_paced_list_is_a_member(jobs):
 
 
 def test_a_sweep_ends_lower_from_the_paced_list_than_from_a_dispatched_one():
-    context = context_for(sample("jssp", 3000), warmth=300, last_warmth=50)
+    context = context_for(two_stage_shop(60, 12), warmth=160, last_warmth=40)
     operators = context.operators
     dispatched = operators.construct(range(3), key=1, paper=False)
     even = operators.scored(np.tile(operators.model.opening_row(Random(1), 10**8), (3, 1)))
     sweep = LocalSearch(context, "sweep")
     costs = [sweep.search(start, 10**8, Random(1)).costs.mean() for start in (even, dispatched)]
-    assert costs[0] < costs[1] < dispatched.costs.min()
+    assert 1.01 * costs[0] < costs[1] < dispatched.costs.min()
 
 
 def test_with_no_time_to_mend_it_the_order_is_johnsons():

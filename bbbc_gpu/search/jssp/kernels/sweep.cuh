@@ -1,189 +1,192 @@
-// An anneal of a job shop's member that tries a swap at every operation, for the price of one move
-// of the tabu search.
+// An anneal of a job shop by sweeps (soft_swaps.cuh), in which all teams can work on one member.
 //
-// A *sweep* goes through the operations in order of time. The lengths of the paths behind it are
-// new, and those ahead are still right, as nothing there has changed. So it knows exactly what the
-// paths through an operation and the one before it on its machine would be, if the two traded
-// places. It lets them if those get shorter, or by chance if they get a little longer. The next
-// sweep goes the other way, as this one has left the lengths that it needs.
+// In each *pass* the member is cut into slabs (slab.cuh), and each is swept back and forth by a
+// team. The cuts shift by half a slab from pass to pass, which carries lengths and operations
+// across them. A pass is one round of rounds.cuh, and a member has one state and one report.
 //
-// No swap is judged by the makespan: every operation seeks slack of its own, in the soft lengths of
-// soft_graph.cuh. So all of a large shop improves at once. The softness and the chance both fall
-// as the budget is spent.
-//
-// A task is one part of one member's list. A team takes as many operations as it has threads, and
-// those go ahead that need not wait for an earlier one. The result is that of one thread.
+// The first round copies the row, with no lengths. The next ones make no swaps, until the lengths
+// have crossed the whole list and have sorted it by time. So nothing is done by one team alone.
 #pragma once
-#include "bucket_sort.cuh"
-#include "hand_over.cuh"
-#include "parts.cuh"
-#include "soft_graph.cuh"
+#include "rounds.cuh"
+#include "search.cuh"
+#include "soft_swaps.cuh"
 
 struct SweepArgs {
   SearchArgs search;
+  i64 members;
   i64 warmth;   // at first: the mean loss that passes, in thousandths of a mean duration
-  i64 cooling;  // of that over all stages, in hundredths of a halving
-  i64 leeway;   // the most that slack adds to an operation's warmth, as a multiple of it
-  i64 stage;
-  i64 stages;
+  i64 cooling;  // of that over the budget, in hundredths of a halving
+  i64 leeway;   // the most that slack adds to an operation's heat, as a multiple of it
+};
+using SweepScratchArgs = SweepArgs;
+
+// With more slabs than operations on a machine, the borders would outgrow the member.
+BBBC_FN int slabs_of(const Shop& shop, const SweepArgs& args) {
+  return int(
+      lesser<i64>(args.search.parts, greater<i64>(shop.operations() / shop.machines / 2, 1)));
+}
+
+// Of one member. It starts as zeros.
+struct SweepState {
+  struct Counters {
+    i64 drawn, sweeps_a_pass;  // the first member's serve all
+    alignas(64) i64 ended;
+  }* counters;
+  SweptMember even, odd;  // what those rounds write
+
+  BBBC_FN SweepState(const Shop& shop, const SweepArgs& args, Arena& arena)
+      : counters(arena.take<Counters>(1)),
+        even(shop, slabs_of(shop, args), arena),
+        odd(shop, slabs_of(shop, args), arena) {}
+};
+
+struct SweepScratch {
+  u16* variates;
+  Slab slab;
+
+  BBBC_FN SweepScratch(const Shop& shop, const SweepArgs& args, Arena& arena)
+      : variates(arena.take<u16>(256)), slab(shop, slabs_of(shop, args), arena) {}
 };
 
 struct Sweep {
-  using Side = SoftGraph::Side;
-  // Nanoseconds of a core, fitted to runs on Demirkol's and generated shops.
-  static constexpr int SWEEP_WORK = 300, OPERATION_WORK = 50, LINKING_WORK = 60;
-  static constexpr int SLACK_SHIFT = 5;  // an operation is warmer by a 32nd of its slack
-  static constexpr int REMEMBERED = 64;  // sweeps, over which `kept_cost` averages the longest path
+  // Nanoseconds of a core: of a sweep, of an operation in it, and of an operation in a pass.
+  static constexpr int SWEEP_WORK = 200, VISIT_WORK = 28, PASS_WORK = 36;
+  // With few machines the keys are too far apart for a bucket each, and sorting takes longer.
+  static constexpr int FEW_MACHINES = 48, SORTING_WORK = 16;
+  static constexpr int FINEST = 4096, STEPS_A_MEAN = 64;      // units, and keys, in a mean duration
+  static constexpr int PASSES_A_SLAB = 50, MOST_SWEEPS = 32;  // the last are those of one pass
+  static constexpr int QUENCH = 30, QUENCH_AGE = 600;  // 1024ths of the work; 256ths of a halving
 
-  struct Progress : SearchProgress {
-    HandOver::Progress handing;
-    i64 sweeps;
-    i32 longest;  // of the soft paths, after the last sweep
-    bool is_linked;
-  } progress;
+  const Team& team;
+  const Shop& shop;
+  const SweepArgs& args;
+  const int slabs, units, step_bits;
+  SweepScratch scratch;
+  int sweeps;
 
-  const Shop shop;
-  const SearchJob job;
-  const int first, count, leeway;
-  const i64 warmth, cooling, stage, stages;
-  u16* exponentials;  // 256 equally likely values of such a variate, whose mean is 256
-  const ListWalk walk;
-  const SoftGraph graph;
-  const BucketSort order;  // for the next sweep, which takes it from its end
-  const HandOver hand_over;
-  i32* operations;  // by node
-
-  BBBC_FN Sweep(const Shop& shop, const SearchJob& job, const SweepArgs& args, Arena& arena)
-      : shop(shop),
-        job(job),
-        first(part_begins(job, job.part, shop.operations(), true)),
-        count(part_begins(job, job.part + 1, shop.operations(), true) - first),
-        leeway(int(args.leeway)),
-        warmth(args.warmth),
-        cooling(args.cooling),
-        stage(args.stage),
-        stages(args.stages),
-        exponentials(arena.take<u16>(256)),
-        walk(shop, arena),
-        graph(shop, largest_part(job, shop.operations()), arena),
-        order(largest_part(job, shop.operations()), arena),
-        hand_over(shop, arena),
-        operations(arena.take<i32>(largest_part(job, shop.operations()))) {}
-
-  BBBC_FN void start(const Team& team) {
-    progress.exhausted = count < 2;
-    for (int k : team.share(256)) exponentials[k] = u16(minus_log2((2 * k + 1u) << 23) * 2 / 3);
-    team.copy(operations, job.prepared + first, count);
-    walk.clear(team, shop);
+  BBBC_FN Sweep(const Team& team, const Shop& shop, const SweepArgs& args, Arena arena)
+      : team(team),
+        shop(shop),
+        args(args),
+        slabs(slabs_of(shop, args)),
+        units(lesser(LONGEST / shop.operations(), int(FINEST))),
+        step_bits(31 - leading_zeros(units / STEPS_A_MEAN | 1)),
+        scratch(shop, args, arena) {
+    // Stale borders need many passes, and the rest of the work goes into longer ones.
+    const i64 wanted = args.search.budget / sweep_work() / (PASSES_A_SLAB * slabs);
+    sweeps = int(lesser<i64>(greater<i64>(wanted, 2), MOST_SWEEPS)) & ~1;
+    if (args.search.resume) sweeps = int(state_of(0).counters->sweeps_a_pass);
+    for (int k : team.share(256)) scratch.variates[k] = u16(minus_log2((2 * k + 1u) << 23) * 2 / 3);
   }
 
-  BBBC_FN void step(const Team& team) {
-    if (progress.handing.leg < HandOver::DONE) {
-      progress.work +=
-          hand_over.advance(team, shop, walk, job, first, first + count, progress.handing);
-      return;
-    }
-    const i32 heat = present_heat();
-    if (!progress.is_linked) {
-      graph.link(team, shop, walk, operations, count, hand_over.free_at, hand_over.tail_after,
-                 softness(heat));
-      progress.work += LINKING_WORK * count;
-      progress.is_linked = true;
-    } else {
-      progress.sweeps++ % 2 ? sweep<FUTURE>(team, heat) : sweep<PAST>(team, heat);
-      progress.work += SWEEP_WORK + i64(OPERATION_WORK) * count;
-      progress.evaluations += count;
-    }
-    const int measured = progress.sweeps % 2 ? PAST : FUTURE;
-    const i32 longest = progress.longest = graph.longest(team, shop, count, measured);
-    const i64 remembered = lesser<i64>(progress.sweeps + 1, REMEMBERED);
-    progress.kept_cost += ((i64(longest) << 8) - progress.kept_cost) / remembered;
-    order(team, count, longest, [&](int node) { return graph.from_middle(node, measured); });
+  BBBC_FN void run() {
+    const i64 passes = passes_by_the_end();
+    const auto ended = [&](i64 member) { return &state_of(member).counters->ended; };
+    in_rounds(team, 1 + passes, args.members, slabs, &state_of(0).counters->drawn, ended,
+              [&](i64 round, i64 member, int slab) {
+                if (!round) return begin(member, slab);
+                // With shifted cuts, the first task has the piece at each end of the list.
+                const bool is_shifted = slabs > 1 && round % 2 == 0, has_ends = is_shifted && !slab;
+                for (int piece = has_ends ? 0 : 2 * slab - is_shifted;; piece = 2 * slabs - 1) {
+                  pass(round, member, piece, has_ends ? 1 : 2, round == passes);
+                  if (!has_ends || piece) break;
+                }
+              });
   }
 
-  BBBC_FN void publish(const Team& team) const {
-    const bool is_rising = progress.sweeps % 2;
-    for (int k : team.share(count)) {
-      const int node = progress.is_linked ? order.item(is_rising ? k : count - 1 - k) : k;
-      job.out[first + k] = operations[node];
-    }
+  BBBC_FN void report(i64 member) const {
+    const i64 work = passes_by_the_end() * pass_work();
+    const i64 visits = passes_by_the_end() * sweeps * shop.operations();
+    reinterpret_cast<SearchReport*>(args.search.reports)[member] = {
+        args.search.until >= args.search.budget, work, work, visits, MAX_I64, 0, -MAX_I64};
   }
 
  private:
-  struct Climate {
-    i32 heat, softness, longest, most_bonus;
-  };
-
-  BBBC_FN i32 present_heat() const {
-    const i64 spent = lesser<i64>(progress.work / (job.budget / 256 + 1), 256);
-    const i64 age = (256 * stage + spent) * cooling / (100 * stages);  // in 256ths of a halving
-    const i64 at_first = warmth * SoftGraph::units_of_mean(count) / 1000;
-    return i32(at_first * (512 - age % 256) >> lesser<i64>(9 + age / 256, 62));
+  BBBC_FN i64 sweep_work() const {
+    const i64 visit = VISIT_WORK + (shop.machines < FEW_MACHINES ? SORTING_WORK : 0);
+    return SWEEP_WORK + visit * shop.operations() / slabs;
+  }
+  BBBC_FN i64 pass_work() const {
+    return sweeps * sweep_work() + i64(PASS_WORK) * shop.operations() / slabs;
+  }
+  BBBC_FN i64 passes_by_the_end() const {
+    return (lesser(args.search.until, args.search.budget) + pass_work() - 1) / pass_work();
   }
 
-  static BBBC_FN i32 softness(i32 heat) { return heat * 5 / 4; }
+  BBBC_FN SweepState state_of(i64 member) const {
+    char* memory = reinterpret_cast<char*>(args.search.states) + member * args.search.state_bytes;
+    Arena arena{memory, memory + args.search.state_bytes};
+    return {shop, args, arena};
+  }
 
-  // BACK is the direction of the lengths that it renews.
-  template <int BACK>
-  BBBC_FN void sweep(const Team& team, i32 heat) const {
-    const u64 salt = job.random.bits(progress.sweeps) | 1;
-    const SoftGraph local = graph;
-    const BucketSort sorted = order;
-    const u16* variates = exponentials;
-    const int size = count;
-    const Climate climate{heat, softness(heat), progress.longest, heat * leeway};
-    for (int base = 0; base < size; base += team.size) {
-      const int turn = base + team.rank,
-                at = size - 1 - (Team::solo ? turn : lesser(turn, size - 1));
-      const int node = sorted.item(at);
-      const int variate = variates[sorted.entries[at] * salt >> 56];
-      if constexpr (Team::solo) {
-        visit<BACK>(local, size, node, sorted.key(at), climate, variate);
-      } else {
-        // A swap on the machine of its job's last operation may still delay that one.
-        const int before = local.nodes[node].sides[BACK].job;
-        i32 *own = walk.claims + local.nodes[node].resource,
-            *awaited = walk.claims + local.nodes[before].resource;
-        for (bool waiting = turn < size; team.any(waiting);) {
-          if (waiting) shared_min(own, turn);
-          team.sync();
-          const bool goes = waiting && *own == turn && *awaited >= turn;
-          team.sync();
-          if (!goes) continue;
-          visit<BACK>(local, size, node, sorted.key(at), climate, variate);
-          *own = MAX_I32, waiting = false;
-        }
-      }
+  BBBC_FN void begin(i64 member, int slab) const {
+    const SweepState state = state_of(member);
+    if (team.leads() && !slab) state.counters->sweeps_a_pass = sweeps;
+    i64 total = 0;
+    for (int job : team.share(int(shop.jobs))) total += shop.remaining[shop.job_start[job]];
+    total = team.sum(total);
+    const int shift = total >> 34 ? 32 - leading_zeros(u32(total >> 34)) : 0;
+    const i64 whole = i64(units) * shop.operations(), of = (total >> shift) + 1;
+    const SweptMember& to = state.even;
+    for (int place : team.share(to.begin_of(shop, 2 * slab), to.begin_of(shop, 2 * slab + 2))) {
+      const int op = to.list[place] = args.search.rows[member * shop.width + place];
+      const i32 duration = i32(((shop.duration[op] >> shift) * whole + of / 2) / of);
+      to.operations[op] = {{0, 0}, place, greater(duration, 1 << step_bits)};
     }
+    to.clear_borders(team, shop, 2 * slab, 2);
   }
 
-  // Gives `late` its new length, before or after `early`, which is the last on its machine so far.
-  template <int BACK>
-  static BBBC_HOT_FN void visit(const SoftGraph& graph, int count, int late, i32 middle,
-                                Climate climate, int variate) {
-    const i32 soft = climate.softness;
-    const auto back = [&](int node) -> Side& { return graph.nodes[node].sides[BACK]; };
-    const auto ahead = [&](int node) -> Side& { return graph.nodes[node].sides[1 - BACK]; };
-    const int early = back(late).machine, its_next = ahead(early).job;
-    const i32 ready = back(back(late).job).length, duration = graph.nodes[late].duration;
-    const i32 start = soft_max(ready, back(early).length, soft);
-    back(late).length = start + duration;
-    // Once the sweep has passed the next operation of its job, `early` must stay where it is.
-    if (early >= count || graph.from_middle(its_next, 1 - BACK) >= middle) return;
+  // It falls evenly, and at the very end steeply.
+  BBBC_FN i32 heat_at(i64 work) const {
+    const i64 spent = lesser<i64>(work / (args.search.budget / 1024 + 1), 1024);
+    const i64 quenched = greater<i64>(spent - 1024 + QUENCH, 0) * QUENCH_AGE / QUENCH;
+    const i64 age = spent * args.cooling / 400 + quenched;  // in 256ths of a halving
+    const i64 at_first = (args.warmth * units << Climate::FINE_BITS) / 1000;
+    return i32(at_first * (512 - age % 256) >> (9 + age / 256));
+  }
 
-    const int before = back(early).machine, after = ahead(late).machine;
-    const i32 late_end = soft_max(ready, back(before).length, soft) + duration;
-    const i32 early_end =
-        soft_max(back(back(early).job).length, late_end, soft) + graph.nodes[early].duration;
-    const i32 job_tail = ahead(its_next).length;
-    const i32 now = soft_max(back(early).length + job_tail, start + ahead(late).length, soft);
-    const i32 swapped = soft_max(late_end + ahead(ahead(late).job).length,
-                                 early_end + soft_max(job_tail, ahead(after).length, soft), soft);
-    const i32 bonus = lesser(greater(climate.longest - now, 0) >> SLACK_SHIFT, climate.most_bonus);
-    if (swapped - now >= (climate.heat + bonus) * variate >> 8) return;
-    ahead(before).machine = back(early).machine = late;
-    ahead(late).machine = back(after).machine = early;
-    back(late).machine = before, ahead(early).machine = after;
-    back(late).length = late_end, back(early).length = early_end;
+  BBBC_FN void pass(i64 round, i64 member, int piece, int pieces, bool publishes) {
+    const SweepState state = state_of(member);
+    const SweptMember from = round % 2 ? state.even : state.odd;
+    const SweptMember to = round % 2 ? state.odd : state.even;
+    const Random random = Random{u64(args.search.key)}.branch(member).branch(round).branch(piece);
+    const int machines = int(shop.machines);
+    Slab& slab = scratch.slab;
+    slab.load(team, shop, from, piece, pieces);
+    i32 longest = args.leeway ? slab.longest(team, machines, PAST) : 0;
+    for (int done = 0; done < sweeps; ++done) {
+      const i32 heat = heat_at((round - 1) * pass_work() + done * sweep_work());
+      const i32 softness = lesser(heat * 5 >> (2 + Climate::FINE_BITS), units);
+      const Climate climate{heat,
+                            softness,
+                            longest,
+                            heat * int(args.leeway),
+                            u32(random.bits(done)),
+                            scratch.variates};
+      const bool is_measured = (round - 1) * sweeps + done > 2 * (slabs - 1) * sweeps;
+      const int back = done % 2 ? PAST : FUTURE;
+      back == PAST ? sweep_as<PAST>(is_measured, climate) : sweep_as<FUTURE>(is_measured, climate);
+      if (args.leeway) longest = slab.longest(team, machines, back);
+      slab.set_keys(team, machines, back, step_bits, Team::solo || done + 1 == sweeps);
+    }
+    slab.store(team, shop, from, to, piece, pieces);
+    const int first = to.begin_of(shop, piece);
+    i32* row = args.search.new_rows + member * shop.width;
+    if (publishes) team.copy(row + first, to.list + first, slab.count);
+  }
+
+  template <int BACK>
+  BBBC_FN void sweep_as(bool makes_swaps, const Climate& climate) const {
+    const int machines = int(shop.machines);
+    if (!makes_swaps) return sweep<BACK, NO_SWAPS>(team, scratch.slab, machines, climate);
+    if (!args.leeway) return sweep<BACK, EVEN_HEAT>(team, scratch.slab, machines, climate);
+    sweep<BACK, WITH_BONUS>(team, scratch.slab, machines, climate);
   }
 };
+
+// The tasks only bring teams to the rounds.
+BBBC_FN void sweep_members(const Team& team, const Shop& shop, const SweepArgs& args, i64 task) {
+  Sweep sweep(team, shop, args, team.scratch);
+  if (team.leads() && task < args.members) sweep.report(task);
+  sweep.run();
+}

@@ -15,14 +15,14 @@ from .searches import Sweep, Tabu
 
 MOST_POOLED = 2500  # operations
 ITERATION_WORK, OPERATION_WORK = 1500, 8  # of a tabu iteration, and its share for each operation
-SWEEP_WORK, FEWEST_SWEEPS = 50, 60  # for an operation; with fewer, a dispatched member does better
-# Between two stages the member is scored, sorted and linked anew, which takes so much work.
-STAGE_WORK, STAGE_OPERATION_WORK = 5e6, 300
+SWEEP_WORK = 28  # for an operation
+FEWEST_SWEEPS = 60  # for each slab; with fewer, a dispatched member does better
 LONGEST_START = 3e11  # a checkpoint cannot hold half of one
 LEAST_WINDOW, LARGEST_WINDOW = 2500, 30_000  # operations; the largest still has 16-bit indices
+LEAST_SLAB = 500  # operations
 # Operations on each machine. The ends of a window or a part pin those next to them, so a shallower
 # one has too little to reorder. A deeper window makes each move dearer than it is worth.
-WINDOW_DEPTH, PART_DEPTH = 30, 24
+WINDOW_DEPTH, PART_DEPTH, SLAB_DEPTH = 30, 24, 6
 
 
 def recipes(shop: ShopInstance, budget: Budget, flows: bool) -> Iterator[Recipe]:
@@ -44,7 +44,7 @@ def _pooled(shop: ShopInstance, budget: Budget, opens: bool, flows: bool) -> Ite
             name,
             when=when and n <= MOST_POOLED,
             shape=Pooled(search_work, generations_an_elite=4, most_work=3e5 * n * n, spacing=0.15),
-            opening=Opening(sweep, opening_share, longest=300_000 * SWEEP_WORK * n),
+            opening=Opening(sweep, opening_share, longest=1.5e7 * n),
             # More jobs to a machine make longer critical blocks, so a move is barred for longer.
             searches=[Tabu(tenure=min(8 + 5 * shop.jobs // shop.machines, 30))],
             shake=2,
@@ -57,18 +57,25 @@ def _pooled(shop: ShopInstance, budget: Budget, opens: bool, flows: bool) -> Ite
 
 
 def _in_parts(shop: ShopInstance, budget: Budget, opens: bool) -> Iterator[Recipe]:
-    n, parts = shop.operations, min(budget.teams, _most_parts(shop))
-    share, stages = _sweeping(shop, budget, share=0.85)
-    sweeps = opens and share * budget.team_work * parts >= FEWEST_SWEEPS * SWEEP_WORK * n
+    n = shop.operations
+    share = 0.92 - budget.on_host(shop.construction_work) / budget.team_work
+    sweeps = opens and share * budget.team_work >= FEWEST_SWEEPS * SWEEP_WORK * n
+    scoring = budget.on_host(shop.evaluation_work + 1e6)
+    stages = int(min(max(0.01 * budget.team_work / scoring, 1), 48))
     window = min(max(LEAST_WINDOW, WINDOW_DEPTH * shop.machines), LARGEST_WINDOW, n)
-    least_step = 4 * shop.evaluation_work  # a part first walks the whole list to find its borders
+
+    def cut_into(parts: int) -> InParts:
+        least = 4 * shop.evaluation_work  # a part first walks the whole list to find its borders
+        return InParts(parts, 8 if min(budget.teams, parts) <= 2 else 12, part_work=(least, 4e9))
+
+    sweep = Sweep(opening_warmth=300, last_warmth=50, stages=stages)
     large = Recipe(
         "shop-large",
         when=sweeps,
-        shape=InParts(parts, steps=8 if parts <= 2 else 12, part_work=(least_step, 4e9)),
+        shape=cut_into(n // max(LEAST_SLAB, SLAB_DEPTH * shop.machines)),
         # A sweep does not start from a rule, which only gives an early answer.
         rules=Rules(share=0, fewest=1, work=shop.construction_work),
-        opening=Opening(Sweep(opening_warmth=300, last_warmth=50, stages=stages), share),
+        opening=Opening(sweep, share, fills_the_run=True),
         searches=[Tabu(window=window, tenure=8, stall=6000)],
         shake=2,
     )
@@ -78,31 +85,25 @@ def _in_parts(shop: ShopInstance, budget: Budget, opens: bool) -> Iterator[Recip
         name="shop-loose-jobs",
         when=sweeps and loose_jobs(shop, FITTING_SHARE * start).size > 0,
         starts=Starts(share=start / budget.team_work),
-        opening=Opening(Sweep(opening_warmth=50, last_warmth=12, stages=stages), 0.2 * share),
+        opening=Opening(replace(sweep, opening_warmth=50, last_warmth=12), 0.2 * share),
     )
     yield replace(
         large,
         name="shop-tight",
         when=sweeps and shop.is_tight,
-        opening=Opening(Sweep(opening_warmth=150, last_warmth=12, stages=stages), share),
+        opening=Opening(
+            replace(sweep, opening_warmth=150, last_warmth=12), share, fills_the_run=True
+        ),
     )
     yield large
     yield replace(
         large,
         name="shop-dispatched",
         when=True,
+        shape=cut_into(_most_parts(shop)),
         rules=Rules(share=0.1, fewest=7, work=shop.construction_work),
         opening=Opening(Sweep(opening_warmth=300, last_warmth=50), share=0),
     )
-
-
-def _sweeping(shop: ShopInstance, budget: Budget, share: float) -> tuple[float, int]:
-    """What is left of that share after the host's work, and the stages: a tenth goes on those."""
-    time = share * budget.team_work
-    stage = budget.on_host(STAGE_WORK + STAGE_OPERATION_WORK * shop.operations)
-    stages = int(min(max(0.1 * time / stage, 3), 48))
-    time -= stages * stage + budget.on_host(shop.construction_work)
-    return time / budget.team_work, stages
 
 
 def _most_parts(shop: ShopInstance) -> int:

@@ -37,8 +37,7 @@ class Tabu(Search):
 class Sweep(Search):
     """kernels/sweep.cuh. A warmth is the mean loss that passes, in 1000ths of a mean duration."""
 
-    is_prepared = True
-    is_scheduled = True
+    is_joint = is_scheduled = True
 
     warmth: int = setting(0, most=10**5)  # at which it begins
     opening_warmth: int = setting(0, most=10**5)  # the same, on constructed members
@@ -53,14 +52,14 @@ class Sweep(Search):
     def stage_count(self) -> int:
         return self.stages
 
-    def arguments(self, stage: int) -> dict[str, Any]:
+    def from_stage(self, stage: int) -> Self:
+        fall = min(self.last_warmth / max(self.warmth, 1), 1) ** (stage / self.stages)
+        return replace(self, warmth=round(self.warmth * fall), stages=self.stages - stage)
+
+    def arguments(self) -> dict[str, Any]:
         warmth = min(self.warmth, WARMEST)
         cooling = round(100 * math.log2(max(warmth / self.last_warmth, 1)))
-        schedule = {"warmth": warmth, "cooling": cooling, "stage": stage, "stages": self.stages}
-        return schedule | {"leeway": self.leeway}
+        return {"warmth": warmth, "cooling": cooling, "leeway": self.leeway}
 
     def threads(self, instance: ShopInstance, parts: int) -> int:
-        return team_for(min(instance.jobs, instance.machines))
-
-    def start_work(self, instance: ShopInstance, parts: int) -> int:
-        return START_WORK * instance.operations // parts
+        return team_for(instance.machines)
