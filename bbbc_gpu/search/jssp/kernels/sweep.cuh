@@ -52,7 +52,7 @@ struct Sweep {
   // Nanoseconds of a core: of a sweep, of an operation in it, and of an operation in a pass.
   static constexpr int SWEEP_WORK = 200, VISIT_WORK = 28, PASS_WORK = 36;
   // With few machines the keys are too far apart for a bucket each, and sorting takes longer.
-  static constexpr int FEW_MACHINES = 48, SORTING_WORK = 16;
+  static constexpr int FEW_MACHINES = 48, SORTING_WORK = 22;
   static constexpr int FINEST = 4096, STEPS_A_MEAN = 64;      // units, and keys, in a mean duration
   static constexpr int PASSES_A_SLAB = 50, MOST_SWEEPS = 32;  // the last are those of one pass
   static constexpr int QUENCH = 30, QUENCH_AGE = 600;  // 1024ths of the work; 256ths of a halving
