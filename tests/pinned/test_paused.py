@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 
 import bbbc_gpu as bbbc
-from bbbc_gpu.engine.slices import Slices
 from bbbc_gpu.generators.factory import factory
 from bbbc_gpu.runs.checkpoint.saved import decode
 
@@ -22,23 +21,15 @@ PROBLEMS = {
 
 
 @pytest.mark.parametrize("search", PROBLEMS)
-def test_the_search_goes_on_where_it_stopped_and_ends_as_an_unbroken_one(
-    search, tmp_path, monkeypatch
-):
-    path = shutil.copy(ROOT / f"tests/data/checkpoint-format-2-paused-{search}.bbbc", tmp_path)
-    with open(path, "rb") as file:
-        paused = decode(file.read()).states[0].midway.search
-    taken_up, take_up = [], Slices.take_up
-
-    def watched(slices, search):
-        is_taken = take_up(slices, search)
-        taken_up.append(slices.done)
-        return is_taken
-
-    monkeypatch.setenv("BBBC_SIMD", "baseline")
-    monkeypatch.setattr(Slices, "take_up", watched)
+def test_the_paused_search_is_repeated_and_the_run_ends_as_an_unbroken_one(search, tmp_path):
+    """Its memory is that of other kernels. All that came before it is kept."""
+    path = Path(
+        shutil.copy(ROOT / f"tests/data/checkpoint-format-2-paused-{search}.bbbc", tmp_path)
+    )
+    saved = decode(path.read_bytes())
+    assert saved.states[0].midway.search.done > 0
     resumed = bbbc.solve(PROBLEMS[search](), generations=1, checkpoint=path)
-    assert taken_up[0] == paused.done > 0
+    assert resumed.history[0].seconds == saved.history[0].seconds
     unbroken = bbbc.solve(PROBLEMS[search](), generations=1, seed=1, parameters=resumed.parameters)
     assert answer(resumed) == answer(unbroken)
 

@@ -4,11 +4,10 @@
 
 // The place in the list at which a part begins. Operations next to a cut can hardly move, so each
 // search shifts the cuts at random. They all shift alike, which changes the size of only the first
-// and last part: by up to a half, or by a sixteenth where those are the only two. A search that
-// needs operations to cross the middle lets that cut roam too.
-BBBC_FN int part_begins(const SearchJob& job, int part, int operations, bool roams = false) {
+// and last part: by up to a half, or by a sixteenth where those are the only two.
+BBBC_FN int part_begins(const SearchJob& job, int part, int operations) {
   const int even = int(i64(part) * operations / job.parts);
-  const int play = operations / job.parts / (job.parts > 2 || roams ? 2 : 16);
+  const int play = operations / job.parts / (job.parts > 2 ? 2 : 16);
   if (part == 0 || part == job.parts) return even;
   return even - play + job.member_random.below(1, 2 * play + 1);
 }

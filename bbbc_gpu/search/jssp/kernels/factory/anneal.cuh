@@ -53,7 +53,7 @@ struct FactoryAnneal {
   const int first, stop, capacity, warmth;
   const bool is_lenient;
   const FactoryWindow<Numbers> window;
-  const Graph<Numbers>& graph;
+  const Graph<Numbers> graph;  // a reference would put the whole search on the stack
   const Flows<Numbers> critical;
   i32* cursors;
   Change* made;

@@ -49,9 +49,9 @@ struct FactoryTabu {
   const SearchJob job;
   const int count, tenure, thrift;
   const Blocks blocks;
-  const Graph<Numbers>& graph;
-  Index* queues;  // each machine's operations in turn, from its `machine_start`
-  i32* lengths;   // by machine
+  const Graph<Numbers> graph;  // a reference would put the whole search on the stack
+  Index* queues;               // each machine's operations in turn, from its `machine_start`
+  i32* lengths;                // by machine
   i64* loads;
   const FactoryWindow<Numbers> window;
   const Clocks clocks;
