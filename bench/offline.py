@@ -40,10 +40,10 @@ def nvrtc(source: str, method: str, *options: str) -> tuple[bytes, str]:
     return code, log.getvalue()
 
 
-def resources(entry: Path, architecture: int) -> dict[str, Resources]:
+def resources(entry: Path, architecture: int, *options: str) -> dict[str, Resources]:
     """By kernel. Any warning is an error."""
     flags = (f"-arch=sm_{architecture}", "--ptxas-options=-v", "--no-cache")
-    _, log = nvrtc(flattened(entry), "cubin", *flags)
+    _, log = nvrtc(flattened(entry), "cubin", *flags, *options)
     if "warning" in log:
         raise RuntimeError(log)
     pattern = (

@@ -54,7 +54,7 @@ def card(monkeypatch):
 @pytest.fixture
 def trusted_card(card, monkeypatch):
     """The same, without the check on first use."""
-    monkeypatch.setattr("bbbc_gpu.runs.device.selection.prove_once", lambda *_: None)
+    monkeypatch.setattr("bbbc_gpu.runs.device.proof.prove_once", lambda *_: None)
     return card
 
 

@@ -13,6 +13,7 @@ from numpy.typing import DTypeLike
 from ..arrays import Array, DeviceArray
 
 MOST_THREADS = 256  # of a block, as in include/team.cuh
+ALIGNMENT = 16  # bytes, which a kernel may load at once from any array but members' rows
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ class Program:
     """From the instance's fields, an object with a method for each twin."""
     serial: tuple[str, ...] = ()
     """The operations in which one thread of a team does most of the work."""
+    crewed: tuple[str, ...] = ()
+    """Those that have a second kernel, for crews (include/crew.cuh)."""
 
     def kernel(self, operation: str) -> str:
         return f"{self.variant}_{operation}"
@@ -38,8 +41,8 @@ class Demand:
     """What each task of a launch asks of the device."""
 
     scratch_bytes: int = 0
-    staged_bytes: tuple[int, ...] = ()
-    """Rising sizes of scratch that is only wanted on chip. A card gives the largest that fits."""
+    piece_ends: tuple[int, ...] = ()
+    """Those of its scratch, or of its state if it has no scratch (include/arena.cuh)."""
     threads: int = MOST_THREADS
     """Of a card's block."""
 

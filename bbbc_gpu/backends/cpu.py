@@ -53,7 +53,7 @@ class CpuBackend(HostBackend):
         self.teams = threads or usable_cores()
         self._library = _library(self.simd)
         self._helpers = ThreadPoolExecutor(max(self.teams - 1, 1), "bbbc")
-        self._slabs = self.empty((0,), np.int64)
+        self._scratch = self.empty((0,), np.int64)
 
     def hardware(self) -> str:
         return f"{processor_name()}, {self.simd}, {self.teams} thread{'s' * (self.teams > 1)}"
@@ -61,9 +61,9 @@ class CpuBackend(HostBackend):
     def run(self, call: Call) -> None:
         threads = min(self.teams, len(call.tasks), 1 + call.work // _WORK_FOR_A_THREAD)
         scratch = call.demand.scratch_bytes
-        if self._slabs.nbytes < threads * scratch:
-            self._slabs = self.empty((threads * scratch // 8,), np.int64)
-        header = (call.tasks.start, call.tasks.stop, scratch, 0, self._slabs.ctypes.data)
+        if self._scratch.nbytes < threads * scratch:
+            self._scratch = self.empty((threads * scratch // 8,), np.int64)
+        header = (call.tasks.start, call.tasks.stop, scratch, self._scratch.ctypes.data, 0, 0, 0)
         launch = np.array([header], struct(call.program.entry, "Launch").dtype)
         taken = np.zeros(1, np.int64)
         pointers = [ctypes.c_void_p(part.ctypes.data) for part in (launch, *call.structs, taken)]

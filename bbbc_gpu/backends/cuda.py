@@ -21,6 +21,11 @@ COMPILE_OPTIONS = ("-std=c++17", "--fmad=false")  # fused arithmetic would diffe
 DEFAULT_SHARED_BYTES = 48 * 1024  # a kernel must opt in to more
 
 
+def fitting_options(kernel: str, pieces: int) -> tuple[str, ...]:
+    """include/launch.cuh is the other side."""
+    return f'-DBBBC_FITTED="{kernel}"', f"-DBBBC_FITTED_PIECES={pieces}"
+
+
 def device_count() -> int:
     """How many cards CuPy sees. Raises BackendUnavailable where that is none."""
     try:
@@ -50,10 +55,10 @@ class CudaBackend(Card):
             self._properties = cupy.cuda.runtime.getDeviceProperties(device)
         processors = self._properties["multiProcessorCount"]
         super().__init__(processors, self._properties["sharedMemPerBlockOptin"], host)
-        self._modules: dict[Path, Any] = {}
-        self._kernels: dict[str, Any] = {}
+        self._modules: dict[Path | tuple[str, int], Any] = {}
+        self._kernels: dict[tuple[str, int], Any] = {}
         self._occupancies: dict[tuple[str, Shape], int] = {}
-        self._slabs = self.empty((1,), np.int64)
+        self._scratch = self.empty((1,), np.int64)
 
     @contextmanager
     def _on_device(self) -> Iterator[None]:
@@ -114,15 +119,24 @@ class CudaBackend(Card):
     def close(self) -> None:
         """CuPy's pool would keep the run's memory from other programs and libraries."""
         super().close()
-        self._slabs = None
+        self._scratch = None
         gc.collect()  # a run's objects refer to each other
         with suppress(DeviceFault), self._on_device():
             self._cupy.get_default_memory_pool().free_all_blocks()
 
     def prepare(self, program: Program) -> None:
-        if program.entry in self._modules:
-            return
-        module = self._cupy.RawModule(code=flattened(program.entry), options=COMPILE_OPTIONS)
+        if program.entry not in self._modules:
+            self._modules[program.entry] = self._compiled(program)
+
+    def fit(self, program: Program, operation: str, shape: Shape) -> None:
+        if (key := (program.kernel(operation), shape.pieces)) not in self._modules:
+            self._modules[key] = self._compiled(program, *fitting_options(*key))
+            self._kernels.pop(key, None)
+            self._occupancies.clear()
+
+    def _compiled(self, program: Program, *options: str) -> Any:
+        source = flattened(program.entry)
+        module = self._cupy.RawModule(code=source, options=COMPILE_OPTIONS + options)
         try:
             with self._on_device():
                 module.compile()
@@ -130,37 +144,38 @@ class CudaBackend(Card):
             raise BackendUnavailable(
                 f"the kernels do not compile for this card ({error}): {install_hint()}"
             ) from error
-        self._modules[program.entry] = module
+        return module
 
-    def _kernel(self, program: Program, operation: str) -> Any:
-        name = program.kernel(operation)
-        if name not in self._kernels:
+    def _kernel(self, program: Program, operation: str, shape: Shape) -> Any:
+        key = program.kernel(operation), shape.pieces
+        if key not in self._kernels:
             self.prepare(program)
-            kernel = self._modules[program.entry].get_function(name)
+            kernel = self._modules.get(key, self._modules[program.entry]).get_function(key[0])
             if (most := self._properties["sharedMemPerBlockOptin"]) > DEFAULT_SHARED_BYTES:
                 kernel.max_dynamic_shared_size_bytes = most
-            self._kernels[name] = kernel
-        return self._kernels[name]
+            self._kernels[key] = kernel
+        return self._kernels[key]
 
     def blocks_a_processor(self, program: Program, operation: str, shape: Shape) -> int:
         key = program.kernel(operation), shape
         if key not in self._occupancies:
             ask = self._cupy.cuda.driver.occupancyMaxActiveBlocksPerMultiprocessor
             with self._on_device():
-                function = self._kernel(program, operation).kernel
+                function = self._kernel(program, operation, shape).kernel
                 self._occupancies[key] = ask(function.ptr, shape.threads, shape.shared_bytes)
         return self._occupancies[key]
 
     def run(self, call: Call) -> None:
         shape = self.shape(call.demand)
         blocks = min(len(call.tasks), self.teams_for(call.program, call.operation, call.demand))
-        if not shape.on_chip and self._slabs.nbytes < blocks * shape.scratch_bytes:
-            self._slabs = self.empty((blocks * shape.scratch_bytes // 8,), np.int64)
-        tasks, slabs = call.tasks, self.address(self._slabs)
-        header = (tasks.start, tasks.stop, shape.scratch_bytes, shape.on_chip, slabs)
+        if self._scratch.nbytes < blocks * shape.global_bytes:
+            self._scratch = self.empty((blocks * shape.global_bytes // 8,), np.int64)
+        scratch = call.demand.scratch_bytes, self.address(self._scratch)
+        on_chip = shape.pieces, shape.chip_begin, shape.shared_bytes
+        header = call.tasks.start, call.tasks.stop, *scratch, *on_chip
         launch = np.array([header], struct(call.program.entry, "Launch").dtype)
         with self._on_device():
             # CuPy passes a host array of one element by value, which is how a struct travels.
-            self._kernel(call.program, call.operation)(
+            self._kernel(call.program, call.operation, shape)(
                 (blocks,), (shape.threads,), (launch, *call.structs), shared_mem=shape.shared_bytes
             )

@@ -11,7 +11,7 @@ from numpy.typing import DTypeLike
 
 from ..arrays import Array
 from . import cgroups
-from .base import Backend, aligned_empty
+from .base import ALIGNMENT, Backend, aligned_empty
 
 
 def usable_cores() -> int:
@@ -43,10 +43,13 @@ class HostBackend(Backend):
         return aligned_empty(shape, dtype, np.zeros)
 
     def upload(self, array: Array) -> Array:
-        return np.array(array, order="C")
+        copy = aligned_empty(array.shape, array.dtype)
+        copy[...] = array
+        return copy
 
     def share(self, array: Array) -> Array:
-        return np.ascontiguousarray(array)
+        is_fit = array.flags.c_contiguous and not array.ctypes.data % ALIGNMENT
+        return array if is_fit else HostBackend.upload(self, array)
 
     def download(self, array: Array) -> Array:
         return array.copy()

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
-from .base import MOST_THREADS, Backend, Call, Demand, Program
+from .base import ALIGNMENT, MOST_THREADS, Backend, Call, Demand, Program
 from .signatures import Struct, struct
 
 LAUNCH_WORK = 80_000_000
@@ -35,6 +35,8 @@ def pack(backend: Backend, signature: Struct, values: Mapping[str, Any]) -> Arra
         if array.dtype != element or not array.flags.c_contiguous:
             raise TypeError(f"{signature.name}.{name} must be a contiguous array of {element}")
         words.append(backend.address(array))
+        if words[-1] % ALIGNMENT and name not in ("row", "rows"):
+            raise TypeError(f"{signature.name}.{name} must be aligned to {ALIGNMENT} bytes")
     return np.array([tuple(words)], signature.dtype)
 
 

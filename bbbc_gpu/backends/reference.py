@@ -65,8 +65,11 @@ class Reference(ABC):
     def embed(self, tasks: Array, rows: Array, features: Array) -> None:
         features[tasks] = self.embedded(rows[tasks])
 
-    def copy_rows(self, tasks: Array, source: Array, target: Array, pairs: Array) -> None:
-        target[pairs[tasks, 1]] = source[pairs[tasks, 0]]
+    def copy_rows(
+        self, tasks: Array, source: Array, target: Array, pairs: Array, stretches: int
+    ) -> None:
+        copied = pairs[np.unique(tasks // stretches)]
+        target[copied[:, 1]] = source[copied[:, 0]]
 
     def shake(self, tasks: Array, elites: Array, orders: Array, rows: Array, key: int) -> None:
         rows[tasks] = elites[orders[tasks, PARENT]]

@@ -47,7 +47,7 @@ def struct(entry: Path, name: str) -> Struct:
     at = 0
     while field := _FIELD.match(body[1], at):
         const, element, pointer, field_name = field.groups()
-        if element == "SearchArgs":  # its fields are laid out as if they stood here
+        if element.endswith("Args"):  # its fields are laid out as if they stood here
             fields |= struct(entry, element).fields
             written += struct(entry, element).written
         elif pointer or element == "i64":

@@ -1,16 +1,17 @@
 """Improving the members: the paper's neighbours and descent, and a problem's strong search."""
 
 import time
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, DeviceArray
 from ..backends.launch import LAUNCH_WORK
 from ..backends.random import Random
 from ..backends.reference import is_better
 from .context import Context
 from .midway import Bookmark
+from .operators import Operators
 from .parameters import MOST_EFFORT
 from .population import Population
 from .search import Search
@@ -19,6 +20,7 @@ from .watch import Stop
 
 THINNEST_SLICE = 50_000
 AFTER_OPENING = 0.08  # the share of the time that is left for the search, at the least
+CLOSING_SHARE = 0.06  # of an opening's effort, at the most
 EVALUATIONS = 4  # what setting a search up, and scoring its result, take at the least
 
 
@@ -85,7 +87,24 @@ class LocalSearch:
         if (row := operators.model.opening_row(random.branch(2), each)) is not None:
             starts = operators.take(operators.scored(row[None]), 0 * origins)
         found = self._run(starts, self._search.opening(), each, random, bookmark)
-        return self._with_gains(population, origins, found)
+        opened = self._with_gains(population, origins, found)
+        if work := self._search.closing_work(operators.model, self._context.parameters.parts):
+            return self._closed(opened, min(work, int(CLOSING_SHARE * each)), random.branch(3))
+        return opened
+
+    def _closed(self, population: Population, work: int, random: Random) -> Population:
+        """The best member is searched once more in one part, which a core does fastest."""
+        main, leader = self._context, int(population.ranking()[0])
+        operators = main.operators
+        on_host = Operators(operators.model, operators.backend.host or operators.backend)
+        whole = Context(on_host, replace(main.parameters, parts=1), main.watch)
+        start = on_host.upload([operators.download(population, leader)])
+        found = LocalSearch(whole, self._name).search(start, work, random, self._search.closing())
+        whole.count_evaluations()
+        if population.score(leader) < found.score(0):
+            return population
+        closed = operators.upload([on_host.download(found, 0)])
+        return main.note(operators.replace(population, [leader], closed, [0]))
 
     def _check_time(self) -> None:
         model = self._context.operators.model
@@ -99,8 +118,10 @@ class LocalSearch:
         gains = np.flatnonzero(~is_better(population.scores, found.scores[winners]))
         return self._context.note(operators.replace(population, gains, found, winners[gains]))
 
-    def search(self, starts: Population, budget: int, random: Random) -> Population:
-        return self._run(starts, self._search, budget, random, None)
+    def search(
+        self, starts: Population, budget: int, random: Random, form: Search | None = None
+    ) -> Population:
+        return self._run(starts, form or self._search, budget, random, None)
 
     def _run(
         self,
@@ -115,8 +136,8 @@ class LocalSearch:
             stage, members = paused.stage, operators.scored(paused.starts)
             operators.evaluations -= len(members)  # they were counted before the pause
             budget, form = budget - budget * stage // form.stage_count, form.from_stage(stage)
-        parameters = self._context.parameters
-        slices = Slices(operators, parameters, self._name, members, random, form, stage)
+        parameters, is_saved = self._context.parameters, bool(bookmark and bookmark.is_watched)
+        slices = Slices(operators, parameters, self._name, members, random, form, stage, is_saved)
         return self._finish(slices, max(budget, 1), bookmark)
 
     def _finish(self, slices: Slices, budget: int, bookmark: Bookmark | None) -> Population:
@@ -124,8 +145,6 @@ class LocalSearch:
         allowed = budget
         if bookmark and (paused := bookmark.search()) and slices.take_up(paused):
             allowed = paused.budget
-        elif bookmark and bookmark.is_watched:
-            slices.clear()
         stages = slices.search.stage_count
         stage_work = budget // stages + 1 if stages > 1 else MOST_EFFORT
         first_slice: tuple[float, int] | None = None  # it also sets the searches up
@@ -136,7 +155,7 @@ class LocalSearch:
                 self._show_best(slices)
                 if slices.running:
                     if slices.done % stage_work == 0:
-                        self._offer(slices.rows, 0)
+                        self._end_stage(slices)
                     if bookmark:
                         bookmark.after_slice(slices.paused)
                     context.check()
@@ -176,27 +195,37 @@ class LocalSearch:
             budget - done, seconds_each, self._kept_seconds
         )
 
+    def _end_stage(self, slices: Slices) -> None:
+        """The worse half of the members gives way to copies of the better half."""
+        ranked = self._offer(slices.rows).ranking()
+        if culled := len(ranked) // 2:
+            parents = np.arange(len(ranked))
+            parents[ranked[-culled:]] = ranked[:culled]
+            slices.replace_states(parents)
+
     def _show_best(self, slices: Slices) -> None:
         watch, costs = self._context.watch, slices.reports["best_cost"]
         at_goal = np.flatnonzero(costs <= watch.goal)
         if at_goal.size:
             # Whichever got there with the least work wins, wherever the slices happened to end.
-            first = at_goal[slices.reports["work_before_step"][at_goal].argmin()]
-            self._offer(slices.rows, int(first))
+            first = int(at_goal[slices.reports["work_before_step"][at_goal].argmin()])
+            self._offer(slices.rows[first : first + 1])
             self._context.check()
-        elif watch.best is not None and costs.min() < watch.best.cost:
-            self._offer(slices.rows, int(costs.argmin()))
+        elif watch.best is not None and costs[best := int(costs.argmin())] < watch.best.cost:
+            self._offer(slices.rows[best : best + 1])
 
     def _salvage(self, slices: Slices) -> None:
         """Parts do not know their member's cost, and an anneal need not follow it."""
         if self._context.parameters.parts > 1 or slices.search.is_scheduled:
             slices.publish_winners()
-            for member in range(min(len(slices.rows), 2)):
-                self._offer(slices.rows, member)
+            self._offer(slices.rows[: self._context.operators.backend.teams])
 
-    def _offer(self, rows: Any, index: int) -> None:
-        operators = self._context.operators
-        member = operators.download(operators.evaluate(rows[index : index + 1]), 0)
-        operators.evaluations -= 1  # the search has counted it
+    def _offer(self, rows: DeviceArray) -> Population:
+        """Shows the watch the best of them."""
+        operators, watch = self._context.operators, self._context.watch
+        found = operators.evaluate(rows)
+        operators.evaluations -= len(found)  # the search has counted them
         self._context.count_evaluations()
-        self._context.watch.offer(member)
+        if watch.improves(found.score(best := int(found.ranking()[0]))):
+            watch.offer(operators.download(found, best))
+        return found

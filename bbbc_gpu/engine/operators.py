@@ -16,6 +16,9 @@ from .searchable import Searchable
 Indices = Sequence[int] | Array
 RECOMBINATION_WORK = 10  # in evaluations
 LEAST_TIMED_WORK = 50_000_000  # the timing of a shorter construction is mostly noise
+LEAST_STRETCH = 4096  # of a member, for a team of a crew
+# A crew's Evaluate adds atomically, which takes a core several times as long.
+SMALLEST_CREWS = {"Evaluate": 8, "Prepare": 2}
 
 
 class Operators:
@@ -26,10 +29,38 @@ class Operators:
         self.evaluations = 0
         self.slowness = 1.0
         """A first construction's time over its estimate. Huge instances miss the caches."""
+        self.forced_crew: int | None = None
+        """For checks, whose members are small."""
 
     def run(self, operation: str, tasks: int, task_work: int, **arguments: Any) -> None:
         demand = Demand(self.model.scratch_bytes(self.backend))
         self.launch(operation, tasks, arguments, task_work=task_work, demand=demand)
+
+    def run_on_members(
+        self, operation: str, members: int, work: int, lone_work: int = 0, **arguments: Any
+    ) -> None:
+        """Few huge members get a crew each. `lone_work` is the part that one team does even so."""
+        backend, teams = self.backend, self._crew_for(members)
+        if operation not in self.model.program.crewed or not (
+            self.forced_crew or teams >= SMALLEST_CREWS[operation]
+        ):
+            return self.run(operation, members, work, **arguments)
+        size = self.model.scratch_bytes(backend)
+        arguments |= {
+            "members": members,
+            "teams": teams,
+            "counters": backend.zeros((members + 1,), np.int64),
+            "workspaces": backend.empty((members, size // 8), np.int64),
+            "workspace_bytes": size,
+        }
+        work = lone_work + work // teams
+        return self.launch(
+            f"Crew{operation}", members * teams, arguments, task_work=work, cut=False
+        )
+
+    def _crew_for(self, members: int) -> int:
+        most = min(self.backend.teams // members, self.model.width // LEAST_STRETCH)
+        return self.forced_crew or max(most, 1)
 
     def new_rows(self, count: int) -> DeviceArray:
         return self.backend.empty((count, self.model.width), np.int32)
@@ -67,14 +98,25 @@ class Operators:
     ) -> None:
         if len(rows):
             pairs = self.backend.upload(np.column_stack([rows, places]).astype(np.int64))
-            arguments = {"source": source, "target": target, "pairs": pairs}
-            self.launch("CopyRows", len(rows), arguments, task_work=self.model.width, cut=False)
+            stretches = self._crew_for(len(rows))
+            arguments = {"source": source, "target": target, "pairs": pairs, "stretches": stretches}
+            tasks, work = len(rows) * stretches, self.model.width // stretches
+            self.launch("CopyRows", tasks, arguments, task_work=work, cut=False)
 
     def evaluate(self, rows: DeviceArray) -> Population:
         scores = self.backend.empty((len(rows), 2), np.int64)
-        self.run("Evaluate", len(rows), self.model.evaluation_work, rows=rows, scores=scores)
+        work = self.model.evaluation_work
+        self.run_on_members("Evaluate", len(rows), work, rows=rows, scores=scores)
         self.evaluations += len(rows)
         return Population(rows, self.backend.download(scores))
+
+    def prepare(self, rows: DeviceArray, key: int) -> DeviceArray:
+        """What the problem's searches read beside the rows."""
+        model = self.model
+        prepared = self.backend.empty((len(rows), model.prepared_width(self.backend)), np.int32)
+        work = model.preparation_work, model.lone_preparation_work
+        self.run_on_members("Prepare", len(rows), *work, rows=rows, prepared=prepared, key=key)
+        return prepared
 
     def scored(self, rows: Array) -> Population:
         """A population from rows on the host."""

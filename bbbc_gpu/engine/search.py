@@ -40,9 +40,17 @@ class Search(Settings):
         """The form that it takes on members that have only just been constructed."""
         return self
 
+    def closing(self) -> Self:
+        """The form that mends, in one part, what an opening in many has left at their borders."""
+        return self
+
+    def closing_work(self, instance: Any, parts: int) -> int:
+        """The most that is worth spending on that."""
+        return 0
+
     @property
     def stage_count(self) -> int:
-        """Its members are scored after each stage."""
+        """After each stage of a joint search, its members are scored and the best are picked."""
         return 1
 
     def from_stage(self, stage: int) -> Self:

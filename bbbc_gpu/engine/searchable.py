@@ -33,6 +33,8 @@ class Searchable(ABC):
     """For one member, in nanoseconds of a usual core, as are the next two."""
     construction_work: int
     preparation_work: int = 0
+    lone_preparation_work: int = 0
+    """The part of that which a crew cannot share."""
     tries_a_move: int = 1
     """How often, on the mean, a move is drawn before it changes the member."""
     searches: tuple[type[Search], ...]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import DeviceArray
+from ..arrays import Array, DeviceArray
 from ..backends.base import Backend, Demand
 from ..backends.random import Random
 from ..backends.signatures import struct
@@ -29,6 +29,8 @@ class Footprint:
     search: Search
     state_bytes: int
     states_a_member: int
+    tasks_a_state: int
+    attempts: int
     demand: Demand
     teams: int
     """How many such tasks run at once."""
@@ -41,13 +43,15 @@ class Footprint:
 def footprint(model: Searchable, backend: Backend, name: str, parameters: Parameters) -> Footprint:
     search, parts = model.search(name, parameters), parameters.parts
     sizes = {"parts": parts, "attempts": 1, **search.arguments()}
-    state, states = model.memory(backend, search.kernel, **sizes), parameters.tasks_a_member
-    demand = Demand(staged_bytes=state.piece_ends, threads=search.threads(model, parts))
+    state, threads = model.memory(backend, search.kernel, **sizes), search.threads(model, parts)
     if search.is_joint:
-        scratch = model.memory(backend, f"{search.kernel}Scratch", **sizes).total_bytes
-        states, demand = 1, Demand(scratch, threads=demand.threads)
+        scratch = model.memory(backend, f"{search.kernel}Scratch", **sizes)
+        counts, demand = (1, parts, 1), Demand(scratch.total_bytes, scratch.piece_ends, threads)
+    else:
+        tasks = parameters.tasks_a_member
+        counts, demand = (tasks, 1, tasks // parts), Demand(0, state.piece_ends, threads)
     teams = backend.teams_for(model.program, search.kernel, demand)
-    return Footprint(search, state.total_bytes, states, demand, teams)
+    return Footprint(search, state.total_bytes, *counts, demand, teams)
 
 
 class Slices:
@@ -60,6 +64,7 @@ class Slices:
         random: Random,
         form: Search | None = None,
         stage: int = 0,
+        is_saved: bool = False,
     ) -> None:
         """`form` is the named search with other settings, which take the same memory."""
         backend, model = operators.backend, operators.model
@@ -67,9 +72,7 @@ class Slices:
         self._footprint = footprint(model, backend, name, parameters)
         self.search, self.teams = form or self._footprint.search, self._footprint.teams
         self._start_work = self.search.start_work(model, parameters.parts)
-        states, is_joint = self._footprint.states_a_member, self.search.is_joint
-        self._attempts = 1 if is_joint else states // parameters.parts
-        self._tasks_a_state = parameters.parts if is_joint else 1
+        states, self._attempts = self._footprint.states_a_member, self._footprint.attempts
         self._winners = np.zeros(len(starts) * states // self._attempts, np.int64)
         self.done = 0
         """The work at which the last slice ended."""
@@ -80,18 +83,16 @@ class Slices:
 
         prepared = starts.rows
         if self.search.is_prepared:
-            prepared = backend.empty((len(starts), model.prepared_width(backend)), np.int32)
-            work, key = model.preparation_work, random.kernel_key(1)
-            operators.run(
-                "Prepare", len(starts), work, rows=starts.rows, prepared=prepared, key=key
-            )
+            prepared = operators.prepare(starts.rows, random.kernel_key(1))
         tasks, size = len(self.reports), self._footprint.state_bytes
+        # Memory that may be written to a file must hold nothing else of the process's.
+        allocate = backend.zeros if is_saved or self.search.is_joint else backend.empty
         self._arguments: dict[str, Any] = self.search.arguments() | {
             "rows": starts.rows,
             "prepared": prepared,
             "costs": backend.upload(starts.costs),
             "new_rows": self.rows,
-            "states": backend.empty((tasks, size // 8), np.int64),
+            "states": allocate((tasks, size // 8), np.int64),
             "state_bytes": size,
             "reports": backend.empty((tasks, len(self.reports.dtype)), np.int64),
             "parts": parameters.parts,
@@ -100,14 +101,14 @@ class Slices:
             "resume": False,
             "key": random.kernel_key(0),
         }
-        if is_joint:
-            self._arguments["members"] = len(starts)
-            self.clear()
+        if self.search.is_joint:
+            own = backend.upload(np.arange(len(starts)))
+            self._arguments |= {"members": len(starts), "parents": own}
 
     @property
     def running(self) -> int:
         """Tasks."""
-        return int((self.reports["finished"] == 0).sum()) * self._tasks_a_state
+        return int((self.reports["finished"] == 0).sum()) * self._footprint.tasks_a_state
 
     def advance(self, work: int, budget: int, goal: int) -> None:
         """Lets each task do this much more of its budget."""
@@ -120,11 +121,12 @@ class Slices:
         self.reports = reports.view(self.reports.dtype)[:, 0]
         operators.evaluations += int(self.reports["evaluations"].sum()) - counted
 
-    def clear(self) -> None:
-        """Memory that may be written to a file must hold nothing else of the process's."""
-        shape = self._arguments["states"].shape
-        self._arguments["states"] = None
-        self._arguments["states"] = self._operators.backend.zeros(shape, np.int64)
+    def replace_states(self, parents: Array) -> None:
+        """Each member of a joint search goes on from its parent's state. Parents keep their own."""
+        own = self._arguments["parents"]
+        self._arguments["parents"] = self._operators.backend.upload(parents)
+        self._launch(self._footprint.state_bytes // 4 // self._footprint.tasks_a_state)
+        self._arguments["parents"] = own
 
     def paused(self) -> PausedSearch:
         download, arguments = self._operators.backend.download, self._arguments
@@ -168,7 +170,7 @@ class Slices:
     def _launch(self, task_work: int) -> None:
         self._operators.launch(
             self.search.kernel,
-            len(self.reports) * self._tasks_a_state,
+            len(self.reports) * self._footprint.tasks_a_state,
             dict(self._arguments),
             task_work=task_work,
             demand=self._footprint.demand,

@@ -62,12 +62,14 @@ class Pace:
     """Of each, while all are at work, as a share of a usual core's."""
 
 
-def unmeasured_pace(model: Model[Any], backend: Backend, request: Request) -> Pace:
+def unmeasured_pace(
+    model: Model[Any], backend: Backend, request: Request, speed: float | None = None
+) -> Pace:
     """How many teams run at once depends on the search, so this takes a first plan to find out."""
     if not isinstance(backend, Card):
         teams = 2 if backend.compiled and not request.timed else backend.teams
         return Pace(teams, backend.team_speed)
-    pace = Pace(backend.teams, backend.team_speed)
+    pace = Pace(backend.teams, speed or backend.team_speed)
     first = plan(model, backend, request, pace)
     if not first.searches:
         return pace

@@ -14,12 +14,13 @@ from bbbc_gpu.backends.card import Card, Shape, shape_within
 from bbbc_gpu.backends.cpu import CpuBackend
 from bbbc_gpu.backends.host import HostBackend, free_host_bytes
 from bbbc_gpu.backends.signatures import struct
-from bbbc_gpu.runs.device import selection
+from bbbc_gpu.runs.device import proof, selection
 
 from . import rates
 from .models import MODELS, CardModel
 
 LAUNCH_SECONDS = TRANSFER_SECONDS = 40e-6
+OPENING_SECONDS = 0.6  # 0.35 to import CuPy, and an estimate for the context and cached kernels
 BYTES_A_SECOND = 5e9  # over PCIe, from pageable memory
 
 
@@ -93,8 +94,8 @@ class VirtualCard(Card, HostBackend):
             if call.kernel == "Shop_Tabu" and call.arguments["window"] > rates.LARGEST_WINDOW:
                 rate *= rates.LARGER_WINDOWS
             cycles = rates.TASK_CYCLES + work * rate
-            if call.demand.staged_bytes:
-                cycles += rates.STAGING_CYCLES * shape.scratch_bytes / 8 / shape.threads
+            if not call.demand.scratch_bytes:
+                cycles += rates.STAGING_CYCLES * shape.chip_bytes / 8 / shape.threads
             waves = -(-len(call.tasks) // self.teams_for(call.program, call.operation, call.demand))
             seconds = LAUNCH_SECONDS + waves * cycles / 1e9 / self._model.gigahertz
         self._clock.charge(call.kernel, seconds)
@@ -110,7 +111,7 @@ class VirtualCard(Card, HostBackend):
         before = work["work"].copy() if call.arguments["resume"] else 0
         self._kernels.run(replace(call, work=2**60))
         setting_up = 0 if call.arguments["resume"] else estimate - call.arguments["until"]
-        return float((work["work"] - before).max() + setting_up)
+        return float((work["work"] - before).max() + setting_up) or estimate
 
     def close(self) -> None:
         super().close()
@@ -123,6 +124,7 @@ def installed(model: CardModel) -> Iterator[Clock]:
     clock = Clock()
 
     def card(program: Program, threads: int | None, device: int) -> Card:
+        clock.charge("opening", OPENING_SECONDS)
         return VirtualCard(model, clock, threads)
 
     with (
@@ -130,5 +132,6 @@ def installed(model: CardModel) -> Iterator[Clock]:
         mock.patch.dict("os.environ", XDG_CACHE_HOME=cache),
         mock.patch.multiple(time, monotonic=clock, perf_counter=clock),
         mock.patch.multiple(selection, _proven_card=card, _has_driver_and_cupy=lambda: True),
+        mock.patch.object(proof, "prove_once"),
     ):
         yield clock

@@ -32,6 +32,7 @@ from ..support import ROOT, answer, context_for, sample
 pytestmark = pytest.mark.emulated
 # Threads, and the shared memory that a block may have. 2 KB hold only a state's first pieces.
 LAYOUTS = [(32, 0), (32, 99 * 1024), (64, 2048), (96, 0), (128, 99 * 1024), (256, 2048)]
+WRONG_AT = "progress.evaluations += tried + (team.size == %d);"
 TINY = {"population": 3, "pool_size": 3, "effort": 15_000, "starts": 0, "breadth": 2}
 
 
@@ -217,8 +218,11 @@ def test_a_card_proves_itself_once(card):
     [
         ("task += gridDim.x", "task += 2 * gridDim.x"),
         ("progress = *saved;", "progress = *saved, ++progress.evaluations;"),
-        ("body(team, task);", "if (launch.on_chip || !launch.scratch_bytes) body(team, task);"),
-        ("body(team, task);", "if (launch.on_chip < 48 * 1024) body(team, task);"),
+        (
+            "body(team, task);",
+            "if (launch.pieces_on_chip || !launch.scratch_bytes) body(team, task);",
+        ),
+        ("body(team, task);", "if (launch.chip_begin < 48 * 1024) body(team, task);"),
     ],
     ids=["striding", "resuming", "global scratch", "shared memory over 48 KB"],
 )
@@ -360,3 +364,24 @@ def test_the_stand_in_asks_nothing_that_the_installed_cupy_lacks():
     assert hasattr(cupy.cuda.MemoryPointer, "ptr")
     assert hasattr(cupy.RawKernel, "kernel")
     assert hasattr(cupy.cuda.function.Function, "ptr")
+
+
+def test_the_first_use_runs_the_searches_in_the_largest_blocks(card, monkeypatch):
+    monkeypatch.setattr(cuda.CudaBackend, "forced_threads", None)
+    card.checks = "barriers"
+    card.rewrite = lambda text: text.replace("progress.evaluations += tried;", WRONG_AT % 256)
+    with pytest.raises(
+        bbbc.BackendUnavailable, match="differs from the reference in Bins_Exchange"
+    ):
+        bbbc.solve(sample("bpp"), backend="cuda", generations=1, parameters=TINY)
+
+
+def test_a_plans_search_is_compiled_for_its_blocks_and_proven_in_them(card, monkeypatch):
+    monkeypatch.setattr(cuda.CudaBackend, "forced_threads", None)
+    card.checks = "barriers"
+    card.rewrite = lambda text: text.replace("progress.evaluations += tried;", WRONG_AT % 128)
+    run = {"generations": 1, "parameters": TINY | {"search": "exchange"}}
+    assert bbbc.solve(sample("bpp", 70), **run).backend == "cuda"
+    assert ("Bins_Exchange", 2) in card.fitted_launches
+    with pytest.warns(RuntimeWarning, match="using the CPU.*differs from the reference"):
+        assert bbbc.solve(sample("bpp", 500), **run).backend == "cpu"

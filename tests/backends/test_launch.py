@@ -24,12 +24,19 @@ ROWS, SCORES = np.zeros((2, 18), np.int32), np.zeros((2, 2), np.int64)
         ({"rows": ROWS, "scores": SCORES, "more": 1}, "missing or unknown"),
         ({"rows": ROWS.astype(np.int64), "scores": SCORES}, "contiguous array of int32"),
         ({"rows": ROWS[:, ::2], "scores": SCORES}, "contiguous"),
+        ({"rows": ROWS, "scores": np.zeros(5, np.int64)[1:].reshape(2, 2)}, "aligned to 16 bytes"),
         ({"rows": ROWS.tolist(), "scores": SCORES}, "array of the cpu backend"),
     ],
 )
 def test_a_launch_is_checked_against_the_source(arguments, cause):
     with pytest.raises(TypeError, match=cause):
         context_for(sample("qap")).operators.run("Evaluate", 2, 1, **arguments)
+
+
+def test_a_host_backend_aligns_what_it_is_given():
+    backend, odd = context_for(sample("qap")).operators.backend, np.arange(9, dtype=np.int32)[1:]
+    for array in (backend.share(odd), backend.upload(odd)):
+        assert (array.ctypes.data % 16, array.tolist()) == (0, odd.tolist())
 
 
 def test_random_numbers_are_splitmix64():

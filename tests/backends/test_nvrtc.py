@@ -6,12 +6,22 @@ import re
 import pytest
 
 from bbbc_gpu.backends import memory
+from bbbc_gpu.backends.card import WHOLE
+from bbbc_gpu.backends.cuda import fitting_options
 from bbbc_gpu.backends.signatures import kernel_names, struct
 from bbbc_gpu.backends.source import flattened
 from bench.offline import ARCHITECTURES, ENTRIES, nvrtc, resources
 
 pytestmark = pytest.mark.nvrtc
 CHOSEN = [int(a) for a in os.environ.get("BBBC_ARCHITECTURES", "").split(",") if a] or ARCHITECTURES
+MOST_STACK = 96  # bytes
+# With their sources, and numbers of pieces on chip.
+FITTED = {
+    "Qap32_Tabu": ("qap", 3),
+    "Shop_Tabu": ("jssp", 5),
+    "Shop_Sweep": ("jssp", 0, 2, WHOLE),
+    "Bins_Exchange": ("bpp", 2),
+}
 SAME_TYPE = """
 template <class A, class B> constexpr bool same = false;
 template <class A> constexpr bool same<A, A> = true;
@@ -25,6 +35,37 @@ def test_every_kernel_compiles_without_warnings_or_spills(entry, architecture):
     working = [name for name in kernels if not name.endswith(memory.SUFFIX)]
     assert sorted(working) == sorted(kernel_names(entry))
     assert {name: used.spill_bytes for name, used in kernels.items() if used.spill_bytes} == {}
+    assert _on_the_stack(entry, kernels) == {}
+
+
+def _on_the_stack(entry, kernels):
+    """A few small arrays with a running index must be there, but no search's whole state."""
+    return {
+        name: kernels[name].stack_bytes
+        for name in kernel_names(entry)
+        if "states" in _structs_of(entry, name)[2].fields and kernels[name].stack_bytes > MOST_STACK
+    }
+
+
+@pytest.mark.parametrize(
+    ("kernel", "entry", "pieces"),
+    [(kernel, entry, pieces) for kernel, (entry, *counts) in FITTED.items() for pieces in counts],
+)
+def test_a_fitted_search_knows_where_its_arrays_are(kernel, entry, pieces):
+    options = fitting_options(kernel, pieces)
+    used = resources(ENTRIES[entry], CHOSEN[0], *options)[kernel]
+    assert (used.spill_bytes, used.stack_bytes <= MOST_STACK) == (0, True)
+    ptx = nvrtc(flattened(ENTRIES[entry]), "ptx", "-arch=compute_80", *options)[0].decode()
+    spaces = set(re.findall(r"\b(?:ld|st)\.(\w+)", ptx))
+    assert spaces == {"shared", "global", "param"}  # a generic access would have its type there
+
+
+def test_the_stack_shows_a_search_that_refers_to_itself(monkeypatch):
+    entry, held = ENTRIES["factory"], "const Graph<Numbers> graph;  //"
+    source = flattened(entry).replace(held, held.replace(">", ">&"))
+    monkeypatch.setattr("bench.offline.flattened", lambda _: source)
+    kernels = resources(entry, CHOSEN[0], *fitting_options("Factory_Flex", 2))
+    assert list(_on_the_stack(entry, kernels)) == ["Factory_Flex"]
 
 
 def _structs_of(entry, kernel):
@@ -34,6 +75,11 @@ def _structs_of(entry, kernel):
 
 def _assertions(signature, common):
     """A search's arguments begin with the common ones, as one field."""
+    if "workspaces" in signature.fields and signature.name != "CrewArgs":
+        whole, own = signature.name, signature.name.removeprefix("Crew")
+        yield f"static_assert(same<decltype({whole}::own), {own}>);"
+        yield f"static_assert([] {{ {whole} s{{}}; auto& [a, b] = s; return &a == &s.crew; }}());"
+        return
     is_search = signature is not common and "states" in signature.fields
     own = dict(list(signature.fields.items())[is_search * len(common.fields) :])
     for name, element in own.items():
@@ -53,6 +99,9 @@ def _assertions(signature, common):
 def test_what_a_launch_packs_is_what_the_ptx_takes(entry):
     signatures = {s.name: s for kernel in kernel_names(entry) for s in _structs_of(entry, kernel)}
     common = signatures["SearchArgs"] = struct(entry, "SearchArgs")
+    signatures["CrewArgs"] = struct(ENTRIES["bpp"], "CrewArgs")
+    if "CrewArgs" not in flattened(entry):
+        del signatures["CrewArgs"]
     checks = "\n".join(line for one in signatures.values() for line in _assertions(one, common))
     ptx, _ = nvrtc(flattened(entry) + SAME_TYPE + checks, "ptx", "-arch=compute_80")
     entries = dict(re.findall(r"\.entry (\w+)\((.*?)\)", ptx.decode(), re.DOTALL))

@@ -13,10 +13,10 @@ from bbbc_gpu.backends.signatures import kernel_names
 from bbbc_gpu.problems.base import KINDS
 from bench.card import rates
 from bench.card.models import MODELS
-from bench.card.virtual import installed
+from bench.card.virtual import OPENING_SECONDS, VirtualCard, installed
 from bench.offline import ENTRIES
 
-from ..support import ROOT, answer, sample
+from ..support import ROOT, answer, context_for, sample
 
 SMALL = replace(MODELS["a100"], processors=4)
 BRIEF = {"generations": 1, "seed": 1}
@@ -34,7 +34,7 @@ def test_the_command_prints_a_simulated_result():
 @pytest.mark.parametrize("card", MODELS)
 def test_every_kernel_has_a_rate(card):
     kernels = [name for entry in ENTRIES.values() for name in kernel_names(entry)]
-    assert all(rates.cycles_a_unit(name, card, Shape(256, 0, 0)) > 0 for name in kernels)
+    assert all(rates.cycles_a_unit(name, card, Shape(256, 0, 0, 0)) > 0 for name in kernels)
 
 
 def test_occupancy_follows_the_scarcest_resource():
@@ -93,3 +93,26 @@ def test_members_are_free_until_the_card_is_full_and_work_never_is():
     crowded = seconds(population=48)
     assert crowded > 2 * one
     assert seconds(replace(SMALL, processors=8), population=48) < 0.6 * crowded
+
+
+def test_opening_the_card_counts_against_the_limit():
+    slow = replace(SMALL, gigahertz=0.001)  # so that a simulated second passes quickly
+    with installed(slow) as clock:
+        bbbc.solve(sample("qap", 40), backend="cuda", time_limit=2 * OPENING_SECONDS)
+        timing = clock.charged["Qap32_Tabu"]
+        clock.charged.clear()
+        result = bbbc.solve(sample("qap", 40), backend="cuda", time_limit=2 * OPENING_SECONDS)
+    assert clock.charged["opening"] == OPENING_SECONDS <= result.history[0].seconds
+    assert clock.charged["Qap32_Tabu"] < min(timing, 1.5 * OPENING_SECONDS)
+
+
+@pytest.mark.parametrize("kind", ["jssp", "bpp"])
+def test_one_huge_member_is_prepared_and_copied_by_many_blocks(kind):
+    def seconds(processors):
+        with installed(card := replace(SMALL, processors=processors)) as clock:
+            operators = context_for(sample(kind, 200_000), VirtualCard(card, clock)).operators
+            member = operators.construct(range(1), 1, False)
+            operators.prepare(operators.take(member, [0]).rows, 1)
+        return sum(s for what, s in clock.charged.items() if what.endswith(("Prepare", "Rows")))
+
+    assert seconds(20) < seconds(1) / 5

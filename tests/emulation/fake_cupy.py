@@ -1,11 +1,14 @@
 """A stand-in for the part of CuPy that the cuda backend uses. It is at least as strict as CuPy."""
 
 import ctypes
+import re
 import weakref
 from dataclasses import dataclass, field
 from types import ModuleType, SimpleNamespace
 
 import numpy as np
+
+from bbbc_gpu.backends.base import ALIGNMENT, aligned_empty
 
 from .build import library
 
@@ -24,6 +27,7 @@ class Card:
     downloads: list = field(default_factory=list)
     uploads: list = field(default_factory=list)
     launches: list = field(default_factory=list)
+    fitted_launches: set = field(default_factory=set)
     allocations: dict = field(default_factory=dict)
     current: int | None = None
     """The card of this thread's context."""
@@ -92,14 +96,17 @@ class ndarray:
 
 def empty(shape, dtype=float, order="C"):
     _require_device()
-    hidden = np.empty(shape, dtype)
+    owner = hidden = np.empty(shape, dtype)  # with no slack, for AddressSanitizer
+    if hidden.ctypes.data % ALIGNMENT:
+        hidden = aligned_empty(shape, dtype)
+        owner = hidden.base
     if hidden.nbytes > memGetInfo()[0]:
         raise OutOfMemoryError(f"Out of memory allocating {hidden.nbytes} bytes")
     hidden.reshape(-1).view(np.uint8)[:] = np.random.default_rng(1).integers(
         256, size=hidden.nbytes
     )
     card.allocations[hidden.ctypes.data] = hidden.nbytes
-    weakref.finalize(hidden, _free, card, hidden.ctypes.data)
+    weakref.finalize(owner, _free, card, hidden.ctypes.data)
     return ndarray(hidden)
 
 
@@ -192,10 +199,10 @@ def get_default_memory_pool():
 
 
 class RawKernel:
-    __slots__ = ("_library", "kernel", "max_dynamic_shared_size_bytes", "name")
+    __slots__ = ("_fitted", "_library", "kernel", "max_dynamic_shared_size_bytes", "name")
 
-    def __init__(self, loaded, name):
-        self._library, self.name = loaded, name
+    def __init__(self, loaded, name, fitted):
+        self._library, self.name, self._fitted = loaded, name, fitted
         self.kernel = SimpleNamespace(ptr=id(self))
         self.max_dynamic_shared_size_bytes = 48 * 1024
 
@@ -213,6 +220,9 @@ class RawKernel:
         count = getattr(self._library, f"sizes_{self.name}")(sizes)
         only_counts = self.name.endswith("Memory")  # such a kernel is given no arrays to touch
         assert [_by_value(arg, only_counts).nbytes for arg in args] == sizes[:count]
+        if self._fitted:  # the emulated kernel is not, so this stands in for its constant
+            assert self._fitted == (self.name, args[0]["pieces_on_chip"][0])
+            card.fitted_launches.add(self._fitted)
         card.launches.append((self.name, grid[0], shared_mem))
         values = (ctypes.c_void_p * count)(*(arg.ctypes.data for arg in args))
         caller = getattr(self._library, f"call_{self.name}")
@@ -239,6 +249,8 @@ def _by_value(arg, may_be_null):
 class RawModule:
     def __init__(self, *, code=None, options=()):
         assert isinstance(options, tuple)
+        fitted = re.search(r'FITTED="(\w+)" -DBBBC_FITTED_PIECES=(\d+)', " ".join(options))
+        self._fitted = fitted and (fitted[1], int(fitted[2]))
         self._code = card.rewrite(code) if card.rewrite else code
 
     def compile(self, log_stream=None):
@@ -247,7 +259,7 @@ class RawModule:
 
     def get_function(self, name):
         _require_device()
-        return RawKernel(library(self._code, card.checks), name)
+        return RawKernel(library(self._code, card.checks), name, self._fitted)
 
 
 def as_module():

@@ -10,7 +10,8 @@ struct BucketSort {
   i32* ends;  // by bucket
 
   BBBC_FN BucketSort(int count, Arena& arena)
-      : items(arena.take<i32>(count)), ends(arena.take<i32>(2 * count + 2)) {}
+      : items(arena.take<i32>(count, ENDS_PIECE)),
+        ends(arena.take<i32>(2 * count + 2, ENDS_PIECE)) {}
 
   // Sorts the items from 0 to `count` by key_of(item), which is from 0 to `most`.
   template <class Key>
@@ -29,15 +30,14 @@ struct BucketSort {
     team.sync();
     if (Team::solo && !shift) return;
 
-    // Each thread finishes a stretch of the buckets, by Shell's method where one is crowded.
-    const auto begin_of = [&](int rank) {
-      const int bucket = int(i64(buckets) * rank / team.size);
-      return bucket ? next[bucket - 1] : 0;
+    // Insertion finishes the buckets, after Shell's method where one is crowded.
+    const auto rank_of = [&](int item) { return i64(shift ? key_of(item) : 0) << 32 | item; };
+    const auto finish = [&](int begin, int stop) {
+      for (int gap = crowd / 3; gap > FEW / 3; gap /= 3) insert(begin, stop, gap | 1, rank_of);
+      insert(begin, stop, 1, rank_of);
     };
-    const auto rank_of = [&](int item) { return i64(key_of(item)) << 32 | item; };
-    const int begin = begin_of(team.rank), stop = begin_of(team.rank + 1);
-    for (int gap = crowd / 3; gap > FEW / 3; gap /= 3) insert(begin, stop, gap | 1, rank_of);
-    insert(begin, stop, 1, rank_of);
+    if constexpr (Team::solo) return finish(0, count);
+    for (int bucket : team.share(buckets)) finish(bucket ? next[bucket - 1] : 0, next[bucket]);
     team.sync();
   }
 

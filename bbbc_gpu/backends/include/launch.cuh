@@ -10,35 +10,48 @@ struct Launch {
   i64 first_task;
   i64 stop_task;
   i64 scratch_bytes;  // for each team
-  i64 on_chip;        // where in shared memory the scratch begins; 0: it is in `slabs`
-  i64* slabs;         // one for each team
+  i64* scratch;
+  i64 pieces_on_chip;
+  i64 chip_begin;  // their place in shared memory
+  i64 chip_end;
 };
 
 #if BBBC_BLOCKS
 
 extern __shared__ __align__(16) char shared_memory[];
 
+// The search of a plan is compiled apart, *fitted* to the number of its pieces that are on chip.
+#if defined(BBBC_FITTED)
+#define BBBC_PIECES(launch) BBBC_FITTED_PIECES
+#define BBBC_IS_WANTED(name) same_text(name, BBBC_FITTED)
+constexpr bool same_text(const char* a, const char* b) {
+  return *a == *b && (!*a || same_text(a + 1, b + 1));
+}
+#else
+#define BBBC_PIECES(launch) int(launch.pieces_on_chip)
+#define BBBC_IS_WANTED(name) true
+#endif
+
 // Blocks stride over the tasks, so the scratch grows with the grid and not with the population.
 template <class Body>
 BBBC_FN void run_tasks(const Launch& launch, Body body) {
-  char* scratch = launch.on_chip
-                      ? shared_memory + launch.on_chip
-                      : reinterpret_cast<char*>(launch.slabs) + blockIdx.x * launch.scratch_bytes;
+  char* scratch = reinterpret_cast<char*>(launch.scratch) + blockIdx.x * launch.scratch_bytes;
   const Team team{{int(threadIdx.x), int(blockDim.x), reinterpret_cast<Pick*>(shared_memory)},
-                  {scratch, scratch + launch.scratch_bytes},
-                  launch.on_chip != 0};
+                  {scratch, scratch + launch.scratch_bytes, BBBC_PIECES(launch),
+                   shared_memory + launch.chip_begin, shared_memory + launch.chip_end}};
   for (i64 task = launch.first_task + blockIdx.x; task < launch.stop_task; task += gridDim.x) {
     body(team, task);
     team.sync();
   }
 }
 
-#define BBBC_KERNEL(Problem, Operation, ...)                                           \
-  extern "C" __global__ void __launch_bounds__(MOST_THREADS, 1) Problem##_##Operation( \
-      const Launch launch, const Problem problem, const Operation##Args args) {        \
-    run_tasks(launch, [&](const Team& team, i64 task) __attribute__((always_inline)) { \
-      __VA_ARGS__(team, problem, args, task);                                          \
-    });                                                                                \
+#define BBBC_KERNEL(Problem, Operation, ...)                                             \
+  extern "C" __global__ void __launch_bounds__(MOST_THREADS, 1) Problem##_##Operation(   \
+      const Launch launch, const Problem problem, const Operation##Args args) {          \
+    if constexpr (BBBC_IS_WANTED(#Problem "_" #Operation))                               \
+      run_tasks(launch, [&](const Team& team, i64 task) __attribute__((always_inline)) { \
+        __VA_ARGS__(team, problem, args, task);                                          \
+      });                                                                                \
   }
 
 #define BBBC_HOST_KERNEL(...)
@@ -48,8 +61,8 @@ BBBC_FN void run_tasks(const Launch& launch, Body body) {
 // Each calling thread takes tasks off a common counter until none is left.
 template <class Body>
 BBBC_FN void run_tasks(const Launch& launch, i64* taken, i64 thread, Body body) {
-  char* scratch = reinterpret_cast<char*>(launch.slabs) + thread * launch.scratch_bytes;
-  const Team team{{}, {scratch, scratch + launch.scratch_bytes}, false};
+  char* scratch = reinterpret_cast<char*>(launch.scratch) + thread * launch.scratch_bytes;
+  const Team team{{}, {scratch, scratch + launch.scratch_bytes}};
   for (;;) {
     const i64 task = launch.first_task + __atomic_fetch_add(taken, 1, __ATOMIC_RELAXED);
     if (task >= launch.stop_task) return;

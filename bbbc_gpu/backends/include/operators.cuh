@@ -120,13 +120,17 @@ struct CopyRowsArgs {
   const i32* source;
   i32* target;
   const i64* pairs;  // source row, target row
+  i64 stretches;     // of a row, which are a task each
 };
 
 template <class Problem>
 BBBC_FN void copy_rows(const Team& team, const Problem& problem, const CopyRowsArgs& args,
                        i64 task) {
-  team.copy(args.target + args.pairs[2 * task + 1] * problem.width,
-            args.source + args.pairs[2 * task] * problem.width, problem.width);
+  const i64 *pair = args.pairs + task / args.stretches * 2, stretch = task % args.stretches;
+  const i64 first = problem.width * stretch / args.stretches;
+  team.copy(args.target + pair[1] * problem.width + first,
+            args.source + pair[0] * problem.width + first,
+            problem.width * (stretch + 1) / args.stretches - first);
 }
 
 struct ShakeOrder {

@@ -116,13 +116,13 @@ BBBC_FN void run_search(const Team& team, const Problem& problem, const Args& ow
 
   // The arrays that are in shared memory are copied there for the slice, and back after it.
   char* stored = reinterpret_cast<char*>(args.states) + task * args.state_bytes;
-  Arena arena{stored, stored + args.state_bytes};
-  if (team.on_chip) arena.next_on_chip = team.scratch.next, arena.end_on_chip = team.scratch.end;
+  Arena arena = team.scratch;
+  arena.next = stored, arena.end = stored + args.state_bytes;
   auto* saved = take_progress<Search>(arena);
   Search search(problem, job, own_args, arena);
   i64 *in_store = reinterpret_cast<i64*>(stored),
-      *on_chip = reinterpret_cast<i64*>(team.scratch.next);
-  const int staged_words = team.on_chip ? int(arena.next_on_chip - team.scratch.next) / 8 : 0;
+      *on_chip = reinterpret_cast<i64*>(team.scratch.next_on_chip);
+  const int staged_words = int(arena.next_on_chip - team.scratch.next_on_chip) / 8;
   if (args.resume) team.copy(on_chip, in_store, staged_words);
 
   auto& progress = search.progress;

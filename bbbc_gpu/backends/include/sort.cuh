@@ -21,23 +21,26 @@ BBBC_FN int merge_split(const Keyed* left, int lefts, const Keyed* right, int ri
   return low;
 }
 
-// In each pass a thread writes one stretch of the output, so long runs keep all threads busy.
+// Each of `size` threads writes one stretch of the output, so long runs keep all of them busy.
+BBBC_FN void merge_runs(int rank, int size, const Keyed* from, Keyed* to, int count, int run) {
+  const int stretch = (count + size - 1) / size, stop = lesser(count, (rank + 1) * stretch);
+  for (int at = rank * stretch; at < stop;) {
+    const int base = at & ~(2 * run - 1);
+    const int lefts = lesser(run, count - base), rights = lesser(run, count - base - lefts);
+    const Keyed *left = from + base, *right = left + lefts;
+    int i = merge_split(left, lefts, right, rights, at - base), j = at - base - i;
+    for (const int end = lesser(stop, base + lefts + rights); at < end; ++at) {
+      const bool from_left = j == rights || (i < lefts && left[i].key <= right[j].key);
+      to[at] = from_left ? left[i++] : right[j++];
+    }
+  }
+}
+
 // Returns whichever of the two buffers holds the result.
 BBBC_FN Keyed* stable_sort(const Team& team, Keyed* entries, Keyed* spare, int count) {
-  const int stretch = (count + team.size - 1) / team.size;
-  const int stop = lesser(count, (team.rank + 1) * stretch);
   team.sync();
   for (int run = 1; run < count; run *= 2) {
-    for (int at = team.rank * stretch; at < stop;) {
-      const int base = at & ~(2 * run - 1);
-      const int lefts = lesser(run, count - base), rights = lesser(run, count - base - lefts);
-      const Keyed *left = entries + base, *right = left + lefts;
-      int i = merge_split(left, lefts, right, rights, at - base), j = at - base - i;
-      for (const int end = lesser(stop, base + lefts + rights); at < end; ++at) {
-        const bool from_left = j == rights || (i < lefts && left[i].key <= right[j].key);
-        spare[at] = from_left ? left[i++] : right[j++];
-      }
-    }
+    merge_runs(team.rank, team.size, entries, spare, count, run);
     exchange(entries, spare);
     team.sync();
   }

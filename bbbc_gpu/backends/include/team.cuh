@@ -178,7 +178,6 @@ struct OneThread {
 
 struct Team : Threads {
   Arena scratch;  // the task's own, with undefined content
-  bool on_chip;   // whether the scratch is shared memory
 
   BBBC_FN bool leads() const { return rank == 0; }
   BBBC_FN Share share(int first, int stop) const { return {first + rank, stop, size}; }

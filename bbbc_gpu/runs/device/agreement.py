@@ -22,7 +22,8 @@ from ...errors import BackendUnavailable
 from ...search.model import Model
 from ...search.registry import SEARCHES, model_of
 
-GENERATIONS = 2  # the second bangs from the pool
+GENERATIONS = 2  # the second bangs from the pool, and has crews
+CREW = 3
 PAPER = {
     "population": 3,
     "pool_size": 2,
@@ -96,7 +97,9 @@ class Comparison:
         self._report.checked.add(call.kernel)
         # Construct's `centre` may be the very rows that it writes.
         for name, found in self._on_host(call.arguments).items():
-            if name not in ("states", "centre") and not np.array_equal(found, arguments[name]):
+            if name not in ("states", "workspaces", "centre") and not np.array_equal(
+                found, arguments[name]
+            ):
                 self._report.mismatched.add(call.kernel)
                 raise MismatchError(f"{call.kernel} differs from its reference in {name}")
         return None
@@ -114,6 +117,7 @@ def exercise(backend: Backend, model: Model[Any], parameters: Parameters) -> Non
     watch = Watch(UNREACHABLE, UNREACHABLE)
     loop = Loop(Context(Operators(model, backend), parameters, watch), State(key=1))
     while loop.state.generations < GENERATIONS:
+        loop.context.operators.forced_crew = CREW if loop.state.generations else None
         loop.step()
 
 
@@ -126,16 +130,19 @@ def compare(backend: Backend, model: Model[Any], parameters: Parameters, report:
         del backend.run
 
 
-def check_all(backend: Backend, kind: str, variant: str | None = None) -> Report:
-    """Every kernel of a problem, or only those of one variant."""
+def check_all(
+    backend: Backend, kind: str, variant: str | None = None, search: str | None = None
+) -> Report:
+    """Every kernel of a problem, or only those of one variant, or of its runs with one search."""
     report, programs = Report(), set[Program]()
     for problem, searches in SEARCHES[kind].self_checks():
         model = model_of(problem, searches[0]["search"])
         if variant in (None, model.program.variant):
             programs.add(model.program)
             own = SEARCH | {"recombine": model.recombines}
-            for changes in [PAPER, *(own | dict(search) for search in searches)]:
-                compare(backend, model, Parameters().updated(changes), report)
+            for changes in [PAPER, *(own | dict(one) for one in searches)]:
+                if search in (None, changes.get("search")):
+                    compare(backend, model, Parameters().updated(changes), report)
     prefix = "" if variant is None else f"{variant}_"
     names = {name for p in programs for name in kernel_names(p.entry) if name.startswith(prefix)}
     report.unchecked = set() if report.mismatched else names - report.checked

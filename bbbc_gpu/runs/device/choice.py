@@ -4,15 +4,17 @@ import time
 import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ...backends.base import Backend
+from ...backends.card import Card
 from ...engine.parameters import Parameters
 from ...search.model import Model
 from ..parameters import flattened, ignored
 from ..planning import Pace, Request, plan, preset
 from .pacing import measured_pace
+from .proof import fit_searches
 from .selection import open_backend
 
 # Powers of the number of teams, from runs on the virtual card: where they work on parts of one
@@ -26,7 +28,7 @@ class Plan:
     backend_name: str
     parameters: Parameters
     uncharged_seconds: float
-    """Spent on opening the backend, and on a card's first use."""
+    """Spent on a card's first use, or on one that was given up."""
     why_no_card: str | None = None
     ignored: Sequence[str] = ()
     """Settings of the user's that have no effect."""
@@ -45,17 +47,19 @@ def open_planned(
 ) -> tuple[Backend, Plan]:
     began = time.monotonic()
     backend = open_backend(name, model.program, threads, device)
-    loading = time.monotonic() - began
+    opening, first_use = time.monotonic() - began, backend.first_use_seconds
+    # A card's usual opening counts against the limit. Its first use, or giving it up, does not.
+    charged = opening - first_use if isinstance(backend, Card) else 0
     with ExitStack() as on_failure:
         on_failure.callback(backend.close)
-        pace = measured_pace(model, backend, request)
-        parameters = plan(model, backend, request, pace)
-        uncharged = loading + backend.first_use_seconds
+        asked = replace(request, spent=request.spent + charged)
+        pace, parameters = _planned(model, backend, asked)
+        uncharged = opening + backend.first_use_seconds - first_use
         may_leave = name == "auto" and device is None and request.timed and not request.resumed
         if may_leave and (host := backend.host) and parameters.searches:
-            host_pace = measured_pace(model, host, request)
-            on_host = plan(model, host, request, host_pace)
+            host_pace, on_host = _planned(model, host, request)
             share = _worth(model, parameters, pace) / _worth(model, on_host, host_pace)
+            share *= asked.spare_seconds / max(request.spare_seconds, 1e-9)
             if share < CLEAR_LEAD:
                 why = (
                     f"the card would reach about {share:.0%} of its speed on this instance,"
@@ -64,9 +68,16 @@ def open_planned(
                 unheeded = _unheeded(model, host, request, host_pace, on_host)
                 cores = open_backend(host.name, model.program, threads, None)
                 return cores, Plan(cores.name, on_host, uncharged, why, unheeded)
-        unheeded = _unheeded(model, backend, request, pace, parameters)
+        unheeded = _unheeded(model, backend, asked, pace, parameters)
         on_failure.pop_all()
-    return backend, Plan(backend.name, parameters, uncharged, ignored=unheeded)
+    return backend, Plan(backend.name, parameters, uncharged - charged, ignored=unheeded)
+
+
+def _planned(model: Model[Any], backend: Backend, request: Request) -> tuple[Pace, Parameters]:
+    pace = measured_pace(model, backend, request)
+    parameters = plan(model, backend, request, pace)
+    fit_searches(model, backend, parameters)
+    return pace, parameters
 
 
 def _unheeded(

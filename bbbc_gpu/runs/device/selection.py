@@ -9,10 +9,9 @@ from ...backends.card import Card
 from ...backends.cpu import CpuBackend
 from ...backends.cuda import CudaBackend
 from ...backends.driver import driver_version, install_hint
-from ...backends.notes import Note
 from ...backends.numpy_backend import NumpyBackend
 from ...errors import BackendUnavailable
-from .agreement import check_every_way
+from .proof import prove_program
 
 
 def open_backend(name: str, program: Program, threads: int | None, device: int | None) -> Backend:
@@ -57,22 +56,7 @@ def _proven_card(program: Program, threads: int | None, device: int) -> Card:
         host = CpuBackend(threads)
     try:
         backend = CudaBackend(device, host)
-        backend.prepare(program)
-        prove_once(backend, program)
+        prove_program(backend, program)
     except DeviceFault as fault:
         raise BackendUnavailable(f"GPU {device} does not work ({fault})") from fault
     return backend
-
-
-def prove_once(backend: Card, program: Program) -> None:
-    """A card must agree with the reference once. A pass is remembered, and a failure never is."""
-    proof = Note("proven", backend, program)
-    if proof.read() is not None:
-        return
-    report = check_every_way(backend, program.kind, program.variant)
-    if report.mismatched:
-        raise BackendUnavailable(
-            f"the card differs from the reference in {', '.join(sorted(report.mismatched))};"
-            " `bbbc doctor` shows more"
-        )
-    proof.write()

@@ -25,6 +25,7 @@ from ...result import StopReason
 from ...search.registry import model_of
 from ..base import with_initial
 from ..device.choice import Plan, open_planned
+from ..device.proof import fit_searches
 from ..device.selection import open_backend
 from ..planning import Request
 from .workers import Crowd
@@ -164,6 +165,7 @@ def epoch(
             site.operators(orders.leaves_card, orders.crowd), orders.parameters, watch
         )
         try:
+            fit_searches(context.operators.model, context.operators.backend, orders.parameters)
             state, reason = _advanced(context, orders, state, migrant, initial)
         except DeviceFault as error:
             fault = str(error)

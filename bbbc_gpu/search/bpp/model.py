@@ -22,7 +22,9 @@ FINISHING_SECONDS = 1.7e-6  # for an item
 class BinsModel(BinsInstance, Model[Packing]):
     """Items of size zero stay out of the search, and join the first bin afterwards."""
 
-    program = Program("bpp", ENTRY, "Bins", BinsReference, serial=("Construct",))
+    program = Program(
+        "bpp", ENTRY, "Bins", BinsReference, serial=("Construct",), crewed=("Evaluate", "Prepare")
+    )
     searches = (Exchange, Dive)
     recipes = recipes
     tries_a_move = 8

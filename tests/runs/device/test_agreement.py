@@ -1,5 +1,8 @@
 """`numpy` and `cpu` give the same bits, and so do all the builds and thread counts of `cpu`."""
 
+from contextlib import closing
+
+import numpy as np
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
@@ -8,6 +11,7 @@ import bbbc_gpu as bbbc
 from bbbc_gpu.backends import launch
 from bbbc_gpu.backends.cpu import CpuBackend, simd_levels
 from bbbc_gpu.engine import improve
+from bbbc_gpu.engine.operators import Operators
 from bbbc_gpu.engine.parameters import Parameters
 from bbbc_gpu.problems.base import KINDS
 from bbbc_gpu.runs.device.agreement import PAPER, Report, check_all, compare
@@ -35,7 +39,7 @@ def test_each_launch_of_the_papers_operators_equals_its_twin(kind, data, constru
         "neighbours": 7,
     }
     compare(CpuBackend(2), model, Parameters().updated(changes), report)
-    assert (len(report.checked), report.mismatched) == (10, set())
+    assert (len(report.checked), report.mismatched) == (10 + (kind == "bpp"), set())
 
 
 @pytest.mark.parametrize("simd", simd_levels())
@@ -91,3 +95,21 @@ def test_distances_are_right_across_tiles_and_stretches():
     changes = PAPER | {"population": 18, "neighbours": 0, "patience": 0}
     compare(CpuBackend(2), model, Parameters().updated(changes), report)
     assert ("Bins_Distances" in report.checked, report.mismatched) == (True, set())
+
+
+@pytest.mark.parametrize("kind", ["jssp", "bpp"])
+@given(data=st.data(), teams=st.integers(1, 9), members=st.integers(1, 3))
+def test_a_crew_ends_as_one_team_does(kind, data, teams, members):
+    model = model_of(data.draw(PROBLEMS[kind]))
+    assume(model.width)
+    listed = getattr(model, "operations", model.width)
+
+    def results(crew):
+        with closing(CpuBackend(3)) as backend:
+            operators = Operators(model, backend)
+            operators.forced_crew = crew
+            made = operators.construct(range(members), 1, True)
+            copies = operators.take(made, range(members)[::-1]).rows
+            return made.scores, copies, operators.prepare(made.rows, 2)[:, :listed]
+
+    assert all(map(np.array_equal, results(teams), results(None)))

@@ -15,6 +15,8 @@ from bbbc_gpu.backends.random import Random
 from bbbc_gpu.engine.improve import LocalSearch
 from bbbc_gpu.runs.planning import Pace, Request, plan
 from bbbc_gpu.search.jssp.plain import paced, two_stages
+from bbbc_gpu.search.jssp.plain.instance import member_of
+from bbbc_gpu.search.jssp.plain.searches import Sweep
 from bbbc_gpu.search.registry import model_of
 
 from ...structured import two_stage_shop
@@ -41,16 +43,40 @@ def test_a_swept_member_is_feasible(jobs, parts, stages, warmth, scale):
 
 
 @given(shops(jobs=12, length=9), st.integers(1, 6), st.integers(2, 5), st.integers(1, 9))
-def test_neither_threads_nor_stages_change_a_swept_member(jobs, parts, threads, stages):
+def test_threads_change_no_swept_member_nor_stages_a_lone_one(jobs, parts, threads, stages):
     assume(any(jobs))
 
-    def swept(backend, stages):
+    def swept(backend, stages, members):
         context = context_for(bbbc.JobShop(jobs), backend, parts=parts, stages=stages, warmth=400)
-        before = context.operators.construct(range(3), 1, True)
+        before = context.operators.construct(range(members), 1, True)
         return LocalSearch(context, "sweep").search(before, 10**6, Random(2)).rows.tolist()
 
     with closing(CpuBackend(threads)) as many:
-        assert swept(many, stages) == swept(CpuBackend(1), 1)
+        assert swept(many, stages, 1) == swept(CpuBackend(1), 1, 1)
+        assert swept(many, stages, 3) == swept(CpuBackend(1), stages, 3)
+
+
+def test_the_worse_members_go_on_from_the_better_ones():
+    context = context_for(sample("jssp", 400), parts=2, warmth=1)
+    operators, sweep = context.operators, LocalSearch(context, "sweep")
+    good = sweep.search(operators.construct(range(1), 1, False), 10**7, Random(1))
+    by_job = operators.scored(member_of(np.arange(400))[None])
+    starts = operators.join(operators.take(by_job, [0, 0]), operators.take(good, [0, 0]))
+
+    def costs(stages):
+        return sweep.search(starts, 10**5, Random(2), Sweep(warmth=1, stages=stages)).costs
+
+    assert costs(2).max() < 1.1 * good.costs[0] < costs(1).max()
+
+
+def test_a_closing_mends_what_many_slabs_leave(monkeypatch):
+    def cost():
+        settings = ALONE | {"parts": 16, "effort": 1, "opening_effort": 4 * 10**7}
+        return bbbc.solve(sample("jssp", 10_000), generations=1, seed=1, parameters=settings).cost
+
+    closed = cost()
+    monkeypatch.setattr(Sweep, "closing_work", lambda *_: 0)
+    assert closed < 0.997 * cost()
 
 
 def test_eight_slabs_with_three_times_the_work_end_as_low_as_one():

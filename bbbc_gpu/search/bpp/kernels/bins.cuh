@@ -1,8 +1,7 @@
 // Bin packing. Items are numbered from the largest down, and none is of size zero. A member gives
 // each item a bin number under `width`; the numbers in use need not be consecutive.
 #pragma once
-#include "operators.cuh"
-#include "sort.cuh"
+#include "crew.cuh"
 
 struct Bins {
   i64 width;
@@ -39,17 +38,38 @@ BBBC_FN i64* bin_loads(const Team& team, const Bins& bins, const i32* bin_of, i6
 }
 
 // The count of bins is a plateau, so ties go to the larger sum of squared loads.
-BBBC_FN Score score(const Team& team, const Bins& bins, const i32* bin_of,
-                    const Bins::Scratch& scratch) {
-  const i64* loads = bin_loads(team, bins, bin_of, scratch.loads);
+BBBC_FN Score score_of(const Team& team, const Bins& bins, const i64* loads, Share some_bins) {
   i64 used = 0, squares = 0;
-  for (int bin : team.share(int(bins.width))) {
+  for (int bin : some_bins) {
     const i64 load = loads[bin] >> bins.load_shift;
     used += loads[bin] > 0;
     squares += load * load;
   }
   used = team.sum(used);
   return {used, -team.sum(squares)};
+}
+
+BBBC_FN Score score(const Team& team, const Bins& bins, const i32* bin_of,
+                    const Bins::Scratch& scratch) {
+  return score_of(team, bins, bin_loads(team, bins, bin_of, scratch.loads),
+                  team.share(int(bins.width)));
+}
+
+BBBC_FN void crew_evaluate(const Team& team, const Bins& bins, const CrewEvaluateArgs& args, i64) {
+  in_crews(team, bins, args.crew, 3, [&](const Crew& crew, const Bins::Scratch& scratch) {
+    const i32* bin_of = args.own.rows + crew.member * bins.width;
+    i64* score = args.own.scores + 2 * crew.member;
+    const Share share = crew.share(bins.width);
+    if (crew.round == 0) {
+      for (int bin : share) scratch.loads[bin] = 0;
+      if (!crew.place && team.leads()) score[0] = score[1] = 0;
+    } else if (crew.round == 1) {
+      for (int item : share) global_add(scratch.loads + bin_of[item], bins.size[item]);
+    } else {
+      const Score part = score_of(team, bins, scratch.loads, share);
+      if (team.leads()) global_add(score, part.cost), global_add(score + 1, part.tie);
+    }
+  });
 }
 
 // An item's feature is the first item of its bin, which no renumbering of the bins changes.

@@ -12,20 +12,6 @@
 #include "bins.cuh"
 #include "loose.cuh"
 #include "search.cuh"
-#include "sort.cuh"
-
-// The items bin by bin, with the bins in random order.
-BBBC_FN void prepare(const Team& team, const Bins& bins, const PrepareArgs& args, i64 member) {
-  const int n = int(bins.width);
-  const i32* bin_of = args.rows + member * n;
-  const Random random = Random{u64(args.key)}.branch(member);
-  const auto scratch = workspace(team, bins);
-  Keyed* entries = scratch.entries;
-  for (int item : team.share(n))
-    entries[item] = {random.rank(bin_of[item]) << 32 | bin_of[item], item};
-  const Keyed* sorted = stable_sort(team, entries, scratch.spare, n);
-  for (int k : team.share(n)) args.prepared[member * n + k] = sorted[k].item;
-}
 
 struct ExchangeArgs {
   SearchArgs search;

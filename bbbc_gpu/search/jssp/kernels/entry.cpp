@@ -6,6 +6,7 @@
 
 BBBC_OPERATORS(Shop)
 BBBC_KERNEL(Shop, Prepare, prepare)
+BBBC_KERNEL(Shop, CrewPrepare, crew_prepare)
 BBBC_KERNEL(Shop, Recombine, recombine)
 BBBC_KERNEL(Shop, Tabu, tabu)
 BBBC_MEMORY(Shop, Tabu, TabuState)

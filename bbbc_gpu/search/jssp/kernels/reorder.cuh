@@ -2,10 +2,9 @@
 // Each gives every operation a key that never falls along its job, and sorts the list stably by
 // those, so the result is always feasible. A task is one list, and its threads share the sort.
 #pragma once
-#include "search.cuh"
+#include "crew.cuh"
 #include "sequence.cuh"
 #include "shop.cuh"
-#include "sort.cuh"
 
 BBBC_FN void write_sorted(const Team& team, Keyed* entries, int count, i32* out,
                           const Shop::Scratch& scratch) {
@@ -67,14 +66,27 @@ BBBC_FN void move(const Team& team, const Shop& shop, Draw draw, const i32* list
   if (!team.any(cycle)) write_sorted(team, entries + first, count, out + first, scratch);
 }
 
+BBBC_FN void key_by_start(const Team& team, const Shop& shop, const i32* list,
+                          const Shop::Scratch& scratch) {
+  for_each_start(team, shop, list, scratch,
+                 [&](int place, int op, i64 start) { scratch.entries[place] = {start, op}; });
+}
+
 // The list in order of start, so that a stretch of it is a window of time.
 BBBC_FN void prepare(const Team& team, const Shop& shop, const PrepareArgs& args, i64 member) {
   const auto scratch = workspace(team, shop);
-  Keyed* entries = scratch.entries;
   const i64 offset = member * shop.width;
-  for_each_start(team, shop, args.rows + offset, scratch,
-                 [&](int place, int op, i64 start) { entries[place] = {start, op}; });
-  write_sorted(team, entries, shop.operations(), args.prepared + offset, scratch);
+  key_by_start(team, shop, args.rows + offset, scratch);
+  write_sorted(team, scratch.entries, shop.operations(), args.prepared + offset, scratch);
+}
+
+// One team finds the starts, as too few operations can be timed at once to be worth a round.
+BBBC_FN void crew_prepare(const Team& team, const Shop& shop, const CrewPrepareArgs& args, i64) {
+  prepare_by_sorting(
+      team, shop, args, shop.operations(), [&](const Crew& crew, const Shop::Scratch& scratch) {
+        if (!crew.place)
+          key_by_start(team, shop, args.own.rows + crew.member * shop.width, scratch);
+      });
 }
 
 using RecombineArgs = ShakeArgs;

@@ -62,18 +62,19 @@ struct Slab {
     i32 key;  // falls along every arc in the way that the next sweep goes. An anchor's is 0
   };
 
-  Node* nodes;
-  i32* job_anchors;  // how many there are in each direction
-  i32* fronts;       // by machine: the next operation of a sweep
+  i32* job_anchors;         // how many there are in each direction
+  i32 *waves, *wave_sizes;  // of a team's sweep
   BucketSort order;
+  Node* nodes;
   int count = 0;
 
   BBBC_FN Slab(const Shop& shop, int slabs, Arena& arena)
-      : nodes(arena.take<Node>(capacity(shop, slabs) + shop.machines +
-                               lesser<i64>(shop.jobs, capacity(shop, slabs)))),
-        job_anchors(arena.take<i32>(2)),
-        fronts(arena.take<i32>(shop.machines)),
-        order(capacity(shop, slabs), arena) {}
+      : job_anchors(arena.take<i32>(2)),
+        waves(arena.take<i32>(2 * shop.machines)),
+        wave_sizes(arena.take<i32>(3)),
+        order(capacity(shop, slabs), arena),
+        nodes(arena.take<Node>(capacity(shop, slabs) + shop.machines +
+                               lesser<i64>(shop.jobs, capacity(shop, slabs)))) {}
 
   static BBBC_FN int capacity(const Shop& shop, int slabs) { return shop.operations() / slabs + 1; }
 
@@ -134,13 +135,15 @@ struct Slab {
     const auto middle = [=](int x) {
       return (graph[x].length[direction] - (graph[x].duration >> 1)) >> step_bits;
     };
-    i32 low = MAX_I32, high = 0;
-    for (int anchor : team.share(count, count + machines)) {
-      if (graph[anchor].machine[direction] == anchor) continue;
-      low = lesser(low, middle(graph[anchor].machine[1 - direction]));
-      high = greater(high, middle(graph[anchor].machine[direction]));
+    i32 low = sorts ? MAX_I32 : 0, high = 0;
+    if (sorts) {
+      for (int anchor : team.share(count, count + machines)) {
+        if (graph[anchor].machine[direction] == anchor) continue;
+        low = lesser(low, middle(graph[anchor].machine[1 - direction]));
+        high = greater(high, middle(graph[anchor].machine[direction]));
+      }
+      low = team.least(low), high = -team.least(-high);
     }
-    low = team.least(low), high = -team.least(-high);
     for (int x : team.share(count)) graph[x].key = 1 + middle(x) - low;
     team.sync();
     if (sorts) order(team, count, 1 + high - low, [=](int x) { return graph[x].key; });

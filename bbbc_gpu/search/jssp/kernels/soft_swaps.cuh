@@ -33,23 +33,28 @@ template <int BACK, Swaps SWAPS>
 BBBC_HOT_FN bool visit(Slab::Node* nodes, int count, int late, const Climate& climate) {
   constexpr int AHEAD = 1 - BACK;
   const i32 soft = climate.softness;
+  // All is asked for before any of it is used, as a card would otherwise wait for each in turn.
   Slab::Node& b = nodes[u32(late)];
-  const int early = b.machine[BACK];
+  const int early = b.machine[BACK], after = b.machine[AHEAD];
   Slab::Node& a = nodes[u32(early)];
+  const int before = a.machine[BACK];
+  const Slab::Node& its_next = nodes[u32(a.job[AHEAD])];
   const i32 ready = nodes[u32(b.job[BACK])].length[BACK], early_was = a.length[BACK];
+  const i32 late_tail = nodes[u32(b.job[AHEAD])].length[AHEAD],
+            after_tail = nodes[u32(after)].length[AHEAD];
+  const i32 early_ready = nodes[u32(a.job[BACK])].length[BACK],
+            before_end = nodes[u32(before)].length[BACK];
   const i32 start = soft_max(ready, early_was, soft);
   b.length[BACK] = start + b.duration;
   // Once the sweep has reached the next operation of its job, `early` must stay where it is.
   // A core does the sums all the same, as it could not predict the branch.
-  const Slab::Node& its_next = nodes[u32(a.job[AHEAD])];
   const i32 may_swap = (early - count) & (its_next.key - b.key);  // if negative
   if (SWAPS == NO_SWAPS || (!Team::solo && may_swap >= 0)) return false;
 
-  const int before = a.machine[BACK], after = b.machine[AHEAD];
-  const i32 early_tail = its_next.length[AHEAD], late_tail = nodes[u32(b.job[AHEAD])].length[AHEAD];
-  const i32 late_end = soft_max(ready, nodes[u32(before)].length[BACK], soft) + b.duration;
-  const i32 early_end = soft_max(nodes[u32(a.job[BACK])].length[BACK], late_end, soft) + a.duration;
-  const i32 rest = soft_max(early_tail, nodes[u32(after)].length[AHEAD], soft);
+  const i32 early_tail = its_next.length[AHEAD];
+  const i32 late_end = soft_max(ready, before_end, soft) + b.duration;
+  const i32 early_end = soft_max(early_ready, late_end, soft) + a.duration;
+  const i32 rest = soft_max(early_tail, after_tail, soft);
   const i32 now = soft_max(early_was + early_tail, start + b.length[AHEAD], soft);
   const i32 loss = soft_max(late_end + late_tail, early_end + rest, soft) - now;
   u32 draw = u32(late) * 0x9e3779b1u + climate.salt, heat = climate.heat;
@@ -69,10 +74,12 @@ BBBC_HOT_FN bool visit(Slab::Node* nodes, int count, int late, const Climate& cl
   return true;
 }
 
-// One thread goes down the keys. In a team each machine has a thread, which goes on whenever the
-// job's last operation is *settled*: no later visit can move it. Both end alike.
+// One thread goes down the keys. A team goes in *waves*. An operation is in the next wave once the
+// one before it on its machine has been visited, and the one before it in its job is *settled*: no
+// later visit can move it. Both end alike.
 template <int BACK, Swaps SWAPS>
 BBBC_FN void sweep(const Team& team, const Slab slab, int machines, const Climate climate) {
+  constexpr int AHEAD = 1 - BACK;
   Slab::Node* nodes = slab.nodes;
   const int count = slab.count;
   if constexpr (Team::solo) {
@@ -83,26 +90,40 @@ BBBC_FN void sweep(const Team& team, const Slab slab, int machines, const Climat
       visit<BACK, SWAPS>(nodes, count, slab.order.items[at], climate);
     }
   } else {
-    i32* is_settled = slab.order.items;
-    for (int m : team.share(machines)) slab.fronts[m] = nodes[count + m].machine[1 - BACK];
-    team.fill(is_settled, count, 0);
-    for (bool has_more = true; has_more; has_more = team.any(has_more)) {
-      for (int m : team.share(machines)) {
-        const int late = slab.fronts[m], awaited = nodes[late].job[BACK];
-        if (late < count && (awaited >= count || is_settled[awaited])) slab.fronts[m] = ~late;
+    i32 *awaited = slab.order.items, *wave = slab.waves, *next_wave = wave + machines;
+    // Of three sizes one is read, one counted and one cleared, so a wave needs only one barrier.
+    i32 *size = slab.wave_sizes, *next_size = size + 1, *old_size = size + 2;
+    team.fill(size, 3, 0);
+    for (int x : team.share(count)) {
+      const int waits = (nodes[x].job[BACK] < count) + (nodes[x].machine[BACK] < count);
+      awaited[x] = waits;
+      if (!waits) wave[shared_add(size, 1)] = x;
+    }
+    for (team.sync(); *size; team.sync()) {
+      if (team.leads()) *old_size = 0;
+      for (int k : team.share(*size)) {
+        const int late = wave[k];
+        const Slab::Node own = nodes[late];
+        const int next = own.machine[AHEAD];
+        // The next in the jobs of the operation that is passed, and of the one that is then last.
+        int of_passed = nodes[own.machine[BACK]].job[AHEAD], of_last = own.job[AHEAD];
+        int last_key = nodes[of_last].key;
+        const int next_key = nodes[next].key, passed_key = nodes[of_passed].key;
+        if (visit<BACK, SWAPS>(nodes, count, late, climate))
+          exchange(of_passed, of_last), last_key = passed_key;
+        // Without branches, the three updates are under way at the same time.
+        const auto tell = [&](bool is_news, int x) {
+          is_news &= x < count;
+          return shared_add(awaited + (is_news ? x : late), -int(is_news)) == 1;
+        };
+        const int a = tell(true, next), b = tell(passed_key < own.key, of_passed),
+                  c = tell(last_key >= next_key, of_last);
+        i32* out = next_wave + shared_add(next_size, a + b + c);
+        if (a) out[0] = next;
+        if (b) out[a] = of_passed;
+        if (c) out[a + b] = of_last;
       }
-      team.sync();
-      has_more = false;
-      for (int m : team.share(machines)) {
-        if (slab.fronts[m] < 0) {
-          int last = ~slab.fronts[m], passed = nodes[last].machine[BACK];
-          const int next = slab.fronts[m] = nodes[last].machine[1 - BACK];
-          if (visit<BACK, SWAPS>(nodes, count, last, climate)) exchange(last, passed);
-          if (passed < count) is_settled[passed] = true;
-          is_settled[last] = nodes[nodes[last].job[1 - BACK]].key >= nodes[next].key;
-        }
-        has_more |= slab.fronts[m] < count;
-      }
+      exchange(wave, next_wave), exchange(size, next_size), exchange(next_size, old_size);
     }
   }
 }

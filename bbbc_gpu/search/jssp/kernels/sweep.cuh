@@ -14,9 +14,10 @@
 struct SweepArgs {
   SearchArgs search;
   i64 members;
-  i64 warmth;   // at first: the mean loss that passes, in thousandths of a mean duration
-  i64 cooling;  // of that over the budget, in hundredths of a halving
-  i64 leeway;   // the most that slack adds to an operation's heat, as a multiple of it
+  const i64* parents;  // by member: another only in a launch that does nothing but copy it
+  i64 warmth;          // at first: the mean loss that passes, in thousandths of a mean duration
+  i64 cooling;         // of that over the budget, in hundredths of a halving
+  i64 leeway;          // the most that slack adds to an operation's heat, as a multiple of it
 };
 using SweepScratchArgs = SweepArgs;
 
@@ -53,8 +54,9 @@ struct Sweep {
   static constexpr int SWEEP_WORK = 200, VISIT_WORK = 28, PASS_WORK = 36;
   // With few machines the keys are too far apart for a bucket each, and sorting takes longer.
   static constexpr int FEW_MACHINES = 48, SORTING_WORK = 22;
-  static constexpr int FINEST = 4096, STEPS_A_MEAN = 64;      // units, and keys, in a mean duration
-  static constexpr int PASSES_A_SLAB = 50, MOST_SWEEPS = 32;  // the last are those of one pass
+  static constexpr int FINEST = 4096, STEPS_A_MEAN = 64;  // units, and keys, in a mean duration
+  static constexpr int PASSES_A_SLAB = 200;
+  static constexpr int MOST_SWEEPS = 10, MOST_IN_ONE_SLAB = 32;  // of a pass
   static constexpr int QUENCH = 30, QUENCH_AGE = 600;  // 1024ths of the work; 256ths of a halving
 
   const Team& team;
@@ -74,7 +76,9 @@ struct Sweep {
         scratch(shop, args, arena) {
     // Stale borders need many passes, and the rest of the work goes into longer ones.
     const i64 wanted = args.search.budget / sweep_work() / (PASSES_A_SLAB * slabs);
-    sweeps = int(lesser<i64>(greater<i64>(wanted, 2), MOST_SWEEPS)) & ~1;
+    sweeps =
+        int(lesser<i64>(greater<i64>(wanted, 2), slabs > 1 ? +MOST_SWEEPS : +MOST_IN_ONE_SLAB)) &
+        ~1;
     if (args.search.resume) sweeps = int(state_of(0).counters->sweeps_a_pass);
     for (int k : team.share(256)) scratch.variates[k] = u16(minus_log2((2 * k + 1u) << 23) * 2 / 3);
   }
@@ -92,6 +96,15 @@ struct Sweep {
                   if (!has_ends || piece) break;
                 }
               });
+  }
+
+  BBBC_FN void copy_parent(i64 member, int slab) const {
+    if (args.parents[member] == member) return;
+    const i64 words = args.search.state_bytes / 8, skipped = sizeof(SweepState::Counters) / 8;
+    const i64 first = skipped + (words - skipped) * slab / slabs;
+    team.copy(args.search.states + member * words + first,
+              args.search.states + args.parents[member] * words + first,
+              skipped + (words - skipped) * (slab + 1) / slabs - first);
   }
 
   BBBC_FN void report(i64 member) const {
@@ -184,9 +197,11 @@ struct Sweep {
   }
 };
 
-// The tasks only bring teams to the rounds.
+// The tasks mostly just bring teams to the rounds.
 BBBC_FN void sweep_members(const Team& team, const Shop& shop, const SweepArgs& args, i64 task) {
   Sweep sweep(team, shop, args, team.scratch);
   if (team.leads() && task < args.members) sweep.report(task);
+  if (task < args.members * sweep.slabs)
+    sweep.copy_parent(task / sweep.slabs, int(task % sweep.slabs));
   sweep.run();
 }

@@ -39,6 +39,7 @@ class ShopInstance(Searchable):
         self.evaluation_work = EVALUATION_WORK * n + 100
         self.construction_work = CONSTRUCTION_WORK * n + 100
         self.preparation_work = PREPARATION_WORK * n + 2000
+        self.lone_preparation_work = self.evaluation_work
 
     def dimensions(self) -> dict[str, Any]:
         return {

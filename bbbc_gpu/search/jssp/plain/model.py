@@ -18,7 +18,7 @@ from .instance import member_of
 from .paced import early_machines, paced_row
 from .searchable import ShopSearchable, start_times
 
-FINISHING_SECONDS = 0.8e-6  # for an operation
+FINISHING_SECONDS = 0.6e-6  # for an operation
 ORDERING_SHARE = 0.05  # of an opening's effort, for the host to order the jobs
 
 

@@ -6,6 +6,7 @@ The numbers were fitted on Taillard's, Demirkol's and generated shops, at limits
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ....engine.improve import AFTER_OPENING
 from ...budget import Budget
 from ...recipe import InParts, Opening, Pooled, Recipe, Rules, Starts
 from .builds import FITTING_SHARE
@@ -15,8 +16,8 @@ from .searches import Sweep, Tabu
 
 MOST_POOLED = 2500  # operations
 ITERATION_WORK, OPERATION_WORK = 1500, 8  # of a tabu iteration, and its share for each operation
-SWEEP_WORK = 28  # for an operation
-FEWEST_SWEEPS = 60  # for each slab; with fewer, a dispatched member does better
+SWEEP_WORK = 28  # for an operation, about as kernels/sweep.cuh counts it
+FEWEST_SWEEPS, MORE_A_SLAB = 96, 12  # with fewer, a dispatched member does better
 LONGEST_START = 3e11  # a checkpoint cannot hold half of one
 LEAST_WINDOW, LARGEST_WINDOW = 2500, 30_000  # operations; the largest still has 16-bit indices
 LEAST_SLAB = 500  # operations
@@ -58,8 +59,11 @@ def _pooled(shop: ShopInstance, budget: Budget, opens: bool, flows: bool) -> Ite
 
 def _in_parts(shop: ShopInstance, budget: Budget, opens: bool) -> Iterator[Recipe]:
     n = shop.operations
-    share = 0.92 - budget.on_host(shop.construction_work) / budget.team_work
-    sweeps = opens and share * budget.team_work >= FEWEST_SWEEPS * SWEEP_WORK * n
+    most_slabs = n // max(LEAST_SLAB, SLAB_DEPTH * shop.machines)
+    slabs = max(min(most_slabs, budget.teams), 1)
+    share = 1 - AFTER_OPENING - budget.on_host(shop.construction_work) / budget.team_work
+    least_work = (FEWEST_SWEEPS / slabs + MORE_A_SLAB) * SWEEP_WORK * n
+    sweeps = opens and share * budget.team_work >= least_work
     scoring = budget.on_host(shop.evaluation_work + 1e6)
     stages = int(min(max(0.01 * budget.team_work / scoring, 1), 48))
     window = min(max(LEAST_WINDOW, WINDOW_DEPTH * shop.machines), LARGEST_WINDOW, n)
@@ -72,7 +76,7 @@ def _in_parts(shop: ShopInstance, budget: Budget, opens: bool) -> Iterator[Recip
     large = Recipe(
         "shop-large",
         when=sweeps,
-        shape=cut_into(n // max(LEAST_SLAB, SLAB_DEPTH * shop.machines)),
+        shape=cut_into(most_slabs),
         # A sweep does not start from a rule, which only gives an early answer.
         rules=Rules(share=0, fewest=1, work=shop.construction_work),
         opening=Opening(sweep, share, fills_the_run=True),

@@ -18,7 +18,9 @@ ENTRY = Path(__file__).parents[1] / "kernels" / "entry.cpp"
 
 
 class ShopSearchable(ShopInstance):
-    program = Program("jssp", ENTRY, "Shop", ShopReference, serial=("Construct",))
+    program = Program(
+        "jssp", ENTRY, "Shop", ShopReference, serial=("Construct",), crewed=("Prepare",)
+    )
     searches = (Tabu, Sweep)
     recombines = True
     tries_a_move = 4

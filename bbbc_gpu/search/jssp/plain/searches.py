@@ -10,6 +10,7 @@ from ....engine.settings import setting
 from .instance import ShopInstance
 
 START_WORK = 30  # for an operation of a part; the largest part is half as large again as the mean
+CLOSING_WORK = 90  # for an operation and a slab: about a pass of two sweeps
 WARMEST = 1500  # the soft lengths of a warmer sweep could overflow
 
 
@@ -47,6 +48,14 @@ class Sweep(Search):
 
     def opening(self) -> Self:
         return replace(self, warmth=self.opening_warmth)
+
+    def closing(self) -> Self:
+        half = -(-self.last_warmth // 2)
+        return replace(self, warmth=half, last_warmth=-(-half // 2), stages=1)
+
+    def closing_work(self, instance: ShopInstance, parts: int) -> int:
+        """A length is as many passes old as it has crossed slabs, so two slabs need none."""
+        return max(parts - 2, 0) * CLOSING_WORK * instance.operations
 
     @property
     def stage_count(self) -> int:
