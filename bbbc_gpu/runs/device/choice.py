@@ -54,7 +54,7 @@ def open_planned(
         on_failure.callback(backend.close)
         asked = replace(request, spent=request.spent + charged)
         pace, parameters = _planned(model, backend, asked)
-        uncharged = opening + backend.first_use_seconds - first_use
+        planning = time.monotonic() - began
         may_leave = name == "auto" and device is None and request.timed and not request.resumed
         if may_leave and (host := backend.host) and parameters.searches:
             host_pace, on_host = _planned(model, host, request)
@@ -67,10 +67,11 @@ def open_planned(
                 )
                 unheeded = _unheeded(model, host, request, host_pace, on_host)
                 cores = open_backend(host.name, model.program, threads, None)
-                return cores, Plan(cores.name, on_host, uncharged, why, unheeded)
+                return cores, Plan(cores.name, on_host, planning, why, unheeded)
         unheeded = _unheeded(model, backend, asked, pace, parameters)
         on_failure.pop_all()
-    return backend, Plan(backend.name, parameters, uncharged - charged, ignored=unheeded)
+    uncharged = opening - charged + backend.first_use_seconds - first_use
+    return backend, Plan(backend.name, parameters, uncharged, ignored=unheeded)
 
 
 def _planned(model: Model[Any], backend: Backend, request: Request) -> tuple[Pace, Parameters]:
