@@ -99,14 +99,13 @@ def _in_parts(shop: ShopInstance, budget: Budget, opens: bool) -> Iterator[Recip
             replace(sweep, opening_warmth=150, last_warmth=12), share, fills_the_run=True
         ),
     )
-    # Jobs that seldom meet settle their order in a narrow range of temperatures.
+    # Jobs that seldom meet settle their order in a narrow range of temperatures, and leave the
+    # tabu search more to gain.
     yield replace(
         large,
         name="shop-wide",
         when=sweeps and shop.machines >= 3 * shop.jobs,
-        opening=Opening(
-            replace(sweep, opening_warmth=240, last_warmth=140), share, fills_the_run=True
-        ),
+        opening=Opening(replace(sweep, opening_warmth=240, last_warmth=140), 0.9 * share),
     )
     yield large
     yield replace(
