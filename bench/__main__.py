@@ -11,9 +11,11 @@ from bbbc_gpu.diagnostics.protocol import Journal
 from . import frame, large_graphs, occupancy, random_graphs, speed
 from .graphs import Graphs
 from .limits import Limits
+from .many_cores import many_cores
 from .paper import Protocol
 from .quality import Quality, Row
 from .race import Race
+from .records import records
 from .shops import Shops
 from .suites import SPECIAL
 
@@ -60,6 +62,7 @@ def main() -> None:
     tables: dict[str, Callable[[], list[Row]]] = {
         "suites": quality.suites,
         "instances": quality.instances,
+        "records": lambda: records(args.data, recall),
         "peers": quality.peers,
         "matchings": graphs.matchings,
         "placings": graphs.placings,
@@ -75,9 +78,11 @@ def main() -> None:
         "latency": lambda: speed.latency(args.data),
         "large": speed.large,
         "meshes": large_graphs.meshes,
+        "many-cores": lambda: many_cores(recall),
         "islands": speed.islands,
         "kernels": occupancy.kernels,
         "virtual-a100": race.virtual_a100,
+        "sweeps": race.sweeps,
         "virtual-t4": race.virtual_t4,
     }
     everywhere = list(tables)

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from bbbc_gpu.engine.improve import AFTER_OPENING
 from bbbc_gpu.generators.registry import SAMPLES
 
 from .quality import Recall, Row
@@ -36,6 +37,10 @@ class Case:
 
 DENSE = Case("dense QAP of 5,000", 60)
 FACTORY = Case("factory of 100,000 operations", 60)
+SHOPS = {
+    side: Case(f"shop of {side} x {side}", 60, generator=f"jssp --jobs {side} --machines {side}")
+    for side in (100, 316, 1000)
+}
 CASES = (
     Case("tai100a", 10, "tai100a"),
     Case("tai729e01", 10, "{data}/qap/tai729e01.dat"),
@@ -47,9 +52,7 @@ CASES = (
     ),
     Case("whitaker3 on a line", 60, "{data}/graphs/whitaker3.mtx.gz --onto line"),
     Case("ta41", 10, "ta41"),
-    Case("shop of 100 x 100", 60, generator="jssp --jobs 100 --machines 100"),
-    Case("shop of 316 x 316", 60, generator="jssp --jobs 316 --machines 316"),
-    Case("shop of 1000 x 1000", 60, generator="jssp --jobs 1000 --machines 1000"),
+    *SHOPS.values(),
     FACTORY,
     Case(
         "1,000,000 items",
@@ -65,6 +68,29 @@ class Race:
 
     def virtual_a100(self) -> list[Row]:
         return self._against_ten_times_as_long("a100", CASES)
+
+    def sweeps(self) -> list[Row]:
+        """From the runs of the A100's table. All but a few evaluations are the sweep's visits."""
+        rows: list[Row] = [
+            [
+                "Shop",
+                "Members",
+                "Slabs",
+                "Sweeps a second",
+                "Two cores'",
+                "Multiple",
+                "For one member",
+            ]
+        ]
+        for side, case in SHOPS.items():
+            cores = self._runs(case, "cpu", case.seconds)[0]
+            card = self._runs(case, "a100", case.seconds // 10)[0]
+            members, slabs = (card["parameters"][name] for name in ("population", "parts"))
+            fast = card["evaluations"] / side**2 / card["card_seconds"]["Shop_Sweep"]
+            slow = cores["evaluations"] / side**2 / cores["seconds"] / (1 - AFTER_OPENING)
+            rates = round(fast), round(slow), round(fast / slow), round(fast / slow / members)
+            rows.append([f"{side} x {side}", members, slabs, *rates])
+        return rows
 
     def real_card(self) -> list[Row]:
         at_hand = [case for case in CASES if "{data}" not in case.source or self._data.is_dir()]

@@ -40,12 +40,6 @@ SUITES = {
         10, "jssp/abz7.txt jssp/yn1.txt jssp/swv11.txt jssp/ta[023457]1.txt jssp/dmu[147]6.txt"
     ),
     "jssp-two-stage": Suite(10, "jssp/dmu[56][27].txt jssp/dmu7[28].txt"),
-    "jssp-large": Suite(
-        60,
-        "jssp/tai_100_100_1.zip jssp/tai_1000_1000_1.zip jssp/tai_1000_100_1.zip"
-        " jssp/dct-*-1.zip jssp/bel00.txt",
-        1,
-    ),
     "bpp-paper": Suite(1, "bpp/scholl_3/*"),
     "bpp-classic": Suite(5, "bpp/falkenauer_*/* bpp/scholl_[12]/* bpp/schwerin_*/*", 1),
     "bpp-hard": Suite(10, "bpp/waescher/* bpp/hard28/*"),
@@ -53,7 +47,7 @@ SUITES = {
 
 # The suites and instances that rest on a start made for their family. The tables mark them.
 SPECIAL = re.compile(
-    r"\b(qap-(deceptive|large(-short)?)|jssp-(classic|two-stage|large)"
+    r"\b(qap-(deceptive|large(-short)?)|jssp-(classic|two-stage)"
     r"|tai\d+e01|dre\d+|dmu(4[1-9]|[5-8]\d)|swv11|dct-long[-\d]*|squares)(?![-\w])"
 )
 
