@@ -2,6 +2,7 @@
 
 from bbbc_gpu.backends.card import shape_within
 from bbbc_gpu.backends.cpu import CpuBackend
+from bbbc_gpu.backends.cuda import fitting_options
 from bbbc_gpu.diagnostics.throughput import USUAL_SIZES
 from bbbc_gpu.engine.slices import footprint
 from bbbc_gpu.generators.registry import SAMPLES
@@ -12,7 +13,7 @@ from bbbc_gpu.search.registry import SEARCHES, model_of
 from bbbc_gpu.search.sizing import sized
 
 from .card.models import MODELS
-from .offline import ENTRIES, resources
+from .offline import resources
 from .quality import Row
 
 ARCHITECTURE, CARD = 80, MODELS["a100"]
@@ -23,7 +24,6 @@ def kernels() -> list[Row]:
     rows: list[Row] = [
         ["Kernel", "Size", "Threads", "Registers", "Shared KB", "Blocks a processor"]
     ]
-    used = {entry: resources(entry, ARCHITECTURE) for entry in ENTRIES.values()}
     for kind in KINDS:
         usual = model_of(SAMPLES[kind](USUAL_SIZES[kind][0], 1))
         cases = [(usual, search) for search in usual.search_names]
@@ -38,7 +38,8 @@ def kernels() -> list[Row]:
                 CARD.shared_limit, footprint(model, CpuBackend(1), search, plan).demand
             )
             kernel = model.program.kernel(search.capitalize())
-            registers = used[model.program.entry][kernel].registers
+            options = fitting_options(kernel, shape.pieces)
+            registers = resources(model.program.entry, ARCHITECTURE, *options)[kernel].registers
             blocks = CARD.resident_blocks(registers, shape.threads, shape.shared_bytes)
             size = round(getattr(model, "operations", model.width), -1)  # less a member's extras
             rows.append(
