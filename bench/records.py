@@ -38,7 +38,8 @@ def records(data: Path, recall: Recall) -> list[Row]:
     for file, holder in HOLDERS.items():
         name, (shop,) = file.partition(".")[0], load(data, f"jssp/{file}")
         run = recall({"record": [name, SECONDS]}, partial(_run, shop, name))
-        size, cost = sum(map(len, shop.problem.jobs)), run["cost"]  # type: ignore[attr-defined]
+        jobs: Any = getattr(shop.problem, "jobs", ())
+        size, cost = sum(len(job) for job in jobs), run["cost"]
         rows.append([name, size, shop.best_known, holder, cost, shop.gap(cost), run["seconds"]])
     return rows
 

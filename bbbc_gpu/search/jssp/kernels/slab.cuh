@@ -62,16 +62,16 @@ struct Slab {
     i32 key;  // falls along every arc in the way that the next sweep goes. An anchor's is 0
   };
 
-  i32* job_anchors;         // how many there are in each direction
-  i32 *waves, *wave_sizes;  // of a team's sweep
+  i32* job_anchors;           // how many there are in each direction
+  i32 *fronts, *front_sizes;  // of a team's sweep
   BucketSort order;
   Node* nodes;
   int count = 0;
 
   BBBC_FN Slab(const Shop& shop, int slabs, Arena& arena)
       : job_anchors(arena.take<i32>(2)),
-        waves(arena.take<i32>(2 * shop.machines)),
-        wave_sizes(arena.take<i32>(3)),
+        fronts(arena.take<i32>(2 * shop.machines)),
+        front_sizes(arena.take<i32>(3)),
         order(capacity(shop, slabs), arena),
         nodes(arena.take<Node>(capacity(shop, slabs) + shop.machines +
                                lesser<i64>(shop.jobs, capacity(shop, slabs)))) {}

@@ -74,9 +74,9 @@ BBBC_HOT_FN bool visit(Slab::Node* nodes, int count, int late, const Climate& cl
   return true;
 }
 
-// One thread goes down the keys. A team goes in *waves*. An operation is in the next wave once the
-// one before it on its machine has been visited, and the one before it in its job is *settled*: no
-// later visit can move it. Both end alike.
+// One thread goes down the keys. A team goes in *fronts*. An operation is in the next front once
+// the one before it on its machine has been visited, and the one before it in its job is *settled*:
+// no later visit can move it. Both end alike.
 template <int BACK, Swaps SWAPS>
 BBBC_FN void sweep(const Team& team, const Slab slab, int machines, const Climate climate) {
   constexpr int AHEAD = 1 - BACK;
@@ -90,19 +90,19 @@ BBBC_FN void sweep(const Team& team, const Slab slab, int machines, const Climat
       visit<BACK, SWAPS>(nodes, count, slab.order.items[at], climate);
     }
   } else {
-    i32 *awaited = slab.order.items, *wave = slab.waves, *next_wave = wave + machines;
-    // Of three sizes one is read, one counted and one cleared, so a wave needs only one barrier.
-    i32 *size = slab.wave_sizes, *next_size = size + 1, *old_size = size + 2;
+    i32 *awaited = slab.order.items, *front = slab.fronts, *next_front = front + machines;
+    // Of three sizes one is read, one counted and one cleared, so a front needs only one barrier.
+    i32 *size = slab.front_sizes, *next_size = size + 1, *old_size = size + 2;
     team.fill(size, 3, 0);
     for (int x : team.share(count)) {
       const int waits = (nodes[x].job[BACK] < count) + (nodes[x].machine[BACK] < count);
       awaited[x] = waits;
-      if (!waits) wave[shared_add(size, 1)] = x;
+      if (!waits) front[shared_add(size, 1)] = x;
     }
     for (team.sync(); *size; team.sync()) {
       if (team.leads()) *old_size = 0;
       for (int k : team.share(*size)) {
-        const int late = wave[k];
+        const int late = front[k];
         const Slab::Node own = nodes[late];
         const int next = own.machine[AHEAD];
         // The next in the jobs of the operation that is passed, and of the one that is then last.
@@ -118,12 +118,12 @@ BBBC_FN void sweep(const Team& team, const Slab slab, int machines, const Climat
         };
         const int a = tell(true, next), b = tell(passed_key < own.key, of_passed),
                   c = tell(last_key >= next_key, of_last);
-        i32* out = next_wave + shared_add(next_size, a + b + c);
+        i32* out = next_front + shared_add(next_size, a + b + c);
         if (a) out[0] = next;
         if (b) out[a] = of_passed;
         if (c) out[a + b] = of_last;
       }
-      exchange(wave, next_wave), exchange(size, next_size), exchange(next_size, old_size);
+      exchange(front, next_front), exchange(size, next_size), exchange(next_size, old_size);
     }
   }
 }
