@@ -62,7 +62,7 @@ INSTANCES = {
     "two stages 400": (lambda: structured.two_stage_shop(40, 10), 0.2),
     "shop 3000": (lambda: sample("jssp", 3000), 0.3),
     "shop 10000": (lambda: sample("jssp", 10_000), 0.3),
-    "wide 2700": (lambda: bbbc.JobShop(sample("jssp", 8100).jobs[:30]), 0.3),
+    "wide 2700": (lambda: bbbc.JobShop(latin_square(90).jobs[:30]), 0.3),
     "many jobs 3000": (lambda: bbbc.JobShop(sample("jssp", 150).jobs * 20), 0.1),
     "square 3600": (lambda: latin_square(60), 0.3),
     "tight 3000": (lambda: bbbc.JobShop(structured.cut_up(40, 3000, 1)), 2),
