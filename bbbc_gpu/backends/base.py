@@ -12,7 +12,7 @@ from numpy.typing import DTypeLike
 
 from ..arrays import Array, DeviceArray
 
-MOST_THREADS = 256  # of a block, as in include/team.cuh
+MOST_THREADS, MOST_IN_A_WIDE_TEAM = 256, 512  # of a block, as in include/team.cuh
 ALIGNMENT = 16  # bytes, which a kernel may load at once from any array but members' rows
 
 

@@ -115,6 +115,6 @@ def _go_on() -> None:
     pass
 
 
-def team_for(busy_threads: int) -> int:
+def team_for(busy_threads: int, most: int = MOST_THREADS) -> int:
     """The smallest block, of a power of two of warps, that has so many threads."""
-    return min(max(1 << (busy_threads - 1).bit_length(), 32), MOST_THREADS)
+    return min(max(1 << (busy_threads - 1).bit_length(), 32), most)

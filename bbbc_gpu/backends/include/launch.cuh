@@ -6,6 +6,10 @@
 #pragma once
 #include "team.cuh"
 
+// Of a kernel's blocks. One that waits for memory, and needs few registers, may have more.
+template <class Args>
+constexpr int most_threads = MOST_THREADS;
+
 struct Launch {
   i64 first_task;
   i64 stop_task;
@@ -46,8 +50,9 @@ BBBC_FN void run_tasks(const Launch& launch, Body body) {
 }
 
 #define BBBC_KERNEL(Problem, Operation, ...)                                             \
-  extern "C" __global__ void __launch_bounds__(MOST_THREADS, 1) Problem##_##Operation(   \
-      const Launch launch, const Problem problem, const Operation##Args args) {          \
+  extern "C" __global__ void __launch_bounds__(most_threads<Operation##Args>, 1)         \
+      Problem##_##Operation(const Launch launch, const Problem problem,                  \
+                            const Operation##Args args) {                                \
     if constexpr (BBBC_IS_WANTED(#Problem "_" #Operation))                               \
       run_tasks(launch, [&](const Team& team, i64 task) __attribute__((always_inline)) { \
         __VA_ARGS__(team, problem, args, task);                                          \

@@ -3,7 +3,7 @@
 #pragma once
 #include "arena.cuh"
 
-constexpr int MOST_THREADS = 256;  // of a team
+constexpr int MOST_THREADS = 256, MOST_IN_A_WIDE_TEAM = 512;
 
 // A candidate in a reduction. Ties go to the lower index, so no result depends on the team's size.
 struct Pick {
@@ -39,7 +39,7 @@ struct Turn {
 
 constexpr int WARP = 32;
 constexpr int REDUCTION_BYTES = 512;  // one Pick a warp, at the start of shared memory
-static_assert(sizeof(Pick) * MOST_THREADS / WARP <= REDUCTION_BYTES, "the picks must fit");
+static_assert(sizeof(Pick) * MOST_IN_A_WIDE_TEAM / WARP <= REDUCTION_BYTES, "the picks must fit");
 
 struct Threads {
   static constexpr bool solo = false;

@@ -6,23 +6,24 @@
 // if those get shorter, or by chance if they get a little longer. The next sweep goes the other
 // way, as this one has left the lengths that it needs.
 //
-// Lengths are *soft*: where two paths of about the same length meet, the result is a little more
-// than either. So a length falls when any nearly longest path does, where a makespan would not
-// move at all. Every operation seeks slack of its own, and all of a large shop improves at once.
+// Lengths are *soft* (soft_max). So a length falls when any nearly longest path does, where a
+// makespan would not move at all. Every operation seeks slack of its own, and all of a large shop
+// improves at once.
 #pragma once
 #include "slab.cuh"
 
-BBBC_FN i32 soft_max(i32 a, i32 b, i32 softness) {
-  return greater(greater(a, b), i32((u32(a) + u32(b)) >> 1) + softness);
-}
+struct alignas(32) ShopNode {
+  i32 length[2], job[2], machine[2];
+  i32 duration, key;
+
+  BBBC_FN i32& time(int direction) { return length[direction]; }
+};
 
 struct Climate {
-  static constexpr int FINE_BITS = 4;  // of a heat, below the unit of a length
-
   i32 heat, softness;
   i32 longest, most_bonus;  // an operation is warmer by a 32nd of its slack, up to so much
   u32 salt;
-  const u16* variates;  // 256 equally likely values of an exponential one, whose mean is 256
+  const u16* variates;
 };
 
 enum Swaps { NO_SWAPS, EVEN_HEAT, WITH_BONUS };
@@ -30,15 +31,15 @@ enum Swaps { NO_SWAPS, EVEN_HEAT, WITH_BONUS };
 // Gives `late` its new length in direction BACK, before or after `early`, which is the last on its
 // machine so far. Returns whether they traded places.
 template <int BACK, Swaps SWAPS>
-BBBC_HOT_FN bool visit(Slab::Node* nodes, int count, int late, const Climate& climate) {
+BBBC_HOT_FN bool visit(ShopNode* nodes, int count, int late, const Climate& climate) {
   constexpr int AHEAD = 1 - BACK;
   const i32 soft = climate.softness;
   // All is asked for before any of it is used, as a card would otherwise wait for each in turn.
-  Slab::Node& b = nodes[u32(late)];
+  ShopNode& b = nodes[u32(late)];
   const int early = b.machine[BACK], after = b.machine[AHEAD];
-  Slab::Node& a = nodes[u32(early)];
+  ShopNode& a = nodes[u32(early)];
   const int before = a.machine[BACK];
-  const Slab::Node& its_next = nodes[u32(a.job[AHEAD])];
+  const ShopNode& its_next = nodes[u32(a.job[AHEAD])];
   const i32 ready = nodes[u32(b.job[BACK])].length[BACK], early_was = a.length[BACK];
   const i32 late_tail = nodes[u32(b.job[AHEAD])].length[AHEAD],
             after_tail = nodes[u32(after)].length[AHEAD];
@@ -57,11 +58,11 @@ BBBC_HOT_FN bool visit(Slab::Node* nodes, int count, int late, const Climate& cl
   const i32 rest = soft_max(early_tail, after_tail, soft);
   const i32 now = soft_max(early_was + early_tail, start + b.length[AHEAD], soft);
   const i32 loss = soft_max(late_end + late_tail, early_end + rest, soft) - now;
-  u32 draw = u32(late) * 0x9e3779b1u + climate.salt, heat = climate.heat;
-  draw = (draw ^ draw >> 15) * 0x85ebca6bu;
+  const u32 draw = draw_for(late, climate.salt);
+  u32 heat = climate.heat;
   if (SWAPS == WITH_BONUS)
     heat += lesser(greater(climate.longest - now, 0) >> 1, climate.most_bonus);
-  const i32 allowed = i32(heat * climate.variates[draw >> 24] >> (8 + Climate::FINE_BITS));
+  const i32 allowed = i32(heat * climate.variates[draw >> 24] >> (8 + Sweeping::FINE_BITS));
   if ((may_swap & (loss - allowed)) >= 0) return false;
 
   nodes[before].machine[AHEAD] = a.machine[BACK] = late;
@@ -78,9 +79,10 @@ BBBC_HOT_FN bool visit(Slab::Node* nodes, int count, int late, const Climate& cl
 // the one before it on its machine has been visited, and the one before it in its job is *settled*:
 // no later visit can move it. Both end alike.
 template <int BACK, Swaps SWAPS>
-BBBC_FN void sweep(const Team& team, const Slab slab, int machines, const Climate climate) {
+BBBC_FN void sweep(const Team& team, const Slab<ShopNode> slab, int machines,
+                   const Climate climate) {
   constexpr int AHEAD = 1 - BACK;
-  Slab::Node* nodes = slab.nodes;
+  ShopNode* nodes = slab.nodes;
   const int count = slab.count;
   if constexpr (Team::solo) {
     // The nodes are nearly in order of time, but too loosely for a core to see that by itself.
@@ -103,7 +105,7 @@ BBBC_FN void sweep(const Team& team, const Slab slab, int machines, const Climat
       if (team.leads()) *old_size = 0;
       for (int k : team.share(*size)) {
         const int late = front[k];
-        const Slab::Node own = nodes[late];
+        const ShopNode own = nodes[late];
         const int next = own.machine[AHEAD];
         // The next in the jobs of the operation that is passed, and of the one that is then last.
         int of_passed = nodes[own.machine[BACK]].job[AHEAD], of_last = own.job[AHEAD];
