@@ -64,7 +64,6 @@ class LocalSearch:
         self,
         population: Population,
         random: Random,
-        cautious: bool = False,
         bookmark: Bookmark | None = None,
     ) -> Population:
         """The work of a step stays level: fewer members get more searches, or deeper ones."""
@@ -72,9 +71,8 @@ class LocalSearch:
         origins = np.arange(max(size, min(parameters.breadth, parameters.population))) % size
         starts = self._context.operators.take(population, origins)
         budget = parameters.effort * parameters.population // len(starts)
-        form = self._search.cautious() if cautious else self._search
         self._check_time()
-        found = self._run(starts, form, budget, random, bookmark)
+        found = self._run(starts, self._search, budget, random, bookmark)
         return self._with_gains(population, origins, found)
 
     def open(self, population: Population, random: Random, bookmark: Bookmark) -> Population:

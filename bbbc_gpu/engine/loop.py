@@ -79,7 +79,7 @@ class Loop:
             opening = improve.LocalSearch(self.context, self.context.parameters.opening)
             return opening.open(population, random, self._bookmark)
         search = self._searches[self.state.steps % len(self._searches)]
-        return search(population, random, self.state.is_after_failure, self._bookmark)
+        return search(population, random, self._bookmark)
 
     def _is_opening(self) -> bool:
         """An opening would only melt a lone member that the user has given."""

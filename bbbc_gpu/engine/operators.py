@@ -113,7 +113,7 @@ class Operators:
     def prepare(self, rows: DeviceArray, key: int) -> DeviceArray:
         """What the problem's searches read beside the rows."""
         model = self.model
-        prepared = self.backend.empty((len(rows), model.prepared_width(self.backend)), np.int32)
+        prepared = self.backend.empty((len(rows), model.width), np.int32)
         work = model.preparation_work, model.lone_preparation_work
         self.run_on_members("Prepare", len(rows), *work, rows=rows, prepared=prepared, key=key)
         return prepared

@@ -25,16 +25,12 @@ class Search(Settings):
         """As the parameter `search` has it."""
         return cls.__name__.lower()
 
-    @property
-    def kernel(self) -> str:
+    def kernel(self, instance: Any) -> str:
+        """A search may have a variant for each kind of instance, as a kernel of its own."""
         return type(self).__name__
 
     def check(self, instance: Any, parts: int) -> None:
         """Raises InputError where it cannot search this instance in so many parts."""
-
-    def cautious(self) -> Self:
-        """The form that it takes after a step in which it gained nothing."""
-        return self
 
     def opening(self) -> Self:
         """The form that it takes on members that have only just been constructed."""

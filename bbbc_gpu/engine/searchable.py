@@ -66,10 +66,6 @@ class Searchable(ABC):
         """
         return None
 
-    def prepared_width(self, backend: Backend) -> int:
-        """The 32-bit numbers that its Prepare kernel makes of a member."""
-        return self.width
-
     @property
     def neighbour_work(self) -> int:
         """A try at a move takes about as long as the evaluation after it."""

@@ -27,6 +27,7 @@ class Footprint:
     """What one task of a search takes."""
 
     search: Search
+    kernel: str
     state_bytes: int
     states_a_member: int
     tasks_a_state: int
@@ -42,16 +43,16 @@ class Footprint:
 
 def footprint(model: Searchable, backend: Backend, name: str, parameters: Parameters) -> Footprint:
     search, parts = model.search(name, parameters), parameters.parts
-    sizes = {"parts": parts, "attempts": 1, **search.arguments()}
-    state, threads = model.memory(backend, search.kernel, **sizes), search.threads(model, parts)
+    kernel, sizes = search.kernel(model), {"parts": parts, "attempts": 1, **search.arguments()}
+    state, threads = model.memory(backend, kernel, **sizes), search.threads(model, parts)
     if search.is_joint:
-        scratch = model.memory(backend, f"{search.kernel}Scratch", **sizes)
+        scratch = model.memory(backend, f"{kernel}Scratch", **sizes)
         counts, demand = (1, parts, 1), Demand(scratch.total_bytes, scratch.piece_ends, threads)
     else:
         tasks = parameters.tasks_a_member
         counts, demand = (tasks, 1, tasks // parts), Demand(0, state.piece_ends, threads)
-    teams = backend.teams_for(model.program, search.kernel, demand)
-    return Footprint(search, state.total_bytes, *counts, demand, teams)
+    teams = backend.teams_for(model.program, kernel, demand)
+    return Footprint(search, kernel, state.total_bytes, *counts, demand, teams)
 
 
 class Slices:
@@ -169,7 +170,7 @@ class Slices:
 
     def _launch(self, task_work: int) -> None:
         self._operators.launch(
-            self.search.kernel,
+            self._footprint.kernel,
             len(self.reports) * self._footprint.tasks_a_state,
             dict(self._arguments),
             task_work=task_work,

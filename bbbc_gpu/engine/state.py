@@ -32,11 +32,6 @@ class State:
     midway: Midway | None = None
     """How far the next step had come when it was paused."""
 
-    @property
-    def is_after_failure(self) -> bool:
-        """True after every other generation of a stretch without gain, from the first on."""
-        return self.stale > 0 and self.stale % 2 == 0
-
     def after_step(
         self, pool: Pool, best: Member | None, centre_cost: int, survivors: Population | None
     ) -> "State":

@@ -2,6 +2,7 @@
 
 import csv
 import math
+import re
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -40,8 +41,9 @@ def table() -> dict[str, list[Rate]]:
 
 
 def rates_of(kernel: str) -> list[Rate]:
-    """Kernels that all problems share are listed once. A 64-bit one takes its 32-bit twin's."""
-    names = kernel, kernel.replace("64", "32"), kernel.partition("_")[2]
+    """Kernels that all problems share are listed once. A variant may take its search's rates."""
+    usual = re.sub("Lean|Rich|Wide", "", kernel.replace("64", "32"))
+    names = kernel, usual, kernel.partition("_")[2]
     return next(table()[name] for name in names if name in table())
 
 

@@ -34,9 +34,7 @@ def test_every_kernel_compiles_without_warnings_or_spills(entry, architecture):
     kernels = resources(entry, architecture)
     working = [name for name in kernels if not name.endswith(memory.SUFFIX)]
     assert sorted(working) == sorted(kernel_names(entry))
-    spills = {name: used.spill_bytes for name, used in kernels.items() if used.spill_bytes}
-    # With its state in registers, this one is four short on sm_120.
-    assert spills in ({}, {"Factory_Anneal": 16} if architecture == 120 else {})
+    assert {name: used.spill_bytes for name, used in kernels.items() if used.spill_bytes} == {}
     assert _on_the_stack(entry, kernels) == {}
 
 
@@ -66,8 +64,8 @@ def test_the_stack_shows_a_search_that_refers_to_itself(monkeypatch):
     entry, held = ENTRIES["factory"], "const Graph<Numbers> graph;  //"
     source = flattened(entry).replace(held, held.replace(">", ">&"))
     monkeypatch.setattr("bench.offline.flattened", lambda _: source)
-    kernels = resources(entry, CHOSEN[0], *fitting_options("Factory_Flex", 2))
-    assert list(_on_the_stack(entry, kernels)) == ["Factory_Flex"]
+    kernels = resources(entry, CHOSEN[0], *fitting_options("Factory_LeanAnneal", 2))
+    assert list(_on_the_stack(entry, kernels)) == ["Factory_LeanAnneal"]
 
 
 def _structs_of(entry, kernel):

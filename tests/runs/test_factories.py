@@ -19,10 +19,14 @@ from ..factories import factories
 from ..support import ROOT, answer
 
 STATED = factory(1, 20, 8, 4, load=400)
+SWEEP = {"search": "sweep", "warmth": 300, "reach": 2, "thrift": 6, "parts": 3, "stages": 2}
 RUNS = {
     "flex": (without(STATED, "due dates", "breaks"), {}),
     "anneal": (bbbc.JobShop(STATED), {}),
     "windows": (bbbc.JobShop(STATED), {"window": 30, "parts": 2, "attempts": 2}),
+    "sweep with breaks": (bbbc.JobShop(STATED), SWEEP | {"margin": 3}),
+    "sweep with setups": (without(STATED, "breaks"), SWEEP),
+    "lean sweep": (without(STATED, "breaks", "setups", "due dates"), SWEEP),
 }
 
 
@@ -70,7 +74,7 @@ def test_a_stored_run_goes_on(tmp_path):
     assert bbbc.solve(shop, generations=2, checkpoint=path).cost <= saved.best.cost
 
 
-@pytest.mark.parametrize("kind", ["flex", "anneal"])
+@pytest.mark.parametrize("kind", ["flex", "anneal", "sweep with breaks"])
 def test_islands_give_a_valid_schedule_and_one_answer_for_a_seed(kind):
     from distributed import Client
 
@@ -86,13 +90,23 @@ def test_islands_give_a_valid_schedule_and_one_answer_for_a_seed(kind):
 
 
 @pytest.mark.emulated
-@settings(max_examples=25, phases=[Phase.generate])  # shrinking would take minutes
-@given(factories(jobs=8, length=6, least_jobs=3), st.integers(1, 3), st.sampled_from([0, 9]))
-def test_irregular_factories_are_searched_on_a_card_as_on_the_cpu(card, plain, parts, window):
+@settings(max_examples=30, phases=[Phase.generate])  # shrinking would take minutes
+@given(
+    factories(jobs=8, length=6, least_jobs=3),
+    st.integers(1, 3),
+    st.sampled_from([0, 4]),
+    st.sampled_from([1, 3]),
+)
+def test_irregular_factories_are_searched_on_a_card_as_on_the_cpu(
+    card, plain, parts, margin, reach
+):
     shop = plain.shop()
     assume(any(plain.jobs) and not shop.conditions.is_plain)
     model, report = model_of(shop), Report()
-    searches = [{"search": "anneal", "parts": parts, "window": window, "warmth": 2000}]
+    searches = [
+        {"search": "anneal", "warmth": 2000},
+        SWEEP | {"parts": parts, "margin": margin, "reach": reach, "warmth": 1000},
+    ]
     if not (model.is_sum or model.has_breaks):
         searches.append({"search": "flex", "tenure": 3, "thrift": 4})
     for changes in [

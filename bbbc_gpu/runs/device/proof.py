@@ -28,9 +28,10 @@ def fit_searches(model: Searchable, backend: Backend, parameters: Parameters) ->
     for name in parameters.all_searches:
         began, task = time.monotonic(), footprint(model, backend, name, parameters)
         shape, program = backend.shape(task.demand), model.program
-        backend.fit(program, task.search.kernel, shape)
-        proof = Note("proven", backend, program, name, shape.threads, shape.pieces)
-        prove_once(backend, proof, partial(_check_search, backend, program, name, shape), began)
+        backend.fit(program, task.kernel, shape)
+        proof = Note("proven", backend, program, task.kernel, shape.threads, shape.pieces)
+        check = partial(_check_search, backend, program, task.search.name(), shape)
+        prove_once(backend, proof, check, began)
 
 
 def _check_search(card: Card, program: Program, name: str, shape: Shape) -> Report:

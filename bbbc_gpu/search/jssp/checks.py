@@ -35,13 +35,11 @@ def _factory_checks() -> Iterator[SelfCheck]:
     """Each variant of each search."""
     flex = {"search": "flex", "tenure": 3, "thrift": 4, "effort": 20_000}
     whole = {"search": "anneal", "warmth": 200, "effort": 30_000}
-    windows = whole | {"parts": 2, "attempts": 2, "window": 10, "lenient": True, "effort": 40_000}
+    soft = {"search": "sweep", "warmth": 500, "thrift": 4, "reach": 2, "effort": 40_000}
+    firm = soft | {"margin": 3, "parts": 2, "stages": 2}
     stated = factory(1, 5, 6, 3, load=1000)
-    yield JobShop(stated), [whole, windows]
-    yield without(stated, "breaks", "due dates"), [flex]
-    yield without(stated, "breaks", "due dates", "setups"), [flex, whole]
-    far = Amounts(np.arange(5) + 2**40)
-    yield (
-        without(replace(stated, terms=replace(stated.terms, releases=far)), "breaks", "due dates"),
-        [flex, windows],
-    )
+    yield JobShop(stated), [whole, firm]
+    yield without(stated, "breaks", "due dates"), [flex, soft]
+    yield without(stated, "breaks", "due dates", "setups"), [flex, whole, firm]
+    far = replace(stated, terms=replace(stated.terms, releases=Amounts(np.arange(5) + 2**40)))
+    yield without(far, "breaks", "due dates"), [flex, whole]

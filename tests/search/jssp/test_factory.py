@@ -8,11 +8,10 @@ from hypothesis import strategies as st
 import bbbc_gpu as bbbc
 from bbbc_gpu.backends.cpu import CpuBackend
 from bbbc_gpu.backends.random import Random
-from bbbc_gpu.engine.improve import LocalSearch
 from bbbc_gpu.engine.parameters import Parameters
 from bbbc_gpu.engine.slices import Slices
 from bbbc_gpu.engine.watch import UNREACHABLE
-from bbbc_gpu.generators.factory import factory, without
+from bbbc_gpu.generators.factory import factory
 from bbbc_gpu.runs.device import agreement
 from bbbc_gpu.search.registry import model_of
 
@@ -75,29 +74,6 @@ def test_the_tabu_search_knows_its_cost_exactly(plain):
     assert (after <= before).all()
 
 
-@settings(max_examples=100)
-@given(factories(jobs=8, length=6, least_jobs=3), st.sampled_from([0, 1, 5, 11]), st.integers(1, 9))
-def test_windows_and_parts_keep_a_member_feasible(plain, window, parts):
-    assume(is_factory(plain))
-    searched(
-        plain, "anneal", window=window, parts=parts, attempts=2, warmth=2000, lenient=parts % 2 == 1
-    )
-
-
-@pytest.mark.parametrize("parts", [1, 4, 30])
-def test_the_gains_of_parts_add_up_across_breaks_and_uneven_setups(parts):
-    context = context_for(
-        bbbc.JobShop(factory(3, 500, 16)), search="anneal", window=100, parts=parts, warmth=120
-    )
-    found = context.operators.construct(range(1), 1, False)
-    for step in range(5):
-        before, found = (
-            found,
-            LocalSearch(context, "anneal").search(found, 20_000_000 // parts, Random(step)),
-        )
-        assert found.costs[0] < before.costs[0]
-
-
 @given(factories(jobs=6, length=5), st.booleans())
 def test_shaken_members_are_feasible(plain, recombine):
     assume(is_factory(plain))
@@ -144,17 +120,6 @@ def test_a_solution_becomes_a_member_that_costs_no_more(plain):
         plain.cost(model.decode(row))
     if all(min(step.values()) for job in plain.jobs for step in job):
         assert (operators.evaluate(again).costs <= members.costs).all()
-
-
-@pytest.mark.parametrize("left_out", [(), ("due dates",), ("due dates", "breaks", "setups")])
-def test_parts_and_windows_gain_on_dispatching(left_out):
-    shop = without(factory(5, 300, 12, load=10_000 if left_out else 90), *left_out)
-    context = context_for(shop, search="anneal", window=80, parts=3, warmth=100)
-    members = context.operators.construct(range(5), 1, False)
-    start = found = context.operators.take(members, members.ranking()[:1])
-    for step in range(4):
-        found = LocalSearch(context, "anneal").search(found, 50_000_000, Random(step))
-    assert found.costs[0] < (1 if left_out else 0.9) * start.costs[0]
 
 
 def test_a_detour_through_a_third_family_is_found():

@@ -6,20 +6,21 @@ from typing import Any
 import numpy as np
 
 from ....arrays import Array
-from ....backends.base import Backend
 from ....engine.searchable import Searchable
 from ....errors import InputError
 from ....problems.jssp.conditions import LARGEST_COST, Conditions
 from ....problems.jssp.operations import Operations
+from . import swept
 
 RULE_WEIGHTS = 7  # of the dispatching rule, which follow a member's list
 # Nanoseconds of a core for an operation, as timed on factories of 10^2 to 10^6 operations.
-EVALUATION_WORK, PREPARATION_WORK, CONSTRUCTION_WORK, OPTION_WORK = 25, 250, 300, 180
-BYTES_AN_OPERATION, BYTES_AN_OPTION = 28, 16
+EVALUATION_WORK, CONSTRUCTION_WORK, OPTION_WORK = 25, 300, 180
+BYTES_AN_OPERATION, BYTES_AN_OPTION = 28, 20
 MOST_SETUPS = 2**25  # pairs of families in the tables of all machines
 MOST_COMPARED = 2**24  # triples of families
 FINEST_PRICE = 1024
 NEVER = 2**62
+LONG_JOB, JOBS_A_MACHINE = 15, 3  # operations
 
 
 class FactoryInstance(Searchable):
@@ -58,7 +59,6 @@ class FactoryInstance(Searchable):
         self.instance_bytes += self.setups.nbytes + 16 * len(conditions.breaks)
         self.evaluation_work = EVALUATION_WORK * n + 200
         self.construction_work = CONSTRUCTION_WORK * n + OPTION_WORK * self.options + 200
-        self.preparation_work = PREPARATION_WORK * n + 2000
 
     def _setup_tables(self) -> tuple[Array, Array, Array]:
         """Each option's family, each machine's table, and the tables. Family 0 needs no setups.
@@ -105,11 +105,21 @@ class FactoryInstance(Searchable):
             "options": self.options,
             "families": self.families,
             "has_breaks": self.has_breaks,
-            "narrow": 4 * self.conditions.horizon < 2**31,  # a trial may go round a cycle
         }
 
-    def prepared_width(self, backend: Backend) -> int:
-        return self.memory(backend, "Outlook").total_bytes // 4
+    @property
+    def graph_variant(self) -> str:
+        """The leanest numbers that serve its graph. A trial may go round a cycle."""
+        nodes = self.operations + self.machines + self.jobs
+        if 4 * self.conditions.horizon >= 2**31 or nodes >= 2**15:
+            return "Wide"
+        return "Rich" if self.has_breaks or self.families > 1 else "Lean"
+
+    @property
+    def has_long_jobs(self) -> bool:
+        """Whether most jobs are under way at once, for much of the schedule."""
+        is_long = self.operations >= LONG_JOB * self.jobs
+        return is_long and self.jobs <= JOBS_A_MACHINE * self.machines
 
     def fields(self) -> dict[str, Any]:
         return self._fields
@@ -122,6 +132,7 @@ class FactoryInstance(Searchable):
         logarithms = [
             _logarithms(x) for x in (self.shortest, self.remaining, self.weight[self.job])
         ]
+        mean_duration = int(self.shortest.sum()) / n
         first_break, breaks = self._breaks()
         narrow = {
             "job": self.job,
@@ -136,6 +147,14 @@ class FactoryInstance(Searchable):
         }
         return (
             self.dimensions()
+            | swept.fields(
+                self.conditions,
+                self.duration,
+                mean_duration,
+                self.setups,
+                self.has_work,
+                self.machines,
+            )
             | {name: x.astype(np.int32) for name, x in narrow.items()}
             | {
                 "remaining": self.remaining,
@@ -148,7 +167,7 @@ class FactoryInstance(Searchable):
                 "is_sum": self.is_sum,
                 "least_cost": self.least_cost,
                 "most_options": int(np.diff(self.first_option).max()),
-                "mean_duration": max(int(self.shortest.sum()) // n, 1),
+                "mean_duration": max(int(mean_duration), 1),
                 "mean_weight": max(16 * total_weight // self.jobs, 1),
                 "longest_job": int(self.remaining.max()),
                 "price_scale": min(max(LARGEST_COST // (span * total_weight), 1), FINEST_PRICE),

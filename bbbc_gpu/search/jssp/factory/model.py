@@ -6,14 +6,18 @@ import numpy as np
 
 from ....arrays import Array
 from ....backends.base import Program
+from ....backends.random import Random
+from ....engine.parameters import Parameters
+from ....engine.search import Search
 from ....problems.jssp.problem import JobShop, Schedule, schedule_of, timed
 from ...model import Model
 from ..plain.searchable import start_times
 from . import bound
 from .instance import RULE_WEIGHTS, FactoryInstance
-from .recipes import recipes
+from .paced import paced_row
+from .recipes import firm_sweep, recipes
 from .reference import FactoryReference
-from .searches import Anneal, Flex
+from .searches import Anneal, Flex, Sweep
 
 ENTRY = Path(__file__).parents[1] / "kernels" / "factory" / "entry.cpp"
 FINISHING_SECONDS = 2e-6  # for an operation
@@ -22,7 +26,7 @@ FINISHING_SECONDS = 2e-6  # for an operation
 class FactoryModel(FactoryInstance, Model[Schedule]):
     form = "factory"
     program = Program("jssp", ENTRY, "Factory", FactoryReference, serial=("Construct",))
-    searches = (Flex, Anneal)
+    searches = (Flex, Anneal, Sweep)
     recipes = recipes
     recombines = True
     tries_a_move = 3
@@ -53,6 +57,18 @@ class FactoryModel(FactoryInstance, Model[Schedule]):
 
     def lower_bound(self, seconds: float) -> int:
         return bound.lower_bound(self, seconds)
+
+    def search(self, name: str, parameters: Parameters) -> Search:
+        """Release 0.2.0 annealed a large factory in windows and parts. The sweep does that now."""
+        search = super().search(name, parameters)
+        if isinstance(search, Anneal) and (
+            parameters.parts > 1 or 0 < search.window < self.operations
+        ):
+            return firm_sweep(self)
+        return search
+
+    def opening_row(self, random: Random, effort: int) -> Array | None:
+        return paced_row(self) if self.has_long_jobs else None
 
     def decode(self, row: Array) -> Schedule:
         n = self.operations

@@ -5,19 +5,19 @@ docs/benchmarks.md reports.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from math import inf
 
+from ....engine.improve import AFTER_OPENING
 from ...budget import Budget
-from ...recipe import InParts, Pooled, Recipe, Rules
+from ...recipe import InParts, Opening, Pooled, Recipe, Rules
+from ..plain.recipes import LEAST_SLAB, SLAB_DEPTH
 from .instance import FactoryInstance
-from .searches import Anneal, Flex
+from .searches import Anneal, Flex, Sweep
 
 ITERATION_WORK, OPERATION_WORK = 1500, 20  # of a tabu iteration, and its share for each operation
 FEWEST_GENERATIONS = 5
-STEPS, LONGEST_STEP = 7, 4e9  # the cuts move and the prices are found anew from step to step
-LEAST_WINDOW, LARGEST_WINDOW = 100, 12_000  # operations; the largest still has 16-bit indices
-USUAL_DEPTH, USUAL_WORK = 9, 160_000  # a window's operations on a machine; work for an operation
-LENIENT_WORK = 25_000  # for an operation in a step; with less, windows cannot make up for delays
+STEPS = 16
 
 
 def recipes(factory: FactoryInstance, budget: Budget) -> Iterator[Recipe]:
@@ -48,28 +48,46 @@ def recipes(factory: FactoryInstance, budget: Budget) -> Iterator[Recipe]:
         searches=[Anneal(warmth=warmth if factory.is_sum else 60)],
         shake=1,
     )
-    parts = min(budget.teams, max(n // _window(factory, USUAL_DEPTH), 1))
-    least_step = 2 * factory.preparation_work
-    yield Recipe(
-        "factory-large",
-        when=True,
-        shape=InParts(parts, STEPS, member_work=(least_step, inf), part_work=(0, LONGEST_STEP)),
-        rules=Rules(share=0.08, fewest=2, work=factory.construction_work),
-        searches=[_in_windows(factory, budget, parts, least_step)],
-        shake=1,
+    yield from _in_slabs(factory, budget)
+
+
+def _in_slabs(factory: FactoryInstance, budget: Budget) -> Iterator[Recipe]:
+    most_slabs = factory.operations // max(LEAST_SLAB, SLAB_DEPTH * factory.machines)
+    scoring = budget.on_host(factory.evaluation_work + 1e6)
+    stages = int(min(max(0.01 * budget.team_work / scoring, 1), 48))
+
+    def swept(name: str, when: bool, sweep: Sweep, rules_share: float) -> Recipe:
+        rules = max(rules_share, budget.on_host(factory.construction_work) / budget.team_work)
+        sweep = replace(sweep, stages=stages)
+        return Recipe(
+            name,
+            when=when,
+            shape=InParts(most_slabs, STEPS, member_work=(10 * factory.evaluation_work, inf)),
+            rules=Rules(share=rules_share, fewest=1, work=factory.construction_work),
+            opening=Opening(
+                sweep, max(1 - AFTER_OPENING - rules, 0) * budget.may_open, fills_the_run=True
+            ),
+            searches=[sweep],
+            shake=1,
+        )
+
+    yield swept("factory-long-jobs", factory.has_long_jobs, soft_sweep(factory), rules_share=0)
+    yield swept("factory-large", True, firm_sweep(factory), rules_share=0.08)
+
+
+def soft_sweep(factory: FactoryInstance) -> Sweep:
+    return Sweep(
+        opening_warmth=300, warmth=50, last_warmth=50, thrift=6, reach=1 + (factory.families > 1)
     )
 
 
-def _in_windows(factory: FactoryInstance, budget: Budget, parts: int, least_step: int) -> Anneal:
-    """With more work for each operation, windows are deeper and warmer."""
-    plenty = budget.team_work * parts / factory.operations / USUAL_WORK
-    step = max(min(budget.team_work / STEPS, LONGEST_STEP) * parts, least_step)
-    return Anneal(
-        window=_window(factory, min(max(USUAL_DEPTH * plenty**0.25, 7), 14)),
-        warmth=int(min(max(150 * plenty**0.35, 100), 300)),
-        lenient=factory.is_sum and step >= LENIENT_WORK * factory.operations,
+def firm_sweep(factory: FactoryInstance) -> Sweep:
+    return Sweep(
+        opening_warmth=500,
+        warmth=100,
+        last_warmth=100,
+        opening_margin=4,
+        margin=2,
+        thrift=6,
+        reach=3,
     )
-
-
-def _window(factory: FactoryInstance, depth: float) -> int:
-    return int(min(max(depth * factory.machines, LEAST_WINDOW), LARGEST_WINDOW))

@@ -42,10 +42,18 @@ struct Factory {
   i64 mean_duration;
   i64 mean_weight;  // in 16ths
   i64 longest_job;
-  i64 price_scale;  // the parts into which a window's prices divide a weight
+  i64 price_scale;  // the parts into which an anneal divides a weight
   i64 time_shift;   // keeps weighted times within 64 bits
   i64 place_shift;  // keeps squared distances within 64 bits
-  i64 narrow;       // whether all times fit 32 bits
+  // The rest is on the sweep's scale (factory/swept.py).
+  const i32* swept_duration;
+  const i32* swept_setups;
+  const i32* swept_terms;     // by job
+  const i32* calendar;        // the breaks
+  const i32* calendar_index;  // by machine and span: a first break by the clock, and by work
+  i64 calendar_spans;
+  i64 calendar_shift;
+  i64 swept_mean;  // duration
 
   struct Scratch;
 
@@ -68,6 +76,10 @@ struct Factory {
   BBBC_FN const i64* setups_on(int m) const { return setups + setup_table[m]; }
   BBBC_FN i64 setup(int m, int before, int after) const {
     return setups_on(m)[before * int(families) + after];
+  }
+
+  BBBC_FN i32 swept_setup(int m, int before, int after) const {
+    return swept_setups[setup_table[m] + before * int(families) + after];
   }
 
   // A machine's state is the family of its last operation, or else one of these: some operation has

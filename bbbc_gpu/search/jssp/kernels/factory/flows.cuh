@@ -1,21 +1,19 @@
-// The critical paths of a window, for a cost that is a sum over its exits.
+// The critical paths of a factory, for a cost that is a sum over its jobs.
 //
-// Each exit has one critical path, and together they make a tree. The *flow* through an arc is what
-// a unit of delay there costs: the sum of the slopes of the exits whose paths go through it.
+// Each job has one critical path, and together they make a tree. The *flow* through an arc is what
+// a unit of delay there costs: the sum of the weights of the late jobs whose paths go through it.
 // A team works out the flows of as many operations at once as it has threads, as ../graph.cuh does.
 #pragma once
-#include "window.cuh"
+#include "network.cuh"
 
-// What it costs that a job or a machine leaves the window at some time.
+// What it costs that a job ends at some time. A machine's has no weight.
 struct Exit {
-  i64 price;         // of each unit of time
-  i64 due, penalty;  // and of each unit after the due time, on top of that
-  i64 latest;        // no change may make it leave after this
+  i64 due, weight;
 
   BBBC_FN i64 rise(i64 from, i64 to) const {
-    return price * (to - from) + penalty * (greater(to, due) - greater(from, due));
+    return weight * (greater(to, due) - greater(from, due));
   }
-  BBBC_FN i64 slope_at(i64 time) const { return price + penalty * (time > due); }
+  BBBC_FN i64 slope_at(i64 time) const { return weight * (time > due); }
 };
 
 // Into a node, from the one before it in its job and on its machine.
@@ -23,7 +21,7 @@ struct Flow {
   i64 by_job, by_machine;
 };
 
-// An anchor's `future.length` is when its job or machine leaves the window, after any setup.
+// An anchor's `future.length` is when its job or machine is done.
 template <class Numbers>
 struct Flows {
   using Index = typename Numbers::Index;
@@ -42,12 +40,12 @@ struct Flows {
   }
 
   // Returns how many operations are movable.
-  BBBC_FN int find(const Team& team, const FactoryWindow<Numbers>& window, int count,
+  BBBC_FN int find(const Team& team, const Network<Numbers>& network, int count,
                    int anchors) const {
-    const Graph<Numbers> graph = window.graph;
+    const Graph<Numbers> graph = network.graph;
     for (int k : team.share(anchors)) {
       const i64 slope = exits[k].slope_at(graph.future[count + k].length);
-      flows[count + k] = k < window.factory.machines ? Flow{0, slope} : Flow{slope, 0};
+      flows[count + k] = k < network.factory.machines ? Flow{0, slope} : Flow{slope, 0};
     }
     team.fill(flows, Team::solo ? 0 : count, Flow{});  // a team reads them before they are right
     int found = 0;
@@ -65,8 +63,8 @@ struct Flows {
         team.sync();
       } while (!Team::solo);
       const bool is_movable = exists & ((queued & (graph.past[node].machine < count)) |
-                                        (window.factory.most_options > 1 &&
-                                         window.factory.options_of(window.operations[node]) > 1));
+                                        (network.factory.most_options > 1 &&
+                                         network.factory.options_of(network.operations[node]) > 1));
       const Turn turn = team.turn(is_movable);
       if (Team::solo || is_movable) movable[found + turn.before] = Index(node);
       found += turn.total;

@@ -1,4 +1,4 @@
-// Draws a change to a window. An operation goes earlier or later on its machine, goes to another
+// Draws a change to a factory. An operation goes earlier or later on its machine, goes to another
 // machine, or trades places with another operation. Most are drawn from the critical paths. The
 // others can gain nothing at once, but without them no job would win back the slack that it gave
 // up.
@@ -30,7 +30,7 @@ struct Proposals {
   static constexpr int GOES_FURTHER = 7, TRADES_ALONG = 4, SEEKS_FAMILY = 6;
   static constexpr int TAKES_BATCH = 8, TAKES_NEIGHBOUR = 1;
 
-  const FactoryWindow<Numbers>& window;
+  const Network<Numbers>& network;
   const Graph<Numbers>& graph;
   const Flows<Numbers>& critical;
   const i32* cursors;
@@ -42,14 +42,14 @@ struct Proposals {
   // False where the draw led to nothing.
   BBBC_HOT_FN bool draw(int movable, Change& change) {
     const int node = by_flow(movable);
-    const int op = window.operations[node];
-    const int options = window.factory.most_options > 1 ? window.factory.options_of(op) : 1;
+    const int op = network.operations[node];
+    const int options = network.factory.most_options > 1 ? network.factory.options_of(op) : 1;
     const int before = graph.past[node].machine;
     const bool is_queued = critical.waits_for_machine(graph, node) & (before < count);
     if (options > 1 && (!is_queued || dice.chance(TRANSFERS))) {
-      const int first = window.factory.first_option[op];
+      const int first = network.factory.first_option[op];
       const int other = first + dice.below(options - 1);
-      return transfer(node, other + (other >= window.option[node]), change);
+      return transfer(node, other + (other >= network.option[node]), change);
     }
     const int direction = dice.below(2);
     return is_queued && slide(direction == PAST ? node : before, direction, change);
@@ -74,7 +74,7 @@ struct Proposals {
                             [[maybe_unused]] int family) const {
     if constexpr (!Numbers::setups) return 0;
     exchange(sequence.family, family);
-    return Time(window.factory.setup(sequence.machine, family, sequence.family));
+    return Time(network.factory.setup(sequence.machine, family, sequence.family));
   }
 
   BBBC_HOT_FN int family_of([[maybe_unused]] int node) const {
@@ -88,7 +88,7 @@ struct Proposals {
     const auto behind = graph.past[node];
     const Time setup = setup_to(sequence, family), ready = graph.past[behind.job].length;
     sequence.end = Time(
-        window.factory
+        network.factory
             .template run<Numbers::breaks>(sequence.cursor, sequence.end, setup, ready, duration)
             .end);
     sequence.rise += critical.flows[graph.future[node].job].by_job * (sequence.end - behind.length);
@@ -98,8 +98,8 @@ struct Proposals {
     return append(sequence, node, family_of(node), graph.duration[node]);
   }
   BBBC_HOT_FN void append_as(Sequence& sequence, int node, int option) {
-    append(sequence, node, Numbers::setups ? window.factory.family[option] : 0,
-           Time(window.factory.duration[option]));
+    append(sequence, node, Numbers::setups ? network.factory.family[option] : 0,
+           Time(network.factory.duration[option]));
   }
 
   // From one node up to another, which is left out.
@@ -109,22 +109,16 @@ struct Proposals {
 
   // The rise in cost, where the machine goes on as before from a node.
   BBBC_HOT_FN i64 closed(Sequence& sequence, int node) {
-    if (node < count) {
-      const Time delay = append(sequence, node);
-      return sequence.rise + critical.flows[graph.future[node].machine].by_machine * delay;
-    }
-    const Time setup = setup_to(sequence, family_of(node));
-    const Time leaves =
-        Trial<Numbers>::leaving(window.factory, sequence.cursor, sequence.end, setup);
-    return sequence.rise + critical.exits[node - count].rise(graph.future[node].length, leaves);
+    if (node >= count) return sequence.rise;
+    const Time delay = append(sequence, node);
+    return sequence.rise + critical.flows[graph.future[node].machine].by_machine * delay;
   }
 
-  // Of a few, the one with more flow is the likelier.
+  // Of two, the one with more flow is the likelier.
   BBBC_HOT_FN int by_flow(int movable) {
     int found = 0;
     i64 total = 0;
-    const int draws = count < window.factory.operations() ? 3 : 2;  // a window's flows differ more
-    for (int k = 0; k < draws; ++k) {
+    for (int k = 0; k < 2; ++k) {
       const int node = critical.movable[dice.below(movable)];
       const i64 flow = critical.flows[node].by_job + critical.flows[node].by_machine;
       total += flow;
@@ -140,7 +134,7 @@ struct Proposals {
   // An operation, at times with its neighbours behind it, passes a few others on its machine.
   BBBC_HOT_FN bool slide(int node, int direction, Change& change) {
     const auto *ahead = graph.towards(direction), *behind = graph.towards(1 - direction);
-    const bool has_families = Numbers::setups && window.factory.families > 1;
+    const bool has_families = Numbers::setups && network.factory.families > 1;
     const bool whole_batch = has_families && dice.chance(TAKES_BATCH);
     int length = 1, tail = node;
     for (; length < Change::LONGEST && behind[tail].machine < count; ++length) {
@@ -162,7 +156,7 @@ struct Proposals {
     const int last = goes_back ? tail : target;
     const int before = graph.past[early].machine, beyond = graph.future[last].machine;
     const bool only_ends = length == 1 && passed > 1 && dice.chance(TRADES_ALONG);
-    Sequence sequence = after(before, Numbers::setups ? window.machine_of(node) : 0);
+    Sequence sequence = after(before, Numbers::setups ? network.machine_of(node) : 0);
     if (only_ends) {
       append(sequence, last), append_all(sequence, graph.future[early].machine, last),
           append(sequence, early);
@@ -172,12 +166,12 @@ struct Proposals {
     if (closed(sequence, beyond) > limit) return false;
 
     change.stretches[0] = {before, length + passed + 1}, change.stretches[1] = {};
-    if (only_ends) return trade(early, window.option[early], last, window.option[last], change);
+    if (only_ends) return trade(early, network.option[early], last, network.option[last], change);
     int previous = goes_back ? before : last, next = goes_back ? late : early;
     for (change.count = 0; change.count < length; next = graph.future[next].machine) {
       if (!is_safe(next, goes_back ? before : last, goes_back ? early : beyond, length))
         return false;
-      change.placings[change.count++] = {next, window.option[next], previous};
+      change.placings[change.count++] = {next, network.option[next], previous};
       previous = next;
     }
     return true;
@@ -185,8 +179,8 @@ struct Proposals {
 
   // To another machine, at about the time at which it runs now.
   BBBC_HOT_FN bool transfer(int node, int option, Change& change) {
-    const Factory& factory = window.factory;
-    const int from = window.machine_of(node), to = factory.machine_of(option);
+    const Factory& factory = network.factory;
+    const int from = network.machine_of(node), to = factory.machine_of(option);
     const i64 ready = graph.past[graph.past[node].job].length;
     const i64 start = graph.past[node].length - graph.duration[node];
     const i64 reach = REACH * factory.mean_duration;
@@ -208,7 +202,7 @@ struct Proposals {
     }
     int back = -1;  // the option with which the next operation there takes this one's place
     if (next < count && dice.chance(TRADES_ACROSS)) {
-      const int op = window.operations[next];
+      const int op = network.operations[next];
       for (int own = factory.first_option[op]; own < factory.first_option[op + 1]; ++own) {
         back = factory.machine_of(own) == from ? own : back;
       }
@@ -225,7 +219,7 @@ struct Proposals {
     change.stretches[0] = {left, 1 + (back >= 0)}, change.stretches[1] = {before, 2};
     if (back >= 0) return trade(node, option, next, back, change);
     change.count = 1, change.placings[0] = {node, option, before};
-    return window.fits_between(node, before, next, count);
+    return network.fits_between(node, before, next, count);
   }
 
   // Two operations that are no neighbours each take the other's place.
@@ -236,11 +230,11 @@ struct Proposals {
     change.placings[1] = {other, other_option, before};
     return is_safe(node, other_before, graph.future[other].machine, 2) &&
            is_safe(other, before, graph.future[node].machine, 2) &&
-           window.factory.duration[option] && window.factory.duration[other_option];
+           network.factory.duration[option] && network.factory.duration[other_option];
   }
 
   // Several operations can close a cycle together. A trial finds that, if they all take time.
   BBBC_FN bool is_safe(int node, int before, int next, int moving) const {
-    return (moving == 1 || graph.duration[node]) && window.fits_between(node, before, next, count);
+    return (moving == 1 || graph.duration[node]) && network.fits_between(node, before, next, count);
   }
 };

@@ -10,8 +10,8 @@
 // A task is one whole member. The team's threads share the moves, and the updating of the times.
 #pragma once
 #include "../blocks.cuh"
-#include "variants.cuh"
-#include "window.cuh"
+#include "search.cuh"
+#include "network.cuh"
 
 struct FlexArgs {
   SearchArgs search;
@@ -41,7 +41,7 @@ struct FactoryTabu {
   };
 
   struct Progress : SearchProgress {
-    int iteration, anchors;
+    int iteration;
     i64 load, kept_load;  // all the work
   } progress;
 
@@ -53,9 +53,8 @@ struct FactoryTabu {
   Index* queues;               // each machine's operations in turn, from its `machine_start`
   i32* lengths;                // by machine
   i64* loads;
-  const FactoryWindow<Numbers> window;
-  const Clocks clocks;
-  i32 *kept_list, *kept_options;
+  const Network<Numbers> network;
+  i32* kept;  // the best row
 
   BBBC_FN FactoryTabu(const Factory& factory, const SearchJob& job, const FlexArgs& args,
                       Arena& arena)
@@ -64,26 +63,18 @@ struct FactoryTabu {
         count(factory.operations()),
         tenure(int(lesser<i64>(args.tenure, LONGEST_TENURE))),
         thrift(int(args.thrift)),
-        blocks(count, FactoryWindow<Numbers>::anchors_for(factory, count), 2 * LONGEST_TENURE,
-               arena),
+        blocks(count, factory.resources(), 2 * LONGEST_TENURE, arena),
         graph(blocks.graph),
         queues(arena.take<Index>(factory.options)),
         lengths(arena.take<i32>(factory.machines)),
         loads(arena.take<i64>(factory.machines)),
-        window(factory, graph, count, arena),
-        clocks(factory, arena),
-        kept_list(arena.take<i32>(count)),
-        kept_options(arena.take<i32>(count)) {}
+        network(factory, graph, arena),
+        kept(arena.take<i32>(factory.width)) {}
 
   BBBC_FN void start(const Team& team) {
-    for (int k : team.share(count))
-      kept_options[k] = factory.choices(job.row)[kept_list[k] = job.row[k]];
-    team.fill(window.anchor_of, factory.jobs, -1);
+    team.copy(kept, job.row, factory.width);
     team.fill<u16>(blocks.barred_until, blocks.arc_mask + 1, 0);
-    clocks.reset(team, factory);
-    progress.anchors = int(team.alone([&] {
-      return window.link(kept_list, kept_options, count, clocks, [](int) { return 0; });
-    }));
+    team.alone([&] { return network.link(job.row), 0; });
     i64 load = 0;
     for (int m : team.share(int(factory.machines))) list_machine(m), load += loads[m];
     progress.load = progress.kept_load = team.sum(load);
@@ -95,7 +86,7 @@ struct FactoryTabu {
     const int now = ++progress.iteration;
     if (now % LONGEST_TENURE == 0) forget(team, now);
     const Random random = job.random.branch(now);
-    const Pick end = blocks.latest(team, count, progress.anchors, random);
+    const Pick end = blocks.latest(team, count, factory.resources(), random);
     const i64 makespan = greater(-end.value, factory.least_cost);
     if (makespan < progress.kept_cost ||
         (makespan == progress.kept_cost && progress.load < progress.kept_load))
@@ -117,7 +108,7 @@ struct FactoryTabu {
     };
     const auto kinds_at = [&](int at) {
       const bool transfers = chance == 256 || random.below(-3 - at, 256) < chance;
-      return 2 + transfers * factory.options_of(window.operations[blocks.path[at].op]);
+      return 2 + transfers * factory.options_of(network.operations[blocks.path[at].op]);
     };
     if constexpr (Team::solo) {
       for (int at = 0; at < steps; ++at) {
@@ -132,7 +123,7 @@ struct FactoryTabu {
     work = team.count(work);
     progress.evaluations += work / TRANSFER_WORK;
     progress.work +=
-        ITERATION_WORK + ANCHOR_WORK * progress.anchors + PATH_STEP_WORK * steps + work;
+        ITERATION_WORK + ANCHOR_WORK * factory.resources() + PATH_STEP_WORK * steps + work;
     progress.exhausted = now == MAX_I32 / 2;
     if (!pick.found()) return;  // another critical path may yet have a move
     const int at = int(pick.index & MAX_I32) / kinds, kind = int(pick.index & MAX_I32) % kinds;
@@ -140,11 +131,7 @@ struct FactoryTabu {
     make(team, blocks.path[at].op, kind, offer(at, kind, makespan, work).target, until);
   }
 
-  BBBC_FN void publish(const Team& team) const {
-    for (int k : team.share(count))
-      factory.choices(job.out)[job.out[k] = kept_list[k]] = kept_options[k];
-    team.sync();
-  }
+  BBBC_FN void publish(const Team& team) const { team.copy(job.out, kept, factory.width); }
 
  private:
   // Bars that have run out would come round again in 16 bits.
@@ -154,11 +141,7 @@ struct FactoryTabu {
 
   BBBC_FN void keep(const Team& team, i64 makespan) {
     progress.best_cost = progress.kept_cost = makespan, progress.kept_load = progress.load;
-    for (int k : team.share(count)) {
-      kept_list[k] = window.operations[graph.order[k]],
-      kept_options[k] = window.option[graph.order[k]];
-    }
-    team.sync();
+    network.write(team, kept);
   }
 
   BBBC_FN void list_machine(int m) const {
@@ -173,7 +156,7 @@ struct FactoryTabu {
   }
 
   BBBC_FN int option_of(int node, int kind) const {
-    return factory.first_option[window.operations[node]] + kind - 2;
+    return factory.first_option[network.operations[node]] + kind - 2;
   }
 
   BBBC_HOT_FN Offer offer(int at, int kind, i64 makespan, int& work) const {
@@ -189,7 +172,7 @@ struct FactoryTabu {
   }
 
   BBBC_FN Time setup_towards(int direction, int m, int from, int to) const {
-    return direction == FUTURE ? window.setup(m, from, to) : window.setup(m, to, from);
+    return direction == FUTURE ? network.setup(m, from, to) : network.setup(m, to, from);
   }
 
   BBBC_FN Offer slide(int at, int direction, int& work) const {
@@ -198,7 +181,7 @@ struct FactoryTabu {
     // Without setups, a path gets no shorter unless the block gets another first or last operation.
     const bool leads = room == early - late, is_inner = !Numbers::setups && !leads;
     const auto *ahead = graph.towards(direction), *behind = graph.towards(1 - direction);
-    const int m = Numbers::setups ? window.machine_of(op) : 0;
+    const int m = Numbers::setups ? network.machine_of(op) : 0;
     const Time ready = behind[behind[op].job].length, rest = ahead[ahead[op].job].length;
     int last = behind[op].machine;
     Time clock = behind[last].length, longest = 0;
@@ -236,7 +219,7 @@ struct FactoryTabu {
                rest = graph.future[graph.future[op].job].length;
     const Time duration = Time(factory.duration[option]);
     const i64 least = greater<i64>(ready + rest, loads[m]) + duration;
-    if (option == window.option[op] || least > makespan + HOPELESS * factory.mean_duration)
+    if (option == network.option[op] || least > makespan + HOPELESS * factory.mean_duration)
       return {};
     work += TRANSFER_WORK;
     const Index* queue = queues + factory.machine_start[m];
@@ -246,9 +229,9 @@ struct FactoryTabu {
       turn += is_over * (span / 2 + 1), span -= is_over;
     }
     const bool barred = blocks.bars({FUTURE, op, 0}, count + m, progress.iteration);
-    const int from = window.machine_of(op), earlier = graph.past[op].machine,
+    const int from = network.machine_of(op), earlier = graph.past[op].machine,
               later = graph.future[op].machine;
-    const Time closed = window.setup(from, earlier, later);
+    const Time closed = network.setup(from, earlier, later);
     const i64 added =
         duration - graph.duration[op] + closed - graph.past[op].setup() - graph.future[op].setup();
     Offer best;
@@ -262,7 +245,7 @@ struct FactoryTabu {
       const Time estimate = greater(ready, graph.past[before].length + into) + duration +
                             greater(rest, out + graph.future[after].length);
       const i64 value = valued(estimate, added + into + out - graph.future[before].setup(), barred);
-      if (value < best.value && window.fits_between(op, before, after, count))
+      if (value < best.value && network.fits_between(op, before, after, count))
         best = {value, before};
       if (after >= count || graph.future[after].length <= rest) return best;
       before = after;
@@ -271,8 +254,8 @@ struct FactoryTabu {
 
   // Makes the move, and bars the way back.
   BBBC_FN void make(const Team& team, int op, int kind, int target, int until) {
-    const int from = graph.place[op], old_machine = window.machine_of(op);
-    const int option = kind < 2 ? window.option[op] : option_of(op, kind);
+    const int from = graph.place[op], old_machine = network.machine_of(op);
+    const int option = kind < 2 ? network.option[op] : option_of(op, kind);
     const int earlier = graph.past[op].machine, later = graph.future[op].machine;
     progress.load += factory.duration[option] - graph.duration[op];
     team.sync();
@@ -282,13 +265,13 @@ struct FactoryTabu {
         blocks.arc(kind, op, passed) = u16(until);
       }
       if (kind >= 2) blocks.arc(FUTURE, count + old_machine, op) = u16(until);
-      window.lift(op, count);
-      window.drop(op, option, kind == PAST ? graph.past[target].machine : target);
+      network.lift(op, count);
+      network.drop(op, option, kind == PAST ? graph.past[target].machine : target);
       list_machine(old_machine);
       if (kind >= 2) list_machine(factory.machine_of(option));
     }
     team.sync();
-    window.mend_order(team, op, count);
+    network.mend_order(team, op, count);
     const auto place = [&](int node) { return int(graph.place[node < count ? node : op]); };
     const int low = lesser(lesser(from, place(op)), place(later)),
               high = greater(greater(from, place(op)), place(earlier));
@@ -297,23 +280,9 @@ struct FactoryTabu {
   }
 };
 
-template <class Use>
-BBBC_FN void with_tabu(const Factory& factory, Use use) {
-  if (!FactoryWindow<NarrowNumbers>::fits_narrow(factory, factory.operations())) {
-    use.template with<FactoryTabu<With<WideNumbers, true, false>>>(factory);
-  } else if (factory.families > 1) {
-    use.template with<FactoryTabu<With<NarrowNumbers, true, false>>>(factory);
-  } else {
-    use.template with<FactoryTabu<NarrowNumbers>>(factory);
-  }
-}
-
-struct FlexState {
-  BBBC_FN FlexState(const Factory& factory, const FlexArgs& args, Arena& arena) {
-    with_tabu(factory, LayOut<FlexArgs>{args, arena});
-  }
-};
-
-BBBC_FN void flex(const Team& team, const Factory& factory, const FlexArgs& args, i64 task) {
-  with_tabu(factory, Run<FlexArgs>{args, team, task});
-}
+using LeanFlex = FactoryTabu<NarrowNumbers>;
+using RichFlex = FactoryTabu<With<NarrowNumbers, true, false>>;
+using WideFlex = FactoryTabu<With<WideNumbers, true, false>>;
+using LeanFlexArgs = FlexArgs;
+using RichFlexArgs = FlexArgs;
+using WideFlexArgs = FlexArgs;

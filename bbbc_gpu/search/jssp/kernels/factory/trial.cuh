@@ -1,4 +1,4 @@
-// Works out exactly what a change to a window would cost, and leaves the graph as it is.
+// Works out exactly what a change to a factory would cost, and leaves the graph as it is.
 //
 // The few nodes whose neighbours change get a *patch*, and those that are timed anew get a *mark*.
 // From the patched nodes the change spreads along the arcs, in the graph's order, for as far as it
@@ -48,7 +48,7 @@ struct Trial {
     i64 share;   // of the least rise
   };
 
-  const FactoryWindow<Numbers> window;
+  const Network<Numbers> network;
   const Graph<Numbers> graph;
   const Exit* exits;   // by anchor
   const Flow* flows;   // by node
@@ -84,10 +84,10 @@ struct Trial {
     }
   };
 
-  BBBC_FN Trial(const FactoryWindow<Numbers>& window, const Flows<Numbers>& critical,
-                const i32* cursors, int count, const Memory& memory, int lane)
-      : window(window),
-        graph(window.graph),
+  BBBC_FN Trial(const Network<Numbers>& network, const Flows<Numbers>& critical, const i32* cursors,
+                int count, const Memory& memory, int lane)
+      : network(network),
+        graph(network.graph),
         exits(critical.exits),
         flows(critical.flows),
         cursors(cursors),
@@ -116,10 +116,9 @@ struct Trial {
       }
     }
     i64 rise = 0;
-    bool is_too_late = false;
     for (int returns = 0; first_word <= last_word;) {
       // A cycle would bring a moved operation up again and again.
-      if (least_rise > limit || is_too_late || returns > 2 * change.count + 2) {
+      if (least_rise > limit || returns > 2 * change.count + 2) {
         while (first_word <= last_word) waiting[first_word++] = 0;
         return TOO_DEAR;
       }
@@ -131,24 +130,15 @@ struct Trial {
       waiting[first_word] = bits & (bits - 1);
       const int at = 32 * first_word + trailing_zeros(bits);
       if (at >= count) {
-        const Left left = leave(at);
-        rise += left.rise, is_too_late |= left.is_too_late;
+        rise += leave(at);
       } else {
         returns += visit(graph.order[at], false).is_moved;
       }
     }
-    return is_too_late ? TOO_DEAR : rise;
-  }
-
-  static BBBC_FN Time leaving(const Factory& factory, int cursor, Time end, Time setup) {
-    return Numbers::breaks && setup ? Time(factory.finish(cursor, end, setup)) : end + setup;
+    return rise;
   }
 
  private:
-  struct Left {
-    i64 rise;
-    bool is_too_late;
-  };
   struct Visited {
     int after;
     bool is_moved;
@@ -189,9 +179,9 @@ struct Trial {
   }
 
   BBBC_HOT_FN void patch(const Change& change) {
-    const Factory& factory = window.factory;
+    const Factory& factory = network.factory;
     for (int k = 0; k < change.count; ++k) {
-      const int m = window.machine_of(change.placings[k].node);
+      const int m = network.machine_of(change.placings[k].node);
       const Patch& own = edited(change.placings[k].node, m);
       edited(own.before, m).after = own.after, edited(own.after, m).before = own.before;
     }
@@ -236,7 +226,7 @@ struct Trial {
       if constexpr (Numbers::breaks) cursor = own->cursor;
     }
     const Time by_job = delay_of(behind.job), by_machine = delay_of(before);
-    const Span span = window.factory.template run<Numbers::breaks>(
+    const Span span = network.factory.template run<Numbers::breaks>(
         cursor, graph.past[before].length + by_machine, setup,
         graph.past[behind.job].length + by_job, duration);
     const Time delay = Time(span.end) - behind.length;
@@ -249,18 +239,15 @@ struct Trial {
   }
 
   // The rise at an exit. Anchors come after all operations, when the times have settled.
-  BBBC_HOT_FN Left leave(int anchor) {
+  BBBC_HOT_FN i64 leave(int anchor) {
     ++visits;
     const Patch* own = patch_of(anchor);
     const auto behind = graph.past[anchor];
     const int last = own ? own->before : greater(behind.job, behind.machine);
-    int cursor = 0;
-    if constexpr (Numbers::breaks) cursor = patch_of(last) ? patch_of(last)->cursor : cursors[last];
-    const Time time = leaving(window.factory, cursor, graph.past[last].length + delay_of(last),
-                              own ? own->setup : behind.setup());
+    const Time time = graph.past[last].length + delay_of(last);
     const i64 rise = exits[anchor - count].rise(graph.future[anchor].length, time);
     const i64 from_last = own ? own->from_before : flows[anchor].by_job + flows[anchor].by_machine;
     mark(anchor, 0, rise - from_last * delay_of(last));
-    return {rise, time > exits[anchor - count].latest};
+    return rise;
   }
 };

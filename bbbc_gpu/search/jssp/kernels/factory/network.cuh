@@ -1,5 +1,5 @@
-// The graph of a window of a factory's member, as ../graph.cuh tells, in which operations can also
-// change machines. Every machine has an anchor, and those come before the jobs' anchors.
+// The graph of a factory's whole member, as ../graph.cuh tells, in which operations can also change
+// machines. The machines' anchors come first, and then the jobs'.
 //
 // The functions that take no team are serial.
 #pragma once
@@ -7,7 +7,7 @@
 #include "factory.cuh"
 
 template <class Numbers>
-struct FactoryWindow {
+struct Network {
   using Time = typename Numbers::Time;
   using Index = typename Numbers::Index;
   using Node = typename Graph<Numbers>::Node;
@@ -15,23 +15,13 @@ struct FactoryWindow {
   const Factory& factory;
   const Graph<Numbers> graph;
   i32* option;      // by node
-  i32* operations;  // by node; a job's anchor has its last operation in the window
-  i32* anchor_of;   // by job; -1 between windows
+  i32* operations;  // by node
 
-  static BBBC_FN int anchors_for(const Factory& factory, int capacity) {
-    return int(factory.machines + lesser<i64>(capacity, factory.jobs));
-  }
-  static BBBC_FN bool fits_narrow(const Factory& factory, int capacity) {
-    return factory.narrow && capacity + anchors_for(factory, capacity) < 1 << 15;
-  }
-
-  BBBC_FN FactoryWindow(const Factory& factory, const Graph<Numbers>& graph, int capacity,
-                        Arena& arena)
+  BBBC_FN Network(const Factory& factory, const Graph<Numbers>& graph, Arena& arena)
       : factory(factory),
         graph(graph),
-        option(arena.take<i32>(capacity)),
-        operations(arena.take<i32>(capacity + anchors_for(factory, capacity), ENDS_PIECE)),
-        anchor_of(arena.take<i32>(factory.jobs)) {}
+        option(arena.take<i32>(factory.operations())),
+        operations(arena.take<i32>(factory.operations(), ENDS_PIECE)) {}
 
   BBBC_FN int machine_of(int node) const { return factory.machine_of(option[node]); }
 
@@ -48,40 +38,36 @@ struct FactoryWindow {
     if constexpr (Numbers::setups) graph.towards(direction)[node].family = family;
   }
 
-  // Builds the graph of `count` operations, which begin where the clocks stand, and returns the
-  // number of anchors. family_after(m) is that of a machine's first operation after the window.
-  template <class FamilyAfter>
-  BBBC_FN int link(const i32* list, const i32* options, int count, const Clocks& clocks,
-                   FamilyAfter family_after) const {
-    int next = count;
-    const auto new_anchor = [&](i64 free_at) {
-      graph.past[next] = graph.future[next] = Node{};
-      graph.past[next].length = Time(free_at);
-      graph.place[next] = Index(next);
-      return next++;
-    };
-    for (int m = 0; m < factory.machines; ++m) {
-      const int anchor = new_anchor(clocks.free_at[factory.jobs + m]);
-      graph.past[anchor].job = -1;
-      set_family(PAST, anchor, clocks.family[m]), set_family(FUTURE, anchor, family_after(m));
-      join(m, anchor, anchor);
+  // The nodes are in the order of the row's list.
+  BBBC_FN void link(const i32* row) const {
+    const int count = factory.operations(), machines = int(factory.machines);
+    for (int k = 0; k < factory.resources(); ++k) {
+      const int anchor = count + k;
+      graph.past[anchor] = graph.future[anchor] = Node{};
+      graph.place[anchor] = Index(anchor);
+      graph.past[anchor].job = Index(k < machines ? -1 : anchor);
+      graph.past[anchor].machine = -1;
+      if (k < machines) join(k, anchor, anchor);
+      if (k >= machines) graph.past[anchor].length = Time(factory.release[k - machines]);
     }
     for (int node = 0; node < count; ++node) {
-      const int op = operations[node] = list[node], job = factory.job[op];
-      if (anchor_of[job] < 0) {
-        const int anchor = anchor_of[job] = new_anchor(clocks.free_at[job]);
-        graph.past[anchor].job = Index(anchor), graph.past[anchor].machine = -1;
-      }
-      const int anchor = anchor_of[job], last = graph.past[anchor].job;
+      const int op = operations[node] = row[node], chosen = factory.choices(row)[op];
+      const int anchor = count + machines + factory.job[op], last = graph.past[anchor].job;
       graph.past[node] = graph.future[node] = Node{};
       graph.past[node].job = Index(last), graph.future[node].job = Index(anchor);
       graph.future[last].job = graph.past[anchor].job = Index(node);
       graph.order[node] = graph.place[node] = Index(node);
-      operations[anchor] = op;
-      drop(node, options[node], graph.past[count + factory.machine_of(options[node])].machine);
+      drop(node, chosen, graph.past[count + factory.machine_of(chosen)].machine);
     }
-    for (int node = 0; node < count; ++node) anchor_of[factory.job[list[node]]] = -1;
-    return next - count;
+  }
+
+  // Writes the member as it stands. The rule's weights stay as they are.
+  BBBC_FN void write(const Team& team, i32* row) const {
+    for (int k : team.share(factory.operations())) {
+      const int node = graph.order[k];
+      factory.choices(row)[row[k] = operations[node]] = option[node];
+    }
+    team.sync();
   }
 
   // Takes an operation off its machine. Until it is dropped, it depends on its job alone.

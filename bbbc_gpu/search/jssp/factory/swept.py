@@ -1,0 +1,82 @@
+"""A factory on the sweep's scale, on which all its times fit 32 bits (kernels/slab.cuh)."""
+
+from typing import Any
+
+import numpy as np
+
+from ....arrays import Array
+from ....problems.jssp.breaks import Breaks
+from ....problems.jssp.conditions import Conditions
+
+LONGEST, NEVER = 2**28, 2**30
+FINEST, COARSEST = 2**12, 2**16  # units in a mean duration: enough for soft lengths, and the most
+WIDEST_RATIO = 64  # of a weight to the usual one, beyond which it makes no difference
+MOST_SPANS = 2**22  # in the index of all machines' breaks
+
+
+def fields(
+    conditions: Conditions,
+    duration: Array,
+    mean_duration: float,
+    setups: Array,
+    has_work: Array,
+    machines: int,
+) -> dict[str, Any]:
+    """Those of the struct in kernels/factory/factory.cuh."""
+    breaks, horizon = conditions.breaks, conditions.horizon
+    scale = _scale(
+        [duration, setups, conditions.release, breaks.start, breaks.end], mean_duration, horizon
+    )
+
+    def scaled(times: Array, rounded: np.ufunc = np.ceil) -> Array:
+        return np.asarray(rounded(np.round(np.clip(times, 0, horizon) * scale, 6)), np.int32)
+
+    terms = _terms(scaled(conditions.release), scaled(conditions.due), conditions.weight)
+    return _calendar(
+        Breaks.merged(breaks.machine, scaled(breaks.start, np.floor), scaled(breaks.end)), machines
+    ) | {
+        "swept_duration": np.maximum(scaled(duration), 1),
+        "swept_setups": scaled(setups),
+        "swept_terms": terms[has_work],
+        "swept_mean": max(int(mean_duration * scale), 1),
+    }
+
+
+def _scale(times: list[Array], mean_duration: float, horizon: int) -> float:
+    """It keeps the times exact where it can, as work that just misses a break ends far later."""
+    step = max(int(np.gcd.reduce([np.gcd.reduce(some, axis=None) for some in times])), 1)
+    mean = max(mean_duration / step, 1)
+    most = min(LONGEST / horizon * step, COARSEST / mean)
+    return (max(int(min(most, FINEST / mean)), 1) if most >= 1 else most) / step
+
+
+def _terms(release: Array, due: Array, weight: Array) -> Array:
+    counts = weight > 0
+    leads = np.log2(np.maximum(weight, 1))
+    leads -= leads[counts].mean() if counts.any() else 0
+    leads = np.clip(leads, -np.log2(WIDEST_RATIO), np.log2(WIDEST_RATIO))
+    columns = release, np.where(counts, due, LONGEST), 256 * 2**-leads, 256 * leads
+    return np.column_stack(columns).round().astype(np.int32)
+
+
+def _calendar(breaks: Breaks, machines: int) -> dict[str, Any]:
+    """Each machine's breaks end with one that never starts. The index has spans of equal length."""
+    counts = np.bincount(breaks.machine, minlength=machines) + 1
+    machine, lasts = np.repeat(np.arange(machines), counts), np.cumsum(counts) - 1
+    start, end = np.full((2, len(machine)), NEVER)
+    own = np.arange(len(breaks)) + breaks.machine
+    start[own], end[own] = breaks.start, breaks.end
+    rested = np.cumsum(end - start) - (end - start)
+    worked = start - (rested - rested[lasts - counts + 1][machine])
+
+    wanted = max(min(8 * int(counts.max()), MOST_SPANS // machines), 1)
+    shift = (int(breaks.end.max(initial=0)) // wanted).bit_length()
+    spans = (int(breaks.end.max(initial=0)) >> shift) + 1
+    begins = (np.arange(machines)[:, None] << 32) + (np.arange(spans) << shift)
+    index = [((machine << 32) + times).searchsorted(begins) for times in (end, worked)]
+    return {
+        "calendar": np.column_stack([start, end, worked, 0 * start]).astype(np.int32),
+        "calendar_index": np.stack(index, axis=-1).astype(np.int32),
+        "calendar_spans": spans,
+        "calendar_shift": shift,
+    }
