@@ -15,7 +15,7 @@ from ..plain.searchable import start_times
 from . import bound
 from .instance import RULE_WEIGHTS, FactoryInstance
 from .paced import paced_row
-from .recipes import firm_sweep, recipes
+from .recipes import from_a_rule, recipes
 from .reference import FactoryReference
 from .searches import Anneal, Flex, Sweep
 
@@ -64,7 +64,7 @@ class FactoryModel(FactoryInstance, Model[Schedule]):
         if isinstance(search, Anneal) and (
             parameters.parts > 1 or 0 < search.window < self.operations
         ):
-            return firm_sweep(self)
+            return from_a_rule(self)
         return search
 
     def opening_row(self, random: Random, effort: int) -> Array | None:

@@ -71,23 +71,17 @@ def _in_slabs(factory: FactoryInstance, budget: Budget) -> Iterator[Recipe]:
             shake=1,
         )
 
-    yield swept("factory-long-jobs", factory.has_long_jobs, soft_sweep(factory), rules_share=0)
-    yield swept("factory-large", True, firm_sweep(factory), rules_share=0.08)
+    # Jobs settle their order in a hot and soft sweep. A cool and firm one then uses what time the
+    # early jobs have to spare.
+    reach = 2 if factory.families > 1 else 1
+    soft = Sweep(opening_warmth=300, last_warmth=50, warmth=50, thrift=6, reach=reach)
+    yield swept("factory-long-jobs", factory.has_long_jobs, soft, rules_share=0)
+    yield swept("factory-large", True, from_a_rule(factory), rules_share=0.08)
 
 
-def soft_sweep(factory: FactoryInstance) -> Sweep:
-    return Sweep(
-        opening_warmth=300, warmth=50, last_warmth=50, thrift=6, reach=1 + (factory.families > 1)
-    )
-
-
-def firm_sweep(factory: FactoryInstance) -> Sweep:
-    return Sweep(
-        opening_warmth=500,
-        warmth=100,
-        last_warmth=100,
-        opening_margin=4,
-        margin=2,
-        thrift=6,
-        reach=3,
-    )
+def from_a_rule(factory: FactoryInstance) -> Sweep:
+    """The makespan of many jobs is the work of its busiest machines, so there thrift is all."""
+    if not factory.is_sum:
+        return Sweep(opening_warmth=200, warmth=30, last_warmth=30, thrift=64, reach=3)
+    margins = {"opening_margin": 4, "margin": 2}
+    return Sweep(opening_warmth=500, warmth=100, last_warmth=100, thrift=6, reach=3, **margins)

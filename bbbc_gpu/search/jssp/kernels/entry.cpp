@@ -1,4 +1,5 @@
 // The kernels of a plain job shop.
+#include "backtrack.cuh"
 #include "dispatch.cuh"
 #include "reorder.cuh"
 #include "shop_slab.cuh"
@@ -14,3 +15,5 @@ BBBC_KERNEL(Shop, Sweep, Sweep<ShopSlab>::run)
 BBBC_MEMORY(Shop, Sweep, Sweep<ShopSlab>::State)
 BBBC_MEMORY(Shop, SweepScratch, Sweep<ShopSlab>::Scratch)
 BBBC_HOST_KERNEL(Shop, Timetable, timetable)
+BBBC_HOST_KERNEL(Shop, Backtrack, backtrack)
+BBBC_MEMORY(Shop, Backtrack, Backtrack)

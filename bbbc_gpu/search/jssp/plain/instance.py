@@ -70,11 +70,14 @@ class ShopInstance(Searchable):
     def greatest_load(self) -> int:
         return int(np.bincount(self.machine, self.duration).max())
 
+    @property
+    def is_even(self) -> bool:
+        return self.total / self.machines >= EVEN_LOAD * self.greatest_load
+
     @cached_property
     def is_tight(self) -> bool:
         typical_job = np.median(self.remaining[self.job_start[:-1]])
-        is_even = self.total / self.machines >= EVEN_LOAD * self.greatest_load
-        return bool(is_even and LONG_JOB <= typical_job / max(self.greatest_load, 1) <= 1)
+        return bool(self.is_even and LONG_JOB <= typical_job / max(self.greatest_load, 1) <= 1)
 
 
 def member_of(order: Array) -> Array:

@@ -13,7 +13,7 @@ from ....problems.jssp.problem import JobShop, Schedule, schedule_of, timed
 from ...budget import Budget
 from ...model import Model
 from ...recipe import Recipe
-from . import bound, builds, recipes
+from . import backtracking, bound, recipes
 from .instance import member_of
 from .paced import early_machines, paced_row
 from .searchable import ShopSearchable, start_times
@@ -23,7 +23,7 @@ ORDERING_SHARE = 0.05  # of an opening's effort, for the host to order the jobs
 
 
 class ShopModel(ShopSearchable, Model[Schedule]):
-    start_parameters = ("builds", "build_effort", "stages", "leeway")
+    start_parameters = ("builds", "build_effort")
 
     def __init__(self, shop: JobShop) -> None:
         self._shop, ops = shop, shop.operations
@@ -46,11 +46,11 @@ class ShopModel(ShopSearchable, Model[Schedule]):
         return early_machines(self)
 
     def starts(self, context: Context) -> Builder | None:
-        return builds.builder(context, self)
+        return backtracking.builder(context, self)
 
     def opening_row(self, random: Random, effort: int) -> Array | None:
         if self.is_tight:
-            return None  # its members are constructed at an even pace, or are strong starts
+            return None  # its members are constructed at an even pace
         return paced_row(self, self._early_machines, random, ORDERING_SHARE * effort)
 
     def decode(self, row: Array) -> Schedule:

@@ -9,16 +9,14 @@ from dataclasses import replace
 from ....engine.improve import AFTER_OPENING
 from ...budget import Budget
 from ...recipe import InParts, Opening, Pooled, Recipe, Rules, Starts
-from .builds import FITTING_SHARE
 from .instance import ShopInstance
-from .loose_jobs import loose_jobs
 from .searches import Sweep, Tabu
 
 MOST_POOLED = 2500  # operations
 ITERATION_WORK, OPERATION_WORK = 1500, 8  # of a tabu iteration, and its share for each operation
 SWEEP_WORK = 28  # for an operation, about as kernels/sweep.cuh counts it
 FEWEST_SWEEPS, MORE_A_SLAB = 96, 12  # with fewer, a dispatched member does better
-LONGEST_START = 3e11  # a checkpoint cannot hold half of one
+LONGEST_START = 1e11  # a checkpoint cannot hold half of one
 LEAST_WINDOW, LARGEST_WINDOW = 2500, 30_000  # operations; the largest still has 16-bit indices
 LEAST_SLAB = 500  # operations
 # Operations on each machine. The ends of a window or a part pin those next to them, so a shallower
@@ -83,14 +81,10 @@ def _in_parts(shop: ShopInstance, budget: Budget, opens: bool) -> Iterator[Recip
         searches=[Tabu(window=window, tenure=8, stall=6000)],
         shake=2,
     )
-    start = min(0.55 * share * budget.team_work, LONGEST_START)
-    yield replace(
-        large,
-        name="shop-loose-jobs",
-        when=sweeps and loose_jobs(shop, FITTING_SHARE * start).size > 0,
-        starts=Starts(share=start / budget.team_work),
-        opening=Opening(replace(sweep, opening_warmth=50, last_warmth=12), 0.2 * share),
-    )
+    # With few jobs to choose from, backtracking soon meets the bound or finds that it cannot. The
+    # clock shortens the sweep by what that takes.
+    if shop.is_even and shop.jobs <= 2 * shop.machines:
+        large = replace(large, starts=Starts(share=min(0.5, LONGEST_START / budget.team_work)))
     yield replace(
         large,
         name="shop-tight",
