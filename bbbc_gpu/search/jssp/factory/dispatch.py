@@ -1,6 +1,7 @@
 """The twin of kernels/factory/dispatch.cuh, which explains the rule."""
 
 import heapq
+from collections import Counter
 
 import numpy as np
 
@@ -18,7 +19,7 @@ FIRST_RULES = (
     (0, 4, 16, 16, 16, 64, 1024),
     (8, 8, 2, 24, 64, 32, 0),
 )
-CANDIDATES, SORTINGS = 31, 4
+CANDIDATES, SORTINGS, WHOLE = 31, 4, 12
 
 
 def dispatched(
@@ -117,10 +118,17 @@ class _Simulation:
         while taken := [k for k, x in enumerate(queue[:CANDIDATES]) if self.choices[x[1]] >= 0]:
             take_from_heap(queue, taken[0])
         idle, offers = self.now - self.clocks.machine_free[m], []
+        batches = Counter[int]()
+        for _, op, _ in queue[:CANDIDATES]:
+            batches[self.lists.family[self.first[op]]] += WHOLE // (
+                self.first[op + 1] - self.first[op]
+            )
         for at, (_, op, option) in enumerate(queue[:CANDIDATES]):
             if len(queue) > CANDIDATES or not self.is_left_to_quickest(op, option):
                 setup = max(self.clocks.setup_for(option) - idle // 2, 0) >> self.shift
-                offers.append((self.entry(op, option)[0] + self.setup * setup, at))
+                batch = batches[self.lists.family[self.first[op]]]
+                shared = self.setup * setup * (batch + 4 * WHOLE) // (2 * (batch + WHOLE))
+                offers.append((self.entry(op, option)[0] + shared, at))
         return min(offers)[1] if offers else None
 
     def serve(self, m: int) -> None:

@@ -3,7 +3,7 @@
 //
 //   log(duration), log(remaining work) and -log(weight), each times the mean duration
 //   slack: the time to its due date, less a multiple of its remaining work
-//   setup: how long it would keep the machine from working
+//   setup: how long it would keep the machine from working, and less the more of its family wait
 //   excess: how much longer it takes here than on its quickest machine
 //
 // That is the logarithm of the rule known as apparent tardiness cost with setups, with two more
@@ -45,6 +45,7 @@ struct FactoryRule {
 struct FactoryDispatcher {
   static constexpr int CANDIDATES = 31;  // the top of a queue, among which a machine chooses
   static constexpr int SORTINGS = 4;     // of a long queue, in the time that it takes to go through
+  static constexpr int WHOLE = 12;       // an operation in a batch
   const Factory& factory;
   const Factory::Scratch& scratch;
   const FactoryRule rule;
@@ -77,6 +78,7 @@ struct FactoryDispatcher {
     scratch.state.reset(team, factory);
     for (int m : team.share(int(factory.machines)))
       backlog[m] = queued[m] = served[m] = busy[m] = 0;
+    team.fill(scratch.batches, factory.families, 0);
     team.fill(choices, factory.operations(), -1);
   }
 
@@ -113,6 +115,9 @@ struct FactoryDispatcher {
   }
   BBBC_FN i64 excess(int op, int option) const {
     return factory.duration[option] - factory.duration[factory.first_option[op]];
+  }
+  BBBC_FN i32& batch_of(int op) const {
+    return scratch.batches[factory.family[factory.first_option[op]]];
   }
   BBBC_FN void touch(int m) {
     if (!busy[m]) busy[touched[touches++] = m] = 1;
@@ -172,14 +177,27 @@ struct FactoryDispatcher {
         waiting.remove(at), at = 0;
       }
     }
+    const int seen = lesser(waiting.size, int(CANDIDATES));
+    // An operation that other machines could take adds only its share to a batch.
+    const auto count_batches = [&](int sign) {
+      for (int at = 0; factory.families > 1 && at < seen; ++at) {
+        const int op = waiting.entries[at].item;
+        batch_of(op) += sign * (WHOLE / factory.options_of(op));
+      }
+    };
+    count_batches(1);
     Pick pick;
-    for (int at = 0; at < lesser(waiting.size, int(CANDIDATES)); ++at) {
+    for (int at = 0; at < seen; ++at) {
       const int op = waiting.entries[at].item, option = option_on(op, m);
       // A machine that leaves all it sees would never see what it alone can do.
       if (waiting.size <= CANDIDATES && is_left_to_quickest(op, option)) continue;
       const i64 setup = greater<i64>(scratch.state.setup_for(factory, option) - idle / 2, 0);
-      pick.offer(priority(op, option) + weighed(FactoryRule::SETUP, setup), at);
+      pick.offer(priority(op, option) + weighed(FactoryRule::SETUP, setup) *
+                                            (batch_of(op) + 4 * WHOLE) /
+                                            (2 * (batch_of(op) + WHOLE)),
+                 at);
     }
+    count_batches(-1);
     return pick;
   }
 

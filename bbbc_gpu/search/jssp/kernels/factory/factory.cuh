@@ -170,7 +170,8 @@ struct Factory::Scratch : Shop::Scratch {
   Clocks state;
   i32* chosen;             // by operation: its machine
   i32* starts;             // by machine, were the operations grouped by those
-  Keyed *queues, *events;  // these two are the dispatcher's
+  Keyed *queues, *events;  // from here on they are the dispatcher's
+  i32* batches;            // by family
 
   BBBC_FN Scratch(const Factory& factory, Arena& arena)
       : Shop::Scratch(factory.plain(), arena),
@@ -178,5 +179,6 @@ struct Factory::Scratch : Shop::Scratch {
         chosen(arena.take<i32>(factory.operations())),
         starts(arena.take<i32>(factory.machines + 1)),
         queues(arena.take<Keyed>(factory.options)),
-        events(arena.take<Keyed>(factory.resources())) {}
+        events(arena.take<Keyed>(factory.resources())),
+        batches(arena.take<i32>(factory.families)) {}
 };
