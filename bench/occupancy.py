@@ -1,10 +1,12 @@
 """Registers, shared memory and occupancy of the searches' kernels, from NVRTC. It needs no GPU."""
 
+from bbbc_gpu import JobShop
 from bbbc_gpu.backends.card import shape_within
 from bbbc_gpu.backends.cpu import CpuBackend
 from bbbc_gpu.backends.cuda import fitting_options
 from bbbc_gpu.diagnostics.throughput import USUAL_SIZES
 from bbbc_gpu.engine.slices import footprint
+from bbbc_gpu.generators.factory import factory
 from bbbc_gpu.generators.registry import SAMPLES
 from bbbc_gpu.problems.base import KINDS
 from bbbc_gpu.search.budget import Budget
@@ -30,14 +32,14 @@ def kernels() -> list[Row]:
         cases += [
             (model_of(SEARCHES[kind].stand_in(name)), name) for name in OTHER_SEARCHES.get(kind, ())
         ]
+        cases += [(model_of(JobShop(factory(1, 14_300))), "sweep")] if kind == "jssp" else []
         for model, search in cases:
             budget = Budget(1e9, 2 * CARD.processors)
             plan = sized(model.recipes(budget), budget)
             plan = plan.updated({"window": WINDOW} if (kind, search) == ("qap", "anneal") else {})
-            shape = shape_within(
-                CARD.shared_limit, footprint(model, CpuBackend(1), search, plan).demand
-            )
-            kernel = model.program.kernel(search.capitalize())
+            task = footprint(model, CpuBackend(1), search, plan)
+            shape = shape_within(CARD.shared_limit, task.demand)
+            kernel = model.program.kernel(task.kernel)
             options = fitting_options(kernel, shape.pieces)
             registers = resources(model.program.entry, ARCHITECTURE, *options)[kernel].registers
             blocks = CARD.resident_blocks(registers, shape.threads, shape.shared_bytes)

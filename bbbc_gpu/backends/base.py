@@ -45,6 +45,8 @@ class Demand:
     """Those of its scratch, or of its state if it has no scratch (include/arena.cuh)."""
     threads: int = MOST_THREADS
     """Of a card's block."""
+    most_threads: int = MOST_THREADS
+    """That the kernel is compiled for."""
 
 
 @dataclass(frozen=True)

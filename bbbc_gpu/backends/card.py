@@ -52,6 +52,8 @@ class Card(Backend):
         self._shared_limit = shared_limit
         self._shares_from_top = self._has_one_block = False
         self._most_pieces = WHOLE
+        self.fitted: set[tuple[str, Shape]] = set()
+        """The kernels that are compiled for such blocks, and proven in them."""
 
     @abstractmethod
     def software(self) -> str: ...
@@ -66,7 +68,9 @@ class Card(Backend):
         shape = shape_within(self._shared_limit, demand, self._most_pieces)
         if self._shares_from_top and shape.pieces:
             shape = replace(shape, chip_begin=(self._shared_limit - shape.chip_bytes) // 64 * 64)
-        return replace(shape, threads=self.forced_threads) if self.forced_threads else shape
+        return replace(
+            shape, threads=min(self.forced_threads or shape.threads, demand.most_threads)
+        )
 
     def teams_for(self, program: Program, operation: str, demand: Demand) -> int:
         if self._has_one_block:

@@ -93,6 +93,7 @@ class LocalSearch:
     def _closed(self, population: Population, work: int, random: Random) -> Population:
         """The best member is searched once more in one part, which a core does fastest."""
         main, leader = self._context, int(population.ranking()[0])
+        self._check_time()
         operators = main.operators
         on_host = Operators(operators.model, operators.backend.host or operators.backend)
         whole = Context(on_host, replace(main.parameters, parts=1), main.watch)

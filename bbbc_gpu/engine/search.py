@@ -19,6 +19,7 @@ class Search(Settings):
     """Whether a member's parts share one state, and meet within a launch (include/rounds.cuh)."""
     is_scheduled: ClassVar[bool] = False
     """Whether it is of little use unfinished, and so is shortened where time runs out."""
+    most_threads: ClassVar[int] = MOST_THREADS
 
     @classmethod
     def name(cls) -> str:

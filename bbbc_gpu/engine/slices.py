@@ -44,13 +44,14 @@ class Footprint:
 def footprint(model: Searchable, backend: Backend, name: str, parameters: Parameters) -> Footprint:
     search, parts = model.search(name, parameters), parameters.parts
     kernel, sizes = search.kernel(model), {"parts": parts, "attempts": 1, **search.arguments()}
-    state, threads = model.memory(backend, kernel, **sizes), search.threads(model, parts)
+    state = model.memory(backend, kernel, **sizes)
+    threads = search.threads(model, parts), search.most_threads
     if search.is_joint:
         scratch = model.memory(backend, f"{kernel}Scratch", **sizes)
-        counts, demand = (1, parts, 1), Demand(scratch.total_bytes, scratch.piece_ends, threads)
+        counts, demand = (1, parts, 1), Demand(scratch.total_bytes, scratch.piece_ends, *threads)
     else:
         tasks = parameters.tasks_a_member
-        counts, demand = (tasks, 1, tasks // parts), Demand(0, state.piece_ends, threads)
+        counts, demand = (tasks, 1, tasks // parts), Demand(0, state.piece_ends, *threads)
     teams = backend.teams_for(model.program, kernel, demand)
     return Footprint(search, kernel, state.total_bytes, *counts, demand, teams)
 

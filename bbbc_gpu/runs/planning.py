@@ -156,7 +156,8 @@ def needed_bytes(model: Model[Any], backend: Backend, parameters: Parameters) ->
     members = max(parameters.population, parameters.parts if parameters.starts else 0, 2)
     rows = POPULATION_COPIES * (members + parameters.pool_size) * 4 * model.width
     neighbours = members * max(parameters.neighbours, 1)
-    scratch = min(backend.teams, neighbours) * model.scratch_bytes(backend)
+    crews = members if model.program.crewed and members < backend.teams else 0
+    scratch = (min(backend.teams, neighbours) + crews) * model.scratch_bytes(backend)
     tables = 16 * ((members + 2 * parameters.pool_size) ** 2 + neighbours)
     needs = (footprint(model, backend, name, parameters) for name in parameters.all_searches)
     searches = max((need.bytes_for(parameters.population) for need in needs), default=0)

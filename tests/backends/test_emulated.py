@@ -20,6 +20,7 @@ from bbbc_gpu.backends.random import Random
 from bbbc_gpu.engine.improve import LocalSearch
 from bbbc_gpu.engine.loop import Loop
 from bbbc_gpu.engine.parameters import Parameters
+from bbbc_gpu.engine.slices import footprint
 from bbbc_gpu.engine.state import State
 from bbbc_gpu.problems.base import KINDS
 from bbbc_gpu.runs.device.agreement import PAPER, SEARCH, Report, check_all, compare
@@ -47,6 +48,28 @@ def test_every_kernel_equals_the_reference_and_is_free_of_races(
     assert not report.mismatched | report.unchecked
     on_chip = {name for name, _, shared in card.launches if shared > REDUCTION_BYTES}
     assert bool(on_chip & {"Qap32_Tabu", "Shop_Tabu", "Bins_Exchange"}) == bool(shared_limit)
+
+
+@pytest.mark.parametrize("shared_limit", [0, 99 * 1024])
+def test_a_shop_of_many_machines_is_swept_by_wide_blocks(card, monkeypatch, shared_limit):
+    monkeypatch.setattr(cuda.CudaBackend, "forced_threads", None)
+    card.shared_limit = shared_limit
+    shop = bbbc.JobShop(
+        [[((j + k * 7) % 300, 1 + (j + k) % 9) for k in range(300)] for j in range(4)]
+    )
+    sweep = {"search": "sweep", "warmth": 300, "parts": 2, "effort": 150_000, "population": 1}
+    run = {"generations": 1, "seed": 1, "parameters": sweep | {"starts": 1, "breadth": 1}}
+    monkeypatch.setattr("bbbc_gpu.runs.device.selection.prove_program", lambda *_: None)
+    on_card = bbbc.solve(shop, backend="cuda", **run)
+    assert (
+        footprint(
+            model_of(shop), CpuBackend(1), "sweep", Parameters().updated(sweep)
+        ).demand.threads
+        == 512
+    )
+    assert "Shop_Sweep" in {name for name, _ in card.fitted_launches}
+    again = run | {"backend": "cpu", "parameters": on_card.parameters}
+    assert answer(on_card) == answer(bbbc.solve(shop, **again))
 
 
 @pytest.mark.parametrize("kind", KINDS)

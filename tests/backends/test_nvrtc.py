@@ -12,6 +12,8 @@ from bbbc_gpu.backends.signatures import kernel_names, struct
 from bbbc_gpu.backends.source import flattened
 from bench.offline import ARCHITECTURES, ENTRIES, nvrtc, resources
 
+from ..emulation.fake_cupy import WIDE_KERNELS
+
 pytestmark = pytest.mark.nvrtc
 CHOSEN = [int(a) for a in os.environ.get("BBBC_ARCHITECTURES", "").split(",") if a] or ARCHITECTURES
 MOST_STACK = 96  # bytes
@@ -20,6 +22,7 @@ FITTED = {
     "Qap32_Tabu": ("qap", 3),
     "Shop_Tabu": ("jssp", 5),
     "Shop_Sweep": ("jssp", 0, 2, WHOLE),
+    "Factory_BreakSweep": ("factory", 4, WHOLE),
     "Bins_Exchange": ("bpp", 2),
 }
 SAME_TYPE = """
@@ -109,4 +112,6 @@ def test_what_a_launch_packs_is_what_the_ptx_takes(entry):
         sizes = re.findall(r"\.param \.align 8 \.b8 \w+\[(\d+)\]", entries[kernel])
         assert list(map(int, sizes)) == [s.dtype.itemsize for s in _structs_of(entry, kernel)]
         assert entries[kernel].count(".param") == 3
+    bounds = dict(re.findall(r"\.entry (\w+)\(.*?\.maxntid (\d+)", ptx.decode(), re.DOTALL))
+    assert all(bounds[k] == ("512" if k in WIDE_KERNELS else "256") for k in kernel_names(entry))
     assert "fma.rn.f64" not in ptx.decode()

@@ -198,6 +198,9 @@ def get_default_memory_pool():
     return MemoryPool()
 
 
+WIDE_KERNELS = ("Shop_Sweep",)
+
+
 class RawKernel:
     __slots__ = ("_fitted", "_library", "kernel", "max_dynamic_shared_size_bytes", "name")
 
@@ -208,7 +211,8 @@ class RawKernel:
 
     def __call__(self, grid, block, args, *, shared_mem=0):
         _require_device()
-        if not (grid[0] >= 1 and 1 <= block[0] <= 256 and len(grid) == len(block) == 1):
+        most = 512 if self.name in WIDE_KERNELS else 256
+        if not (grid[0] >= 1 and 1 <= block[0] <= most and len(grid) == len(block) == 1):
             raise CUDADriverError("CUDA_ERROR_INVALID_VALUE: grid or block")
         if (
             not shared_mem

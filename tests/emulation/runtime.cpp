@@ -21,7 +21,7 @@
 #define UNPOISON(address, bytes) ((void)0)
 #endif
 
-constexpr size_t MOST_THREADS = 256, WARP = 32, STACK_BYTES = 1 << 17, SHARED_BYTES = 256 << 10;
+constexpr size_t MOST_THREADS = 512, WARP = 32, STACK_BYTES = 1 << 17, SHARED_BYTES = 256 << 10;
 Dim threadIdx, blockIdx, blockDim, gridDim;
 alignas(64) char shared_memory[SHARED_BYTES];
 

@@ -69,6 +69,7 @@ INSTANCES = {
     "flexible 300": (lambda: without(factory(1, 45, 12, load=10_000), "due dates", "breaks"), 0.2),
     "factory 300": (lambda: bbbc.JobShop(factory(1, 45, 12, load=200)), 0.2),
     "factory 4000": (lambda: bbbc.JobShop(factory(1, 600)), 0.3),
+    "long jobs 1600": (lambda: bbbc.JobShop(latin_square(40).jobs, objective="flow-time"), 0.3),
     "items 300": (lambda: sample("bpp", 300), 0.1),
     "few sizes 2000": (lambda: bbbc.BinPacking(21 + np.arange(2000) ** 2 % 37, 100), 0.1),
     "items 30000": (lambda: SAMPLES["bpp"](30_000, 1), 0.2),

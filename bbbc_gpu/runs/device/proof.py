@@ -28,10 +28,13 @@ def fit_searches(model: Searchable, backend: Backend, parameters: Parameters) ->
     for name in parameters.all_searches:
         began, task = time.monotonic(), footprint(model, backend, name, parameters)
         shape, program = backend.shape(task.demand), model.program
+        if (key := (program.kernel(task.kernel), shape)) in backend.fitted:
+            continue
         backend.fit(program, task.kernel, shape)
         proof = Note("proven", backend, program, task.kernel, shape.threads, shape.pieces)
         check = partial(_check_search, backend, program, task.search.name(), shape)
         prove_once(backend, proof, check, began)
+        backend.fitted.add(key)
 
 
 def _check_search(card: Card, program: Program, name: str, shape: Shape) -> Report:

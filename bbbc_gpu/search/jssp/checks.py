@@ -17,7 +17,7 @@ def stand_in(search: str) -> JobShop:
         return sample(5000, 1)
     if search == "flex":
         return without(factory(1, 100, 20, load=1000), "breaks", "due dates")
-    return JobShop(factory(1, 300))
+    return JobShop(factory(1, 100, 20))
 
 
 def self_checks() -> Iterator[SelfCheck]:

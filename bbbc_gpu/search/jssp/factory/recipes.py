@@ -18,6 +18,7 @@ from .searches import Anneal, Flex, Sweep
 ITERATION_WORK, OPERATION_WORK = 1500, 20  # of a tabu iteration, and its share for each operation
 FEWEST_GENERATIONS = 5
 STEPS = 16
+FIRM_DEPTH = 60  # operations of a slab on each machine, as its ends are pinned
 
 
 def recipes(factory: FactoryInstance, budget: Budget) -> Iterator[Recipe]:
@@ -52,13 +53,14 @@ def recipes(factory: FactoryInstance, budget: Budget) -> Iterator[Recipe]:
 
 
 def _in_slabs(factory: FactoryInstance, budget: Budget) -> Iterator[Recipe]:
-    most_slabs = factory.operations // max(LEAST_SLAB, SLAB_DEPTH * factory.machines)
     scoring = budget.on_host(factory.evaluation_work + 1e6)
     stages = int(min(max(0.01 * budget.team_work / scoring, 1), 48))
 
     def swept(name: str, when: bool, sweep: Sweep, rules_share: float) -> Recipe:
         rules = max(rules_share, budget.on_host(factory.construction_work) / budget.team_work)
         sweep = replace(sweep, stages=stages)
+        depth = FIRM_DEPTH if sweep.opening_margin or factory.has_breaks else SLAB_DEPTH
+        most_slabs = factory.operations // max(LEAST_SLAB, depth * factory.machines)
         return Recipe(
             name,
             when=when,

@@ -37,10 +37,12 @@ class Tabu(Search):
 class Sweep(SlabSweep):
     """kernels/shop_slab.cuh"""
 
+    most_threads = MOST_IN_A_WIDE_TEAM
+
     leeway: int = setting(0, most=16)  # the most that slack adds to the warmth, as a multiple of it
 
     def arguments(self) -> dict[str, Any]:
         return super().arguments() | {"leeway": self.leeway}
 
     def threads(self, instance: ShopInstance, parts: int) -> int:
-        return team_for(instance.machines, MOST_IN_A_WIDE_TEAM)
+        return team_for(instance.machines, self.most_threads)
