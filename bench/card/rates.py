@@ -42,7 +42,7 @@ def table() -> dict[str, list[Rate]]:
 
 def rates_of(kernel: str) -> list[Rate]:
     """Kernels that all problems share are listed once. A variant may take its search's rates."""
-    usual = re.sub("Lean|Rich|Wide", "", kernel.replace("64", "32"))
+    usual = re.sub("Lean|Rich|Wide", "", kernel.replace("64", "32").replace("Setup", "Break"))
     names = kernel, usual, kernel.partition("_")[2]
     return next(table()[name] for name in names if name in table())
 

@@ -73,10 +73,10 @@ def _in_slabs(factory: FactoryInstance, budget: Budget) -> Iterator[Recipe]:
             shake=1,
         )
 
-    # Jobs settle their order in a hot and soft sweep. A cool and firm one then uses what time the
-    # early jobs have to spare.
     reach = 2 if factory.families > 1 else 1
     soft = Sweep(opening_warmth=300, last_warmth=50, warmth=50, thrift=6, reach=reach)
+    if factory.is_sum:  # a firm sweep then gives the late jobs what the early ones have to spare
+        soft = replace(soft, last_warmth=70, warmth=140, margin=3)
     yield swept("factory-long-jobs", factory.has_long_jobs, soft, rules_share=0)
     yield swept("factory-large", True, from_a_rule(factory), rules_share=0.08)
 
