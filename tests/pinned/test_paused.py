@@ -15,7 +15,6 @@ from ..support import ROOT, answer, sample
 PROBLEMS = {
     "tabu": lambda: sample("qap", 25),
     "swap": lambda: bbbc.QAP(network(60), bbbc.Locations.grid(8, 8)),
-    "anneal": lambda: bbbc.JobShop(factory(1, 20, 8, load=2000)),
     "exchange": lambda: sample("bpp", 150),
 }
 
@@ -32,6 +31,17 @@ def test_the_paused_search_is_repeated_and_the_run_ends_as_an_unbroken_one(searc
     assert resumed.history[0].seconds == saved.history[0].seconds
     unbroken = bbbc.solve(PROBLEMS[search](), generations=1, seed=1, parameters=resumed.parameters)
     assert answer(resumed) == answer(unbroken)
+
+
+def test_a_paused_anneal_is_repeated_from_the_members_that_the_release_dispatched(tmp_path):
+    path = Path(shutil.copy(ROOT / "tests/data/checkpoint-format-2-paused-anneal.bbbc", tmp_path))
+    saved, shop = decode(path.read_bytes()), bbbc.JobShop(factory(1, 20, 8, load=2000))
+    assert saved.states[0].midway.search.done > 0
+    resumed = bbbc.solve(shop, generations=1, checkpoint=path)
+    assert resumed.history[0].seconds == saved.history[0].seconds
+    assert (
+        shop.cost(resumed.solution) == resumed.cost < saved.states[0].midway.starts.kept.costs.min()
+    )
 
 
 def test_a_sweep_of_other_kernels_goes_on_from_its_last_stage(tmp_path):

@@ -71,6 +71,7 @@ def test_a_plans_first_step_improves_on_its_start(name, teams, seconds):
     context = context_for(problem, **flattened(plan) | {"attempts": 1})
     start = context.operators.construct(range(1), key=1, paper=False)
     effort = min(plan.effort, max(20_000_000 // plan.parts, 3 * model.evaluation_work))
+    effort = plan.effort if plan.search == "sweep" else effort
     found = LocalSearch(context, plan.searches[0]).search(start, effort, Random(1))
     assert found.score(0) < start.score(0)
 

@@ -31,7 +31,7 @@ class SlabSweep(Search):
 
     def closing_work(self, instance: Any, parts: int) -> int:
         """A length is as many passes old as it has crossed slabs, so two slabs need none."""
-        return max(parts - 2, 0) * CLOSING_WORK * instance.operations
+        return max(parts - 2, 0) * CLOSING_WORK * int(instance.operations)
 
     @property
     def stage_count(self) -> int:

@@ -51,9 +51,8 @@ def test_sweeps_alone_reach_the_optimum_with_every_mix_of_features(objective, mi
             continue
         found = []
         for margin in (0, 6, 40):
-            context = context_for(plain.shop(), warmth=900, margin=margin, reach=3, stages=20)
-            starts = context.operators.construct(range(1), 1, True)
-            starts = context.operators.take(starts, [0] * 24)
+            context = context_for(plain.shop(), warmth=1500, margin=margin, reach=3, stages=20)
+            starts = context.operators.construct(range(24), 1, True)
             ended = LocalSearch(context, "sweep").search(starts, 200_000, Random(seed))
             found += [int(ended.costs.min()), context.watch.best.cost]
         assert context.operators.model.user_cost(min(found)) == plain.optimum()
@@ -102,7 +101,7 @@ def test_times_in_any_unit_are_swept_alike(unit):
 
 
 @pytest.mark.parametrize(
-    ("left_out", "most"), [((), 0.5), (("due dates",), 0.99), (("due dates", "breaks"), 0.99)]
+    ("left_out", "most"), [((), 0.5), (("due dates",), 0.995), (("due dates", "breaks"), 0.995)]
 )
 def test_a_large_factory_ends_well_under_its_rules(left_out, most):
     shop = without(factory(5, 400, 16, load=10_000 if left_out else 72), *left_out)

@@ -11,13 +11,15 @@ from math import inf
 from ....engine.improve import AFTER_OPENING
 from ...budget import Budget
 from ...recipe import InParts, Opening, Pooled, Recipe, Rules
-from ..plain.recipes import LEAST_SLAB, SLAB_DEPTH
+from ..plain.recipes import FEWEST_SWEEPS, LEAST_SLAB, MORE_A_SLAB, SLAB_DEPTH
 from .instance import FactoryInstance
 from .searches import Anneal, Flex, Sweep
 
 ITERATION_WORK, OPERATION_WORK = 1500, 20  # of a tabu iteration, and its share for each operation
 FEWEST_GENERATIONS = 5
 STEPS = 16
+SWEEP_WORK = 120  # for an operation, about as kernels/factory/slab.cuh counts it
+LEAST_STEP_WORK = 1600  # a team's, for an operation; no move is made until lengths cross all slabs
 FIRM_DEPTH = 60  # operations of a slab on each machine, as its ends are pinned
 
 
@@ -53,32 +55,41 @@ def recipes(factory: FactoryInstance, budget: Budget) -> Iterator[Recipe]:
 
 
 def _in_slabs(factory: FactoryInstance, budget: Budget) -> Iterator[Recipe]:
-    scoring = budget.on_host(factory.evaluation_work + 1e6)
+    n, scoring = factory.operations, budget.on_host(factory.evaluation_work + 1e6)
     stages = int(min(max(0.01 * budget.team_work / scoring, 1), 48))
+    first_rule = budget.on_host(factory.construction_work) / budget.team_work
 
-    def swept(name: str, when: bool, sweep: Sweep, rules_share: float) -> Recipe:
-        rules = max(rules_share, budget.on_host(factory.construction_work) / budget.team_work)
-        sweep = replace(sweep, stages=stages)
+    def most_slabs(sweep: Sweep) -> int:
         depth = FIRM_DEPTH if sweep.opening_margin or factory.has_breaks else SLAB_DEPTH
-        most_slabs = factory.operations // max(LEAST_SLAB, depth * factory.machines)
+        return max(n // max(LEAST_SLAB, depth * factory.machines), 1)
+
+    def swept(name: str, when: bool, sweep: Sweep, rules_share: float, opens: bool) -> Recipe:
+        share = max(1 - AFTER_OPENING - max(rules_share, first_rule), 0) * opens * budget.may_open
+        sweep = replace(sweep, stages=stages)
         return Recipe(
             name,
             when=when,
-            shape=InParts(most_slabs, STEPS, member_work=(10 * factory.evaluation_work, inf)),
+            shape=InParts(most_slabs(sweep), STEPS, part_work=(LEAST_STEP_WORK * n, inf)),
             rules=Rules(share=rules_share, fewest=1, work=factory.construction_work),
-            opening=Opening(
-                sweep, max(1 - AFTER_OPENING - rules, 0) * budget.may_open, fills_the_run=True
-            ),
+            opening=Opening(sweep, share, fills_the_run=True),
             searches=[sweep],
             shake=1,
         )
 
+    paced = _from_an_even_pace(factory)
+    fewest_sweeps = FEWEST_SWEEPS / min(most_slabs(paced), budget.teams) + MORE_A_SLAB
+    has_time = budget.team_work >= fewest_sweeps * SWEEP_WORK * n
+    is_long = factory.has_long_jobs
+    yield swept("factory-long-jobs", is_long and has_time, paced, rules_share=0, opens=True)
+    # An opening on long jobs would start from their pace.
+    yield swept("factory-large", True, from_a_rule(factory), rules_share=0.08, opens=not is_long)
+
+
+def _from_an_even_pace(factory: FactoryInstance) -> Sweep:
     reach = 2 if factory.families > 1 else 1
     soft = Sweep(opening_warmth=300, last_warmth=50, warmth=50, thrift=6, reach=reach)
-    if factory.is_sum:  # a firm sweep then gives the late jobs what the early ones have to spare
-        soft = replace(soft, last_warmth=70, warmth=140, margin=3)
-    yield swept("factory-long-jobs", factory.has_long_jobs, soft, rules_share=0)
-    yield swept("factory-large", True, from_a_rule(factory), rules_share=0.08)
+    # A firm sweep afterwards gives the late jobs what the early ones have to spare.
+    return replace(soft, last_warmth=70, warmth=140, margin=3) if factory.is_sum else soft
 
 
 def from_a_rule(factory: FactoryInstance) -> Sweep:
