@@ -68,6 +68,7 @@ def main() -> None:
         "placings": graphs.placings,
         "drop-in": lambda: random_graphs.drop_in(recall),
         "shops": shops.public,
+        "large-shops": shops.large,
         "factories": shops.factories,
         "scaling": limits.scaling,
         "sharing": limits.sharing,

@@ -29,6 +29,13 @@ SUITES = {
     "Alternatives and setups": ("shops/setups/*.fjs", None),
     "Weighted tardiness": ("shops/tardiness/*.csv", "tardiness"),
 }
+# With the objective, and what schweminOPT reports after 600 s on a Radeon RX 6700 XT.
+LARGE = {
+    "flexible/sfjs_90_90_1_rdata.fjs.gz": ("makespan", 5575),
+    "flexible/sfjs_500_500_1_edata.fjs.gz": ("makespan", 37_426),
+    "tardiness/sjs_90_90_1-dd70.csv.gz": ("tardiness", 100_864),
+    "tardiness/sjsw_60_60_1-dd70.csv.gz": ("tardiness", 311_053),
+}
 # Jobs, machines and the load. A job has seven operations on the mean.
 FACTORIES = ((1430, 48, 72), (14_300, 48, 72), (143_000, 480, 72), (14_300, 48, 90))
 FACTORY_SECONDS, RULES = 60, 100
@@ -81,6 +88,20 @@ class Shops:
                 f"{i.name.split()[0]} {gap:z.1f}" for i, gap in zip(instances, ours, strict=True)
             )
             rows.append([name, statistics.fmean(ours), "; ".join(theirs), each])
+        return rows
+
+    def large(self) -> list[Row]:
+        def run(path: Path, objective: Any) -> dict[str, Any]:
+            shop: Any = bbbc.read(path, objective=objective)
+            cost = bbbc.solve(shop, time_limit=FACTORY_SECONDS, seed=1).cost
+            return {"operations": len(shop.operations), "cost": cost}
+
+        rows: list[Row] = [["Shop", "Operations", "Objective", "Published", "Ours", "Gap, %"]]
+        for file, (objective, published) in LARGE.items():
+            path = self._data / "shops" / file
+            ours = self._recall({"large shop": file}, partial(run, path, objective))
+            name, gap = path.name.partition(".")[0], 100 * (ours["cost"] / published - 1)
+            rows.append([name, ours["operations"], objective, published, ours["cost"], gap])
         return rows
 
     def factories(self) -> list[Row]:

@@ -1,5 +1,6 @@
 """A factory's sweep, against brute force, a plain checker and what a firm sweep promises."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -12,6 +13,7 @@ from bbbc_gpu.backends.random import Random
 from bbbc_gpu.engine.improve import LocalSearch
 from bbbc_gpu.generators.factory import factory, without
 from bbbc_gpu.search.registry import model_of
+from bbbc_gpu.text.amounts import Amounts
 
 from ...factories import Plain, factories
 from ...support import context_for
@@ -44,7 +46,7 @@ def small_shop(seed, objective, choice, releases, setups, breaks):
 @pytest.mark.parametrize("objective", ["makespan", "tardiness", "flow-time"])
 @pytest.mark.parametrize("mix", product([False, True], repeat=len(FEATURES)), ids=str)
 def test_sweeps_alone_reach_the_optimum_with_every_mix_of_features(objective, mix):
-    """They start from the paper's rule, and nothing else moves a member."""
+    """They start from the paper's noisy rule, and nothing else moves a member."""
     for seed in range(3):
         plain = small_shop(seed, objective, *mix)
         if not is_factory(plain):
@@ -109,6 +111,18 @@ def test_a_large_factory_ends_well_under_its_rules(left_out, most):
     swept = bbbc.solve(shop, generations=1, seed=1, parameters={"opening_effort": 3 * 10**8})
     assert swept.parameters["opening"] == "sweep"
     assert swept.cost < most * rules.cost
+
+
+def test_a_setup_that_is_forbidden_by_a_huge_time_does_not_blunt_the_sweep():
+    stated = factory(5, 400, 16)
+    setups = stated.terms.setups
+    times = np.where(np.arange(len(setups.before)) % 40, setups.duration.values, 10**9)
+    terms = replace(stated.terms, setups=replace(setups, duration=Amounts(times)))
+    shop = bbbc.JobShop(replace(stated, terms=terms))
+    rules = bbbc.solve(shop, generations=1, seed=1, parameters={"search": "none", "starts": 30})
+    swept = bbbc.solve(shop, generations=1, seed=1, parameters={"opening_effort": 3 * 10**8})
+    assert model_of(shop).fields()["swept_mean"] > 1000
+    assert swept.cost < 0.5 * rules.cost
 
 
 @pytest.mark.parametrize("asked", [{"parts": 2}, {"window": 80}])

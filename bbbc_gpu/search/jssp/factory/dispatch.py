@@ -120,9 +120,8 @@ class _Simulation:
         idle, offers = self.now - self.clocks.machine_free[m], []
         batches = Counter[int]()
         for _, op, _ in queue[:CANDIDATES]:
-            batches[self.lists.family[self.first[op]]] += WHOLE // (
-                self.first[op + 1] - self.first[op]
-            )
+            options = self.first[op + 1] - self.first[op]
+            batches[self.lists.family[self.first[op]]] += WHOLE // options
         for at, (_, op, option) in enumerate(queue[:CANDIDATES]):
             if len(queue) > CANDIDATES or not self.is_left_to_quickest(op, option):
                 setup = max(self.clocks.setup_for(option) - idle // 2, 0) >> self.shift

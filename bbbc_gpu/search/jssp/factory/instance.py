@@ -20,7 +20,8 @@ MOST_SETUPS = 2**25  # pairs of families in the tables of all machines
 MOST_COMPARED = 2**24  # triples of families
 FINEST_PRICE = 1024
 NEVER = 2**62
-LONG_JOB, JOBS_A_MACHINE = 15, 3  # operations
+LONG_JOB = 15  # operations
+JOBS_A_MACHINE = 3  # the most that can all be under way
 
 
 class FactoryInstance(Searchable):
@@ -132,7 +133,6 @@ class FactoryInstance(Searchable):
         logarithms = [
             _logarithms(x) for x in (self.shortest, self.remaining, self.weight[self.job])
         ]
-        mean_duration = int(self.shortest.sum()) / n
         first_break, breaks = self._breaks()
         narrow = {
             "job": self.job,
@@ -150,7 +150,7 @@ class FactoryInstance(Searchable):
             | swept.fields(
                 self.conditions,
                 self.duration,
-                mean_duration,
+                self.first_option,
                 self.setups,
                 self.has_work,
                 self.machines,
@@ -167,7 +167,7 @@ class FactoryInstance(Searchable):
                 "is_sum": self.is_sum,
                 "least_cost": self.least_cost,
                 "most_options": int(np.diff(self.first_option).max()),
-                "mean_duration": max(int(mean_duration), 1),
+                "mean_duration": max(int(self.shortest.sum()) // n, 1),
                 "mean_weight": max(16 * total_weight // self.jobs, 1),
                 "longest_job": int(self.remaining.max()),
                 "price_scale": min(max(LARGEST_COST // (span * total_weight), 1), FINEST_PRICE),

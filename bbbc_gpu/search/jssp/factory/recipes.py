@@ -1,7 +1,6 @@
 """How a factory spends its budget.
 
-The numbers were fitted on generated factories, and on public shops other than those that
-docs/benchmarks.md reports.
+docs/benchmarks.md names the shops on which the numbers were fitted.
 """
 
 from collections.abc import Iterator

@@ -1,5 +1,6 @@
 """A factory on the sweep's scale, on which all its times fit 32 bits (kernels/slab.cuh)."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -11,22 +12,31 @@ from ....problems.jssp.conditions import Conditions
 LONGEST, NEVER = 2**28, 2**30
 FINEST, COARSEST = 2**12, 2**16  # units in a mean duration: enough for soft lengths, and the most
 WIDEST_RATIO = 64  # of a weight to the usual one, beyond which it makes no difference
+FORBIDDING = 16  # times a usual operation with its setup
 MOST_SPANS = 2**22  # in the index of all machines' breaks
 
 
 def fields(
     conditions: Conditions,
     duration: Array,
-    mean_duration: float,
+    first_option: Array,
     setups: Array,
     has_work: Array,
     machines: int,
 ) -> dict[str, Any]:
-    """Those of the struct in kernels/factory/factory.cuh."""
-    breaks, horizon = conditions.breaks, conditions.horizon
-    scale = _scale(
-        [duration, setups, conditions.release, breaks.start, breaks.end], mean_duration, horizon
-    )
+    """Those of kernels/factory/factory.cuh. An operation's quickest option is its first."""
+    breaks, firsts = conditions.breaks, first_option[:-1]
+    mean_duration = float(duration[firsts].mean())
+    # A huge time is how people forbid a setup or a machine, and must not make the scale coarse.
+    usual_setup = np.quantile(setups[setups > 0], 0.25) if setups.any() else 0
+    most = math.ceil(FORBIDDING * max(mean_duration + usual_setup, 1))
+    duration = np.minimum(duration, duration[firsts].repeat(np.diff(first_option)) + most)
+    setups = np.minimum(setups, most)
+    work = int(np.maximum.reduceat(duration, firsts).sum()) + len(firsts) * int(setups.max())
+    last_delay = max(conditions.release.max(), breaks.end.max(initial=0))
+    horizon = min(conditions.horizon, int(last_delay) + work + 1)
+    times = [duration, setups, conditions.release, breaks.start, breaks.end]
+    scale = _scale(times, mean_duration, horizon)
 
     def scaled(times: Array, rounded: np.ufunc = np.ceil) -> Array:
         return np.asarray(rounded(np.round(np.clip(times, 0, horizon) * scale, 6)), np.int32)
