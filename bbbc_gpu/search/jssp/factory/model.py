@@ -59,7 +59,7 @@ class FactoryModel(FactoryInstance, Model[Schedule]):
         return bound.lower_bound(self, seconds)
 
     def search(self, name: str, parameters: Parameters) -> Search:
-        """Release 0.2.0 annealed a large factory in windows and parts. The sweep does that now."""
+        """Release 0.1.0 annealed a large factory in windows and parts. The sweep does that now."""
         search = super().search(name, parameters)
         if isinstance(search, Anneal) and (
             parameters.parts > 1 or 0 < search.window < self.operations

@@ -159,9 +159,14 @@ struct Sweep {
   }
 
   BBBC_FN void pass(i64 round, int member, int piece, int pieces, bool publishes) {
+    // Laid out anew, since a choice between the two would hide from a card which memory they are
+    // in.
     const auto written_in = [&](i64 some_round) {
       const State state = state_of(member);
-      return some_round % 2 ? state.odd : state.even;
+      const i64 bytes = (state.odd.list - state.even.list) * i64(sizeof(i32));
+      char* memory = reinterpret_cast<char*>(state.even.list) + (some_round & 1) * bytes;
+      Arena arena{memory, memory + bytes};
+      return Member(shop, slabs, arena);
     };
     const Random random = Random{u64(args.search.key)}.branch(member).branch(round).branch(piece);
     Own& slab = scratch.slab;
