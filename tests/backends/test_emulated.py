@@ -167,7 +167,7 @@ def test_a_sweep_with_more_machines_than_a_warp_equals_the_cpus(
 
 
 def test_the_emulator_catches_a_race_between_the_tasks_of_a_round(card):
-    card.rewrite = lambda text: text.replace("? state.odd : state.even", "? state.even : state.odd")
+    card.rewrite = lambda text: text.replace("(some_round & 1) * bytes", "(some_round & 0) * bytes")
     context = context_for(sample("jssp", 100), cuda.CudaBackend(), parts=3, warmth=300)
     start = context.operators.construct(range(1), 1, True)
     with pytest.raises(fake_cupy.KernelFault, match="race in global memory"):

@@ -12,8 +12,10 @@
 // For hot loops. Left alone, GCC does not unroll them, and nvcc does until registers spill.
 #if defined(__CUDACC__)
 #define BBBC_UNROLL _Pragma("unroll 2")
+#define BBBC_ROLLED _Pragma("unroll 1")  // for a long body, whose copies would use up the registers
 #else
 #define BBBC_UNROLL _Pragma("GCC unroll 4")
+#define BBBC_ROLLED
 #endif
 
 // For a hot function with several callers, which GCC would then leave out of line.

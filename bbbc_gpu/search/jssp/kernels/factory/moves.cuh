@@ -164,6 +164,7 @@ struct Visit {
     end = most(entrant.ready, end) + entrant.duration;
     i32 longest = end + entrant.tail;
     i64 pulled = i64(entrant.pull) * (end - entrant.ready - entrant.taken);
+    BBBC_ROLLED
     for (; passed--; x = nodes[u32(x)].machine[AHEAD]) {
       const Node& node = nodes[u32(x)];
       end = most(node.by_job[BACK], end + setup(table, family, node.family[BACK])) + node.duration;
@@ -204,6 +205,7 @@ struct Visit {
                           own.family[BACK], own.pull,     own.length[BACK] - own.by_job[BACK]};
     const Node& next = nodes[u32(own.machine[AHEAD])];
     Front was = now.with;
+    BBBC_ROLLED
     for (int x = own.machine[BACK], passed = 1; passed <= manner.reach && can_move(x, own);
          ++passed) {
       const Node& after = nodes[u32(x)];
@@ -223,7 +225,8 @@ struct Visit {
     const Node& other = nodes[u32(last)];
     const Node &next = nodes[u32(other.machine[AHEAD])], *after = &next;
     const i32 chance = allowed(draw >> 16);
-    Front was = both(now.with, between(table, other, next)), was_for_trade = was;
+    Front was = both(now.with, between(table, other, next));
+    BBBC_ROLLED
     for (int x = last, passed = 0;; ++passed) {
       const Node& before = nodes[u32(x)];
       if (!passed || !splits_a_batch(before, *after, entrant.family)) {
@@ -244,8 +247,9 @@ struct Visit {
     const i64 added = i64(added_work(own_table, left, comes.family, comes.duration, right)) +
                       added_work(table, before, entrant.family, entrant.duration, next) -
                       added_work(table, before, comes.family, other.duration, next) - now.work;
-    take_in(was_for_trade, other);
-    offer(best, {-allowed(draw >> 8), other.machine[BACK], 0, true, true}, was_for_trade,
+    was = both(now.with, between(table, other, next));
+    take_in(was, other);
+    offer(best, {-allowed(draw >> 8), other.machine[BACK], 0, true, true}, was,
           both(entered(own_table, left, comes, 0, right), entered(table, before, entrant, 0, next)),
           added);
   }
@@ -265,8 +269,10 @@ struct Visit {
     node.machine[BACK] = before;
     nodes[u32(before)].machine[AHEAD] = nodes[u32(after)].machine[BACK] = x;
     measure<BACK>(node);
+    BBBC_ROLLED
     for (int k = 0; k < passed; ++k) measure<BACK>(nodes[u32(x = nodes[u32(x)].machine[AHEAD])]);
     lasts[node.host] = x;
+    BBBC_ROLLED
     for (int k = 0; manner.renews && k <= passed; ++k, x = nodes[u32(x)].machine[BACK]) {
       measure<AHEAD>(nodes[u32(x)]);
     }

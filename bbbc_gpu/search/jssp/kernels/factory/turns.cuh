@@ -68,13 +68,16 @@ struct Turns {
       const auto tell = [&](int x) {
         if (x < count && shared_add(awaited + x, -1) == 1) next_front[shared_add(next_size, 1)] = x;
       };
+      BBBC_ROLLED
       for (int k : team.share(*size)) {
         const int x = front[k], host = nodes[x].host, spare = nodes[x].spare;
         visit(x);
+        BBBC_ROLLED
         for (int side = 0; side < 1 + (spare >= 0); ++side) {
           const int next = next_users[2 * x + side], next_key = nodes[next].key;
           tell(next);
           int last = lasts[side ? spare : host];
+          BBBC_ROLLED
           for (int depth = 0; depth <= reach && last < count; ++depth) {
             const int follower = nodes[last].job[1 - BACK];
             if (!is_settled[last] && (depth == reach || nodes[follower].key >= next_key)) {
