@@ -21,6 +21,9 @@ class Lists:
         bounds = pairwise(np.append(fields["first_break"], len(fields["breaks"]) + 1))
         self.breaks = [fields["breaks"][first : stop - 1].T.tolist() for first, stop in bounds]
 
+    def setup(self, m: int, before: int, after: int) -> int:
+        return int(self.setups[self.table[m] + before * self.families + after])
+
 
 class Clocks:
     def __init__(self, lists: Lists) -> None:
@@ -28,12 +31,8 @@ class Clocks:
         self.job_free: list[int] = list(lists.release)
         self.machine_free, self._family = [0] * len(lists.table), [0] * len(lists.table)
 
-    def setup_for(self, option: int) -> int:
-        lists = self._lists
-        m = lists.machine[option]
-        return int(
-            lists.setups[lists.table[m] + self._family[m] * lists.families + lists.family[option]]
-        )
+    def setup_for(self, m: int, family: int) -> int:
+        return self._lists.setup(m, self._family[m], family)
 
     def finish(self, m: int, time: int, work: int) -> int:
         starts, ends = self._lists.breaks[m]
@@ -49,7 +48,7 @@ class Clocks:
         """The operation's start and end."""
         lists = self._lists
         job, m = lists.job[op], lists.machine[option]
-        ready = self.finish(m, self.machine_free[m], self.setup_for(option))
+        ready = self.finish(m, self.machine_free[m], self.setup_for(m, lists.family[option]))
         start = self.reopening(m, max(ready, self.job_free[job]))
         self.job_free[job] = self.machine_free[m] = end = self.finish(
             m, start, lists.duration[option]

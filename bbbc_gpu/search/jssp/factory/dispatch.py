@@ -9,17 +9,18 @@ from ....arrays import Array
 from ....backends.random import Random, below
 from ..plain.dispatch import take_from_heap
 from .clocks import Clocks, Lists
-from .instance import RULE_WEIGHTS
+from .instance import RULE_WEIGHTS, WHOLE
 
 # The weights of the duration, remaining work, slack, lead, setup and excess, and the patience.
 FIRST_RULES = (
-    (0, 2, 4, 40, 96, 20, 2),
-    (2, 4, 2, 32, 104, 112, 36),
+    (4, 3, 6, 48, 96, 64, 8),
+    (2, 3, 2, 72, 112, 140, 24),
     (16, 0, 8, 16, 32, 16, 16),
     (0, 4, 16, 16, 16, 64, 1024),
     (8, 8, 2, 24, 64, 32, 0),
 )
-CANDIDATES, SORTINGS, WHOLE = 31, 4, 12
+CANDIDATES, SORTINGS = 31, 4
+BY_SHARE, BY_CROWDING, CLOSE_CALL, LATEST = 28, 5, 16, 80
 
 
 def dispatched(
@@ -46,6 +47,11 @@ def _rule(number: int, random: Random, best: list[int], is_sum: bool) -> list[in
     return weights
 
 
+def _logarithm(queue_length: int) -> int:
+    shares = min(WHOLE + queue_length, 2**31 - 1)
+    return 256 * shares.bit_length() + (shares << 9 >> shares.bit_length())
+
+
 class _Simulation:
     def __init__(self, lists: Lists, rule: list[int], paper: bool, jitters: Array) -> None:
         factory, self.lists, self.clocks = lists.fields, lists, Clocks(lists)
@@ -53,20 +59,24 @@ class _Simulation:
         self.shift = shift = factory["time_shift"]
         remaining, logarithms = factory["remaining"], factory["logarithms"].astype(np.int64)
         logs = logarithms @ [by_duration, by_remaining, -16]
-        fixed = logs * ((factory["mean_duration"] >> shift) + 1) >> 8
-        self.slack = slack * factory["is_sum"]
+        self.mean_duration: int = (factory["mean_duration"] >> shift) + 1
+        self.is_sum, self.slack, self.paper = factory["is_sum"], slack, paper
+        self.logs: list[int] = logs.tolist()
+        fixed = 0 * remaining
         if paper:
             fixed = 16 * (remaining >> shift)
-        elif not factory["is_sum"]:
-            fixed += slack * (factory["longest_job"] - remaining >> shift) // 2
+        elif not self.is_sum:
+            fixed = slack * (factory["longest_job"] - remaining >> shift) // 2
         self.fixed: list[int] = (fixed + jitters).tolist()
         self.lead: list[int] = (lead * (remaining >> shift) // 16).tolist()
         self.due: list[int] = factory["due"].tolist()
+        self.share: list[int] = factory["share"].tolist()
         self.first: list[int] = factory["first_option"].tolist()
         self.lasts = set((factory["job_start"] - 1).tolist())
         machines = range(factory["machines"])
         self.queues: list[list[tuple[int, int, int]]] = [[] for _ in machines]
         self.backlog, self.served = [0 for _ in machines], [0 for _ in machines]
+        self.queue_lengths = [0 for _ in machines]
         self.busy: set[int] = set()
         self.touched: list[int] = []
         self.events = sorted(zip(lists.release, factory["job_start"].tolist(), strict=False))
@@ -91,19 +101,29 @@ class _Simulation:
             self.busy.add(m)
             self.touched.append(m)
 
+    def options_of(self, op: int) -> range:
+        return range(self.first[op], self.first[op + 1])
+
     def longer_by(self, op: int, option: int) -> int:
         return int(self.lists.duration[option] - self.lists.duration[self.first[op]] >> self.shift)
 
     def entry(self, op: int, option: int) -> tuple[int, int, int]:
-        slack = (self.due[self.lists.job[op]] - self.now >> self.shift) - self.lead[op]
-        changing = self.slack * max(slack, 0) // 2 + self.excess * self.longer_by(op, option)
-        return self.fixed[op] + changing, op, option
+        value = self.fixed[op] + self.excess * self.longer_by(op, option)
+        if self.paper:
+            return value, op, option
+        value += (self.logs[op] - BY_SHARE * self.share[option]) * self.mean_duration >> 8
+        if self.is_sum:
+            slack = (self.due[self.lists.job[op]] - self.now >> self.shift) - self.lead[op]
+            value += self.slack * max(slack, 0) // 2
+            value -= min(max(-slack, 0), LATEST * self.mean_duration) >> 3
+        return value, op, option
 
     def arrive(self, op: int) -> None:
         first, lists = self.first[op], self.lists
         self.backlog[lists.machine[first]] += lists.duration[first]
-        for option in range(first, self.first[op + 1]):
+        for option in self.options_of(op):
             heapq.heappush(self.queues[lists.machine[option]], self.entry(op, option))
+            self.queue_lengths[lists.machine[option]] += self.share[option]
             self.touch(lists.machine[option])
 
     def is_left_to_quickest(self, op: int, option: int) -> bool:
@@ -113,21 +133,46 @@ class _Simulation:
         wait -= self.lists.duration[first]
         return bool(self.patience * self.longer_by(op, option) > 16 * (wait >> self.shift))
 
+    def charge(self, m: int, family: int, batches: Counter[int]) -> int:
+        setup = self.clocks.setup_for(m, family) - (self.now - self.clocks.machine_free[m]) // 2
+        if setup <= 0:
+            return 0
+        others = [own for own in batches if own != family and batches[own] > WHOLE // 3]
+        onward = min((self.lists.setup(m, family, other) for other in others), default=0)
+        whole, shares = self.setup * (setup + onward // 4 >> self.shift), batches[family]
+        stress = 23 - 14 * len(self.order) // len(self.choices) if self.is_sum else 16
+        return int(whole * (shares + 4 * WHOLE) // (shares + WHOLE) * stress // 32)
+
+    def crowding(self, op: int, option: int) -> int:
+        def length(some_option: int) -> int:
+            return self.queue_lengths[self.lists.machine[some_option]]
+
+        here = following = length(option)
+        shortest = min((length(k) for k in self.options_of(op) if k != option), default=here)
+        if op not in self.lasts:
+            following = sum(length(k) * self.share[k] for k in self.options_of(op + 1)) // WHOLE
+        logs = _logarithm(following) + _logarithm(here) - _logarithm(shortest)
+        return BY_CROWDING * logs * self.mean_duration >> 8
+
     def choose(self, m: int) -> int | None:
         queue = self.queues[m]
         while taken := [k for k, x in enumerate(queue[:CANDIDATES]) if self.choices[x[1]] >= 0]:
             take_from_heap(queue, taken[0])
-        idle, offers = self.now - self.clocks.machine_free[m], []
-        batches = Counter[int]()
-        for _, op, _ in queue[:CANDIDATES]:
-            options = self.first[op + 1] - self.first[op]
-            batches[self.lists.family[self.first[op]]] += WHOLE // options
-        for at, (_, op, option) in enumerate(queue[:CANDIDATES]):
-            if len(queue) > CANDIDATES or not self.is_left_to_quickest(op, option):
-                setup = max(self.clocks.setup_for(option) - idle // 2, 0) >> self.shift
-                batch = batches[self.lists.family[self.first[op]]]
-                shared = self.setup * setup * (batch + 4 * WHOLE) // (2 * (batch + WHOLE))
-                offers.append((self.entry(op, option)[0] + shared, at))
+        batches, families = Counter[int](), self.lists.family
+        for _, _, option in queue[:CANDIDATES]:
+            batches[families[option]] += self.share[option]
+        charges = {family: self.charge(m, family, batches) for family in batches}
+        values = {
+            at: self.entry(op, option)[0] + charges[families[option]]
+            for at, (_, op, option) in enumerate(queue[:CANDIDATES])
+            if len(queue) > CANDIDATES or not self.is_left_to_quickest(op, option)
+        }
+        most = min(values.values(), default=0) + CLOSE_CALL * self.mean_duration
+        offers = [
+            (value + (0 if self.paper else self.crowding(*queue[at][1:])), at)
+            for at, value in values.items()
+            if value <= most
+        ]
         return min(offers)[1] if offers else None
 
     def serve(self, m: int) -> None:
@@ -146,6 +191,8 @@ class _Simulation:
         self.order.append(op)
         self.choices[op] = option
         self.backlog[self.lists.machine[self.first[op]]] -= self.lists.duration[self.first[op]]
+        for other in self.options_of(op):
+            self.queue_lengths[self.lists.machine[other]] -= self.share[other]
         end = max(self.now, self.clocks.occupy(op, option)[1])
         heapq.heappush(self.events, (end, -1 - m))
         return None if op in self.lasts else heapq.heappush(self.events, (end, op + 1))

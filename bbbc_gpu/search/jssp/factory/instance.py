@@ -14,13 +14,15 @@ from . import swept
 
 RULE_WEIGHTS = 7  # of the dispatching rule, which follow a member's list
 # Nanoseconds of a core for an operation, as timed on factories of 10^2 to 10^6 operations.
-EVALUATION_WORK, CONSTRUCTION_WORK, OPTION_WORK = 25, 300, 180
-BYTES_AN_OPERATION, BYTES_AN_OPTION = 28, 20
+EVALUATION_WORK, CONSTRUCTION_WORK, OPTION_WORK = 25, 300, 240
+BYTES_AN_OPERATION, BYTES_AN_OPTION = 28, 24
 MOST_SETUPS = 2**25  # pairs of families in the tables of all machines
 MOST_COMPARED = 2**24  # triples of families
 FINEST_PRICE = 1024
 NEVER = 2**62
 LONG_JOB = 15  # operations
+WHOLE = 64  # the shares of an operation's options together
+HALVING_EXCESS = 1 / 12  # of a mean duration; an option so much slower is half as likely
 JOBS_A_MACHINE = 3  # the most that can all be under way
 
 
@@ -140,6 +142,7 @@ class FactoryInstance(Searchable):
             "logarithms": np.column_stack(logarithms),
             "machine": self.machine + self.jobs,
             "family": self.family,
+            "share": self._shares(),
             "job_start": self.job_start,
             "machine_start": np.append(0, np.cumsum(served)),
             "setup_table": self.setup_table,
@@ -175,6 +178,12 @@ class FactoryInstance(Searchable):
                 "place_shift": max(0, (n * int(served.max()) ** 2).bit_length() - 60) // 2,
             }
         )
+
+    def _shares(self) -> Array:
+        halving = HALVING_EXCESS * max(int(self.shortest.sum()) / self.operations, 1)
+        slower = (self.duration - self.shortest[self.owner]) / halving
+        odds = (2**16 / (1 + slower * slower)).astype(np.int64)
+        return np.asarray(WHOLE * odds // np.add.reduceat(odds, self.first_option[:-1])[self.owner])
 
     def _breaks(self) -> tuple[Array, Array]:
         """Each machine's lie between one that ended long ago and one that never starts."""

@@ -2,50 +2,29 @@
 // can do it, and a free machine starts the one with the least weighted sum of
 //
 //   log(duration), log(remaining work) and -log(weight), each times the mean duration
-//   slack: the time to its due date, less a multiple of its remaining work
-//   setup: how long it would keep the machine from working, and less the more of its family wait
-//   excess: how much longer it takes here than on its quickest machine
+//   slack: the time to its due date, less a multiple of its remaining work. Under 0 it counts
+//   little excess: how much longer it takes here than on its quickest machine setup: how long it
+//   would keep the machine from working, and less the more of its family wait crowding: the
+//   logarithms of the queue that it joins next, and of this queue over its shortest
 //
-// That is the logarithm of the rule known as apparent tardiness cost with setups, with two more
-// terms. A machine also leaves an operation to its quickest one, where waiting for that costs less.
+// That is the logarithm of the rule known as apparent tardiness cost with setups, with further
+// terms. In a queue or a batch, an operation counts by its *share*, as another machine may take it.
+// A machine also leaves an operation to its quickest one, where waiting for that costs less.
 // For a makespan, a job has the more slack the less work it has left.
 //
 // A task is one member, and one of its threads simulates the factory.
 #pragma once
 #include "../dispatch.cuh"
 #include "members.cuh"
-
-struct FactoryRule {
-  enum Weight { DURATION, REMAINING, SLACK, LEAD, SETUP, EXCESS, PATIENCE };
-  static constexpr int FIRST_RULES = 5;
-  i32 weights[RULE_WEIGHTS];  // in 16ths
-
-  // The first few span the useful range. Later ones lie around the best so far, ever closer.
-  static BBBC_FN FactoryRule numbered(const Factory& factory, i64 number, Random random,
-                                      const i32* best) {
-    const int sum = int(factory.is_sum);
-    if (number == 0) return {{0, 2 * sum, 4, 40, 96, 20, 2}};
-    if (number == 1) return {{2 * sum, 4 * sum, 2, 32, 104, 112, 36}};  // for a crowded factory
-    if (number == 2) return {{16 * sum, 0, 8, 16, 32, 16, 16}};
-    if (number == 3) return {{0, 4 * sum, 16, 16, 16, 64, 1024}};
-    if (number == 4) return {{8 * sum, 8 * sum, 2, 24, 64, 32, 0}};
-    FactoryRule rule;
-    for (int k = 0; k < RULE_WEIGHTS; ++k) {
-      const int factor = 256 + random.below(-1 - k, int(4096 / number) + 64), centre = best[k] + 2;
-      const int way = random.below(-11 - k, 4);
-      const int weight = way > 1 ? centre
-                         : way   ? (centre * factor + 128) / 256
-                                 : (centre * 256 + 128) / factor;
-      rule.weights[k] = lesser(greater(weight - 2, 0), 4096);
-    }
-    return rule;
-  }
-};
+#include "rule.cuh"
 
 struct FactoryDispatcher {
   static constexpr int CANDIDATES = 31;  // the top of a queue, among which a machine chooses
   static constexpr int SORTINGS = 4;     // of a long queue, in the time that it takes to go through
-  static constexpr int WHOLE = 12;       // an operation in a batch
+  static constexpr int WHOLE = 64;       // an operation's shares
+  static constexpr int BY_SHARE = 28, BY_CROWDING = 5;  // weights that no rule varies, in 16ths
+  static constexpr int CLOSE_CALL = 16;  // 16ths of a mean duration, within which crowding decides
+  static constexpr int LATEST = 80;      // mean durations, past which lateness adds nothing
   const Factory& factory;
   const Factory::Scratch& scratch;
   const FactoryRule rule;
@@ -77,8 +56,8 @@ struct FactoryDispatcher {
   BBBC_FN void clear(const Team& team) const {
     scratch.state.reset(team, factory);
     for (int m : team.share(int(factory.machines)))
-      backlog[m] = queued[m] = served[m] = busy[m] = 0;
-    team.fill(scratch.batches, factory.families, 0);
+      backlog[m] = queued[m] = served[m] = busy[m] = scratch.queue_lengths[m] = 0;
+    team.fill(scratch.batch_of, factory.families, 0);
     team.fill(choices, factory.operations(), -1);
   }
 
@@ -116,24 +95,27 @@ struct FactoryDispatcher {
   BBBC_FN i64 excess(int op, int option) const {
     return factory.duration[option] - factory.duration[factory.first_option[op]];
   }
-  BBBC_FN i32& batch_of(int op) const {
-    return scratch.batches[factory.family[factory.first_option[op]]];
+  BBBC_FN i64 mean_duration() const { return (factory.mean_duration >> factory.time_shift) + 1; }
+  BBBC_FN i32& queue_length(int option) const {
+    return scratch.queue_lengths[factory.machine_of(option)];
   }
   BBBC_FN void touch(int m) {
     if (!busy[m]) busy[touched[touches++] = m] = 1;
   }
 
-  // All but the setup, which changes with every operation that the machine takes.
+  // All but the setup and the crowding, which change with every operation that is started.
   BBBC_FN i64 priority(int op, int option) const {
     const i64 remaining = factory.remaining[op], jitter = noise * random.below(op, 64);
     if (paper) return 16 * (remaining >> factory.time_shift) + jitter;
     const i32* logarithm = factory.logarithms + 3 * op;
     const i64 logs = rule.weights[FactoryRule::DURATION] * logarithm[0] +
-                     rule.weights[FactoryRule::REMAINING] * logarithm[1] - 16 * logarithm[2];
+                     rule.weights[FactoryRule::REMAINING] * logarithm[1] - 16 * logarithm[2] -
+                     BY_SHARE * factory.share[option];
     const i64 to_due = (factory.due[factory.job[op]] - now) >> factory.time_shift;
     const i64 slack = factory.is_sum ? to_due - weighed(FactoryRule::LEAD, remaining) / 16
                                      : (factory.longest_job - remaining) >> factory.time_shift;
-    return (logs * ((factory.mean_duration >> factory.time_shift) + 1) >> 8) +
+    return (logs * mean_duration() >> 8) -
+           (lesser(greater<i64>(-slack, 0), LATEST * mean_duration()) >> 3) +
            rule.weights[FactoryRule::SLACK] * greater<i64>(slack, 0) / 2 +
            weighed(FactoryRule::EXCESS, excess(op, option)) + jitter;
   }
@@ -143,6 +125,7 @@ struct FactoryDispatcher {
     backlog[factory.machine_of(first)] += factory.duration[first];
     for (int option = first; option < factory.first_option[op + 1]; ++option) {
       queue(factory.machine_of(option)).push({priority(op, option), op});
+      queue_length(option) += factory.share[option];
       touch(factory.machine_of(option));
     }
   }
@@ -166,10 +149,60 @@ struct FactoryDispatcher {
     }
   }
 
+  // Of the families among the first few in the queue. Returns how many those are.
+  BBBC_FN int gather_batches(int m, int seen) const {
+    int count = 0;
+    for (int at = 0; at < seen; ++at) {
+      const int option = option_on(queue(m).entries[at].item, m), family = factory.family[option];
+      i32& number = scratch.batch_of[family];
+      if (!number) scratch.batches[count] = {family, 0, 0}, number = ++count;
+      scratch.batches[number - 1].shares += factory.share[option];
+    }
+    return count;
+  }
+
+  // A change of family is also charged a quarter of the quickest way on to a further batch. In a
+  // sum, a setup counts for more early on, when more jobs are yet to be held up by it.
+  BBBC_FN void charge_batches(int m, int count) const {
+    const i64 idle = now - scratch.state.free_at[factory.jobs + m];
+    const int stress = factory.is_sum ? 23 - int(14LL * listed / factory.operations()) : 16;
+    for (int k = 0; k < count; ++k) {
+      auto& batch = scratch.batches[k];
+      const i64 setup = factory.setup(m, scratch.state.family[m], batch.family) - idle / 2;
+      if (setup <= 0) continue;
+      i64 onward = MAX_I64;
+      for (int h = 0; h < count; ++h) {
+        const auto& other = scratch.batches[h];
+        const bool counts = (h != k) & (other.shares > WHOLE / 3);
+        onward = lesser(onward, counts ? factory.setup(m, batch.family, other.family) : MAX_I64);
+      }
+      const i64 whole = weighed(FactoryRule::SETUP, setup + (onward < MAX_I64 ? onward / 4 : 0));
+      batch.charge = whole * (batch.shares + 4 * WHOLE) / (batch.shares + WHOLE) * stress / 32;
+    }
+  }
+
+  BBBC_FN i64 crowding(int op, int option) const {
+    const auto logarithm = [](i64 length) {
+      return -minus_log2(u32(lesser<i64>(WHOLE + length, MAX_I32)));
+    };
+    const i64 here = queue_length(option);
+    i64 shortest = factory.options_of(op) > 1 ? MAX_I64 : here, next = here * WHOLE;
+    for (int other = factory.first_option[op]; other < factory.first_option[op + 1]; ++other) {
+      if (other != option) shortest = lesser<i64>(shortest, queue_length(other));
+    }
+    if (!factory.is_last(op)) {
+      next = 0;
+      for (int then = factory.first_option[op + 1]; then < factory.first_option[op + 2]; ++then) {
+        next += i64(queue_length(then)) * factory.share[then];
+      }
+    }
+    const int logs = logarithm(next / WHOLE) + logarithm(here) - logarithm(shortest);
+    return BY_CROWDING * logs * mean_duration() >> 8;
+  }
+
   // The place in the queue of the operation to start, after those that other machines took are out.
   BBBC_FN Pick choose(int m) const {
     const Heap waiting = queue(m);
-    const i64 idle = now - scratch.state.free_at[factory.jobs + m];
     for (int at = 0; at < lesser(waiting.size, int(CANDIDATES));) {
       if (choices[waiting.entries[at].item] < 0) {
         ++at;
@@ -178,26 +211,23 @@ struct FactoryDispatcher {
       }
     }
     const int seen = lesser(waiting.size, int(CANDIDATES));
-    // An operation that other machines could take adds only its share to a batch.
-    const auto count_batches = [&](int sign) {
-      for (int at = 0; factory.families > 1 && at < seen; ++at) {
-        const int op = waiting.entries[at].item;
-        batch_of(op) += sign * (WHOLE / factory.options_of(op));
-      }
-    };
-    count_batches(1);
-    Pick pick;
+    const int batches = gather_batches(m, seen);
+    charge_batches(m, batches);
+    i64 *values = scratch.times, least = MAX_I64;
     for (int at = 0; at < seen; ++at) {
       const int op = waiting.entries[at].item, option = option_on(op, m);
+      const i64 charge = scratch.batches[scratch.batch_of[factory.family[option]] - 1].charge;
       // A machine that leaves all it sees would never see what it alone can do.
-      if (waiting.size <= CANDIDATES && is_left_to_quickest(op, option)) continue;
-      const i64 setup = greater<i64>(scratch.state.setup_for(factory, option) - idle / 2, 0);
-      pick.offer(priority(op, option) + weighed(FactoryRule::SETUP, setup) *
-                                            (batch_of(op) + 4 * WHOLE) /
-                                            (2 * (batch_of(op) + WHOLE)),
-                 at);
+      const bool is_left = waiting.size <= CANDIDATES && is_left_to_quickest(op, option);
+      least = lesser(least, values[at] = is_left ? MAX_I64 : priority(op, option) + charge);
     }
-    count_batches(-1);
+    for (int k = 0; k < batches; ++k) scratch.batch_of[scratch.batches[k].family] = 0;
+    Pick pick;
+    for (int at = 0; at < seen && least < MAX_I64; ++at) {
+      if (values[at] > least + CLOSE_CALL * mean_duration()) continue;
+      const int op = waiting.entries[at].item;
+      pick.offer(values[at] + (paper ? 0 : crowding(op, option_on(op, m))), at);
+    }
     return pick;
   }
 
@@ -213,6 +243,9 @@ struct FactoryDispatcher {
     const int op = row[listed++] = queue(m).remove(int(pick.index)).item;
     const int first = factory.first_option[op];
     backlog[factory.machine_of(first)] -= factory.duration[first];
+    for (int option = first; option < factory.first_option[op + 1]; ++option) {
+      queue_length(option) -= factory.share[option];
+    }
     choices[op] = option_on(op, m);
     const i64 end = greater(now, scratch.state.occupy(factory, factory.job[op], choices[op]).end);
     events().push({end, -1 - m});

@@ -25,6 +25,7 @@ struct Factory {
   const i32* machine;       // by option, counted from `jobs`: jobs and machines are both resources
   const i64* duration;      // by option
   const i32* family;        // by option; family 0 needs no setups
+  const i32* share;         // by option, in 64ths: how likely its operation is to take it
   const i32* job_start;     // first operation of each job, and the end
   const i64* release;       // by job
   const i64* due;
@@ -167,11 +168,19 @@ struct Clocks {
 };
 
 struct Factory::Scratch : Shop::Scratch {
+  // The operations of one family that wait at a machine.
+  struct Batch {
+    i32 family, shares;
+    i64 charge;
+  };
+
   Clocks state;
   i32* chosen;             // by operation: its machine
   i32* starts;             // by machine, were the operations grouped by those
   Keyed *queues, *events;  // from here on they are the dispatcher's
-  i32* batches;            // by family
+  i32* queue_lengths;      // by machine, in shares
+  Batch* batches;          // of the machine that is choosing
+  i32* batch_of;           // by family: 1 + its place among those, or 0
 
   BBBC_FN Scratch(const Factory& factory, Arena& arena)
       : Shop::Scratch(factory.plain(), arena),
@@ -180,5 +189,7 @@ struct Factory::Scratch : Shop::Scratch {
         starts(arena.take<i32>(factory.machines + 1)),
         queues(arena.take<Keyed>(factory.options)),
         events(arena.take<Keyed>(factory.resources())),
-        batches(arena.take<i32>(factory.families)) {}
+        queue_lengths(arena.take<i32>(factory.machines)),
+        batches(arena.take<Batch>(factory.families)),
+        batch_of(arena.take<i32>(factory.families)) {}
 };
