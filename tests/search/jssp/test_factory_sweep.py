@@ -12,6 +12,7 @@ import bbbc_gpu as bbbc
 from bbbc_gpu.backends.random import Random
 from bbbc_gpu.engine.improve import LocalSearch
 from bbbc_gpu.generators.factory import factory, without
+from bbbc_gpu.search.jssp.factory.instance import FactoryInstance
 from bbbc_gpu.search.registry import model_of
 from bbbc_gpu.text.amounts import Amounts
 
@@ -131,3 +132,21 @@ def test_the_sweep_serves_those_who_ask_for_an_anneal_in_windows(asked):
     given = {"search": "anneal", "starts": 5, "population": 1, "parts": 1, "effort": 10**8}
     rules = bbbc.solve(shop, generations=1, seed=1, parameters=given | {"search": "none"})
     assert bbbc.solve(shop, generations=1, seed=1, parameters=given | asked).cost < 0.8 * rules.cost
+
+
+def weighted_shop(jobs, machines, tightness):
+    random = np.random.default_rng(1)
+    durations = random.integers(1, 100, (jobs, machines))
+    routes = [list(zip(random.permutation(machines), row, strict=True)) for row in durations]
+    due_dates, weights = (tightness * durations.sum(axis=1)).round(), random.integers(1, 9, jobs)
+    return bbbc.JobShop(routes, due_dates=due_dates, weights=weights, objective="tardiness")
+
+
+def test_a_sweep_gains_by_putting_due_dates_off_while_it_is_warm(monkeypatch):
+    def cost():
+        shop, effort = weighted_shop(40, 30, 1.55), {"opening_effort": 4 * 10**8}
+        return bbbc.solve(shop, generations=1, seed=1, parameters=effort).cost
+
+    with_grace = cost()
+    monkeypatch.setattr(FactoryInstance, "_grace", lambda own: np.zeros(own.jobs, np.int64))
+    assert with_grace < 0.9 * cost()

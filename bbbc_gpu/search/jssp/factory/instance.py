@@ -136,6 +136,7 @@ class FactoryInstance(Searchable):
             _logarithms(x) for x in (self.shortest, self.remaining, self.weight[self.job])
         ]
         first_break, breaks = self._breaks()
+        grace = self._grace()
         narrow = {
             "job": self.job,
             "first_option": self.first_option,
@@ -156,6 +157,7 @@ class FactoryInstance(Searchable):
                 self.first_option,
                 self.setups,
                 self.has_work,
+                grace,
                 self.machines,
             )
             | {name: x.astype(np.int32) for name, x in narrow.items()}
@@ -165,6 +167,7 @@ class FactoryInstance(Searchable):
                 "release": self.release,
                 "due": self.due,
                 "weight": self.weight,
+                "grace": grace,
                 "setups": self.setups.astype(np.int64, copy=False),
                 "breaks": breaks,
                 "is_sum": self.is_sum,
@@ -178,6 +181,14 @@ class FactoryInstance(Searchable):
                 "place_shift": max(0, (n * int(served.max()) ** 2).bit_length() - 60) // 2,
             }
         )
+
+    def _grace(self) -> Array:
+        """How much a job that is just on time is held up in a warm schedule.
+
+        That grows with its work and with its waiting alike, in shops of any shape that we tried.
+        """
+        work = self.remaining[self.job_start[:-1]].astype(float)
+        return np.asarray(np.sqrt(work * np.maximum(self.due - self.release - work, 0)), np.int64)
 
     def _shares(self) -> Array:
         halving = HALVING_EXCESS * max(int(self.shortest.sum()) / self.operations, 1)

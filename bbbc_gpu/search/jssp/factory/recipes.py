@@ -88,7 +88,8 @@ def _from_an_even_pace(factory: FactoryInstance) -> Sweep:
     reach = 2 if factory.families > 1 else 1
     soft = Sweep(opening_warmth=300, last_warmth=50, warmth=50, thrift=6, reach=reach)
     # A firm sweep afterwards gives the late jobs what the early ones have to spare.
-    return replace(soft, last_warmth=70, warmth=140, margin=3) if factory.is_sum else soft
+    for_a_sum = replace(soft, opening_warmth=430, last_warmth=80, warmth=230, margin=3)
+    return for_a_sum if factory.is_sum else soft
 
 
 def from_a_rule(factory: FactoryInstance) -> Sweep:

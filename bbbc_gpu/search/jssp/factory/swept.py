@@ -22,6 +22,7 @@ def fields(
     first_option: Array,
     setups: Array,
     has_work: Array,
+    grace: Array,
     machines: int,
 ) -> dict[str, Any]:
     """Those of kernels/factory/factory.cuh. An operation's quickest option is its first."""
@@ -48,6 +49,7 @@ def fields(
         "swept_duration": np.maximum(scaled(duration), 1),
         "swept_setups": scaled(setups),
         "swept_terms": terms[has_work],
+        "swept_grace": scaled(grace),
         "swept_mean": max(int(mean_duration * scale), 1),
     }
 

@@ -2,6 +2,9 @@
 // change exactly. A makespan is taken for a sum too: that of the jobs' lateness against a date just
 // before the best makespan.
 //
+// In a warm schedule all jobs are late, and which ones to keep on time would be decided too late.
+// So each due date is put off by a random share of the job's grace, which runs out in stages.
+//
 // A task is one member. In a step its threads each try one change, and the first that passes is
 // made.
 #pragma once
@@ -22,6 +25,8 @@ struct FactoryAnneal {
                        FROZEN = 32;  // 1024ths of the first temperature, and of the work
   static constexpr int FLOW_PAUSE =
       8;  // flows stay stale for so many times the work of finding them
+  static constexpr int STAGES = 64, GRACEFUL_STAGES = 50;
+  static constexpr int WHOLE_GRACE = 1400;  // the warmth that gives up to all of it
   // Nanoseconds of a core, fitted to runs on Lawrence's shops with due dates and generated
   // factories.
   static constexpr int DRAW_WORK = Numbers::breaks ? 140 : 80, TRIAL_WORK = 200,
@@ -29,7 +34,7 @@ struct FactoryAnneal {
   static constexpr int CHANGE_WORK = 200, OPENING_WORK = 150, KEEPING_WORK = 2, FLOW_WORK = 8;
 
   struct Progress : SearchProgress {
-    int trials, movable;
+    int trials, movable, stage;
     i64 flows_due;        // the work at which the flows are found anew; MAX_I64 while they hold
     i64 work_found;       // when they were last found
     i64 rise, kept_rise;  // of the sum, since the start
@@ -70,10 +75,15 @@ struct FactoryAnneal {
   }
 
   BBBC_FN void step(const Team& team) {
+    const int stage = int(lesser<i64>(progress.work / (job.budget / STAGES + 1), GRACEFUL_STAGES));
+    if (factory.is_sum && stage > progress.stage) progress.stage = stage, set_exits(team, 0);
     if (progress.work >= progress.flows_due) {
       progress.movable = critical.find(team, network, count, factory.resources());
       progress.work_found = progress.work += FLOW_WORK * count;
       progress.flows_due = MAX_I64;
+    }
+    if (!progress.movable && factory.is_sum && progress.stage < GRACEFUL_STAGES) {
+      return ++progress.stage, set_exits(team, 0);
     }
     progress.exhausted = !progress.movable || progress.trials >= MOST_TRIALS;
     if (progress.exhausted) return;
@@ -123,10 +133,17 @@ struct FactoryAnneal {
     return (hottest >> 10) * share + ((hottest & 1023) * share >> 10);
   }
 
+  BBBC_FN i64 graceful_due(int j) const {
+    const int most = lesser(warmth, +WHOLE_GRACE) * (GRACEFUL_STAGES - progress.stage);
+    const int share = job.random.below(-1 - j, 256 * most / (WHOLE_GRACE * GRACEFUL_STAGES) + 1);
+    const i64 grace = factory.grace[j];
+    return factory.due[j] + (grace >> 8) * share + ((grace & 255) * share >> 8);
+  }
+
   BBBC_FN void set_exits(const Team& team, i64 makespan) {
     for (int k : team.share(factory.resources())) {
       const int j = greater(k - int(factory.machines), 0);
-      critical.exits[k] = {factory.is_sum ? factory.due[j] : makespan - factory.mean_duration,
+      critical.exits[k] = {factory.is_sum ? graceful_due(j) : makespan - factory.mean_duration,
                            k < factory.machines ? 0 : factory.weight[j] * factory.price_scale};
     }
     team.sync();

@@ -30,6 +30,7 @@ struct Factory {
   const i64* release;       // by job
   const i64* due;
   const i64* weight;
+  const i64* grace;          // the scale on which a warm search puts its due date off
   const i32* machine_start;  // first option of each machine, were they grouped by machine
   const i32* setup_table;    // by machine: where its table begins, with a row for each state
   const i64* setups;
@@ -49,7 +50,8 @@ struct Factory {
   // The rest is on the sweep's scale (factory/swept.py).
   const i32* swept_duration;
   const i32* swept_setups;
-  const i32* swept_terms;     // by job
+  const i32* swept_terms;  // by job
+  const i32* swept_grace;
   const i32* calendar;        // the breaks
   const i32* calendar_index;  // by machine and span: a first break by the clock, and by work
   i64 calendar_spans;

@@ -5,6 +5,9 @@
 // soft one it trails the job's end slowly, and a heavy job's is a little earlier, so that its paths
 // count for more. For a makespan, all jobs have one deadline.
 //
+// A warm schedule is longer than it will end, but it is then that the jobs' paces are settled. So a
+// soft sweep puts the due dates off, or jobs that are bound to be on time would press the others.
+//
 // With stale borders two slabs could spend the same slack, which a firm sweep cannot afford. So it
 // stores starts in place of the lengths into the future, and *hands over* each job and machine
 // midway between one slab's end and the next one's start. The slabs' schedules then fit together.
@@ -48,6 +51,9 @@ struct FactorySlab {
 
   static constexpr int PASS_WORK = 80, BLIND_SWEEPS = 2;
   static constexpr int SWEEPS_A_SPARE = 4, HASTE = 5, PULL = 100, TRAILING_BITS = 5;
+  // In 16ths: of a job's grace for a mean duration of heat, and of the softness for its lead.
+  static constexpr int GRACE = 34, LEAD = 36;
+  static constexpr int UNSWOLLEN = 18;  // a heat of a mean duration over this needs no grace
 
   Turns turns;
   Slab<Node> graph;
@@ -233,6 +239,8 @@ struct FactorySlab {
   BBBC_FN void set_deadlines(const Team& team, const Factory& factory, const Args& args,
                              const Sweeping& now, u32 salt) const {
     const i64 margin = now.heat * args.margin >> Sweeping::FINE_BITS;
+    const int heat = (now.heat >> Sweeping::FINE_BITS) - units(factory) / UNSWOLLEN;
+    const i64 graces = greater(heat, 0) * GRACE * 256 / units(factory);  // in 4096ths
     Node* anchors = graph.nodes + graph.count + factory.machines;
     for (int k : team.share(graph.job_anchors[FUTURE])) {
       Node& anchor = anchors[k];
@@ -245,7 +253,9 @@ struct FactorySlab {
         deadline = greater<i64>(terms.due, end + (margin * terms.lightness * luck >> 16));
       } else if (factory.is_sum) {
         const i32 was = LONGEST - anchor.time(FUTURE);
-        deadline = soft_max(end, terms.due, now.softness) - (i64(now.softness) * terms.lead >> 8);
+        const i64 due = terms.due + (factory.swept_grace[anchor.host - 1] * graces >> 12);
+        deadline = soft_max(end, i32(lesser<i64>(due, LONGEST)), now.softness / 2);
+        deadline -= i64(now.softness) * terms.lead * LEAD >> 12;
         if (now.has_lengths) deadline = was + ((deadline - was) >> TRAILING_BITS);
       }
       anchor.time(FUTURE) = i32(LONGEST - lesser<i64>(greater<i64>(deadline, 0), LONGEST));
