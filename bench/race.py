@@ -29,6 +29,8 @@ class Case:
     """The command's arguments, with {data} for the folder of public instances."""
     generator: str = ""
     """Or else those of `bbbc generate`."""
+    shorter_by: int = 10
+    """For a card."""
 
     @property
     def seeds(self) -> range:
@@ -36,7 +38,7 @@ class Case:
 
 
 DENSE = Case("dense QAP of 5,000", 60)
-FACTORY = Case("factory of 100,000 operations", 60)
+FACTORY = Case("factory of 100,000 operations, in a fifth", 60, shorter_by=5)
 SHOPS = {
     side: Case(f"shop of {side} x {side}", 60, generator=f"jssp --jobs {side} --machines {side}")
     for side in (100, 316, 1000)
@@ -53,6 +55,7 @@ CASES = (
     Case("whitaker3 on a line", 60, "{data}/graphs/whitaker3.mtx.gz --onto line"),
     Case("ta41", 10, "ta41"),
     *SHOPS.values(),
+    Case("sfjs_500_500_1_edata", 60, "{data}/shops/flexible/sfjs_500_500_1_edata.fjs.gz"),
     FACTORY,
     Case(
         "1,000,000 items",
@@ -99,7 +102,7 @@ class Race:
     def virtual_t4(self) -> list[Row]:
         rows: list[Row] = [["Instance", "Limit, s", "`auto` takes", "Behind two cores, %"]]
         for case in CASES:
-            seconds = case.seconds // 10
+            seconds = case.seconds // case.shorter_by
             cores, card = (self._runs(case, where, seconds) for where in ("cpu", "t4"))
             rows.append([case.name, seconds, _taken(card), _behind(card, cores)])
         return rows
@@ -117,7 +120,7 @@ class Race:
             ]
         ]
         for case in cases:
-            tenth, long = case.seconds // 10, self._runs(case, "cpu", case.seconds)
+            tenth, long = case.seconds // case.shorter_by, self._runs(case, "cpu", case.seconds)
             chosen = forced = self._runs(case, card, tenth)
             if _taken(chosen) != "cuda":
                 forced = self._runs(case, card, tenth, "cuda")
