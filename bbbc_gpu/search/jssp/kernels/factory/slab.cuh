@@ -72,7 +72,7 @@ struct FactorySlab {
     return int(alone + alone * others / factory.operations());
   }
   static BBBC_FN int passes_a_slab(const Factory&, const Args& args) {
-    return is_firm(args) ? 40 : 200;
+    return is_firm(args) ? 40 : 20;
   }
   static BBBC_FN int units(const Factory& factory) { return int(factory.swept_mean); }
 
