@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from scipy.optimize import OptimizeResult, OptimizeWarning
 
 from .arrays import Array
 from .backends.random import Random
@@ -43,9 +44,8 @@ def quadratic_assignment(
     started, options = time.monotonic(), dict(options or {})
     if method.lower() not in ("faq", "2opt"):
         raise InputError(f"method {method} must be in ['faq', '2opt']")
-    result_type, warning_type = _scipy_types()
     if unknown := options.keys() - _SCIPY_OPTIONS - _IDLE_OPTIONS - _OUR_OPTIONS:
-        warnings.warn(f"Unknown solver options: {', '.join(sorted(unknown))}", warning_type, 2)
+        warnings.warn(f"Unknown solver options: {', '.join(sorted(unknown))}", OptimizeWarning, 2)
     a, b = _matrix(A, "A"), _matrix(B, "B")
     if a.shape != b.shape:
         raise InputError("A and B must be of equal size")
@@ -64,7 +64,7 @@ def quadratic_assignment(
         started, problem, Options(seed=seed, defers_signals=False, **settings), initial
     )
     col_ind = np.array(result.solution.permutation, np.intp)
-    return result_type(col_ind=col_ind, fun=np.array(result.cost)[()], nit=result.generations)
+    return OptimizeResult(col_ind=col_ind, fun=np.array(result.cost)[()], nit=result.generations)
 
 
 def _default_work(size: int) -> dict[str, Any]:
@@ -124,19 +124,3 @@ def _completed(problem: QAP, guess: Any) -> Assignment | None:
     } | problem.fixed
     free = iter(sorted(set(range(problem.shape[0])) - set(places.values())))
     return Assignment([places[i] if i in places else next(free) for i in range(problem.shape[0])])
-
-
-class _PlainResult(dict[str, Any]):
-    def __getattr__(self, name: str) -> Any:
-        try:
-            return self[name]
-        except KeyError:
-            raise AttributeError(name) from None
-
-
-def _scipy_types() -> tuple[Any, Any]:
-    try:
-        from scipy.optimize import OptimizeResult, OptimizeWarning
-    except ImportError:
-        return _PlainResult, UserWarning
-    return OptimizeResult, OptimizeWarning

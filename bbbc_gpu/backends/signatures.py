@@ -10,7 +10,7 @@ import numpy as np
 
 from .source import flattened
 
-_ELEMENTS: dict[str, np.dtype[Any]] = {"i32": np.dtype(np.int32), "i64": np.dtype(np.int64)}
+_ELEMENTS: dict[str, np.dtype[Any]] = {f"i{bits}": np.dtype(f"int{bits}") for bits in (16, 32, 64)}
 _FIELD = re.compile(r"\s*(?!struct )(const )?(\w+)(\*?) (\w+);")
 
 

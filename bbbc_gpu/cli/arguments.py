@@ -11,6 +11,7 @@ from ..engine.parameters import PRESETS
 from ..formats.reading import read
 from ..problems.base import KINDS, Problem
 from ..problems.jssp.terms import OBJECTIVES
+from ..problems.qap.locations import METRICS
 
 SEARCH = ("time_limit", "generations", "backend", "threads", "device", "preset")
 
@@ -53,7 +54,7 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add("--problem", choices=KINDS, help="only needed where the content leaves it open")
     add("--instance", metavar="NAME", help="one instance of a file that holds several")
     add("--layout", metavar="NAME", help="only needed where the content leaves it open")
-    add("--capacity", type=number, help="of a bin, for a table of items")
+    add("--capacity", type=number, help="of a bin; or how many facilities a location holds")
     add("--kerf", type=number, metavar="WIDTH", help="what a cut between two pieces of a bar takes")
     add(
         "--column",
@@ -70,8 +71,12 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
         dest="distances",
         metavar="LOCATIONS",
         help="where SOURCE is a graph or a matrix of flows: a file with a second graph, a matrix or"
-        " points; or line, grid:80x59, torus:8x8x16, tree:16x5x59@1,10,100",
+        " points; paths:FILE for the shortest paths in a graph; or line, grid:80x59,"
+        " torus:8x8x16, tree:16x5x59@1,10,100",
     )
+    add("--metric", choices=METRICS, help="between points; default: euclidean")
+    add("--facilities", metavar="FILE", help="a table of facility and zone; several as A|B")
+    add("--locations", metavar="FILE", help="a table of location, and zone or capacity or both")
     add("--maximize", action="store_true", help="a QAP's cost, as when matching two graphs")
     add("--directed", action="store_true", help="the edges of a list without a header")
     add("--encoding", metavar="NAME", help="of text that is not UTF-8 or UTF-16, such as cp1251")

@@ -11,6 +11,7 @@ from typing import Any
 
 from ..errors import InputError, InvalidSolution
 from ..formats.plot import check_plot, write_plot
+from ..formats.qap.format import file_of
 from ..formats.solutions import check_output, read_solution, to_json, write_result
 from ..problems.base import Problem
 from ..result import Progress, Result
@@ -101,11 +102,9 @@ def _deliver(args: argparse.Namespace, problem: Problem[Any], result: Result[Any
 
 
 def _check_distinct(args: argparse.Namespace) -> None:
-    taken = {
-        os.path.realpath(path): "the instance"
-        for path in (args.source, args.distances, args.setups, args.breaks)
-        if path
-    }
+    onto, tables = file_of(args.distances or ""), (args.facilities, args.locations)
+    files = args.source, onto, *tables, args.setups, args.breaks
+    taken = {os.path.realpath(path): "the instance" for path in files if path}
     for flag in ("checkpoint", "output", "plot"):
         if path := getattr(args, flag):
             other = taken.setdefault(os.path.realpath(path), f"--{flag}")

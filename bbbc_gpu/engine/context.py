@@ -21,6 +21,8 @@ class Context:
     watch: Watch
     best: Member | None = None
     """The best on the search's own path. The watch also sees the middle of unfinished searches."""
+    initial: Member | None = None
+    """The user's solution, during the first bang."""
 
     def __post_init__(self) -> None:
         self.operators.launch.between_launches = self.check

@@ -69,6 +69,7 @@ class Loop:
             limit = bang.cost_limit(state.pool, state.centre_cost, alpha, state.bangs)
             return bang.shake_pool(self.context, state.pool, limit, random)
         # The best is the user's initial solution, or what an earlier pool led to.
+        self.context.initial = None if state.steps else state.best
         carried = self.context.parameters.pool_size or not state.steps
         return bang.construct(self.context, random, state.best if carried else None, self._bookmark)
 

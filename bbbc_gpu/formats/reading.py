@@ -43,14 +43,21 @@ def read(
     breaks: Source | None = None,
     start: str | date | None = None,
     time_unit: str | None = None,
+    metric: str | None = None,
+    facilities: Source | None = None,
+    locations: Source | None = None,
 ) -> Problem[Any]:
     """The instance in a file, on standard input ("-"), or of a built-in name such as "ta41".
 
     problem, layout: settle a file that can be read in two ways.
     instance: picks one of several, by name or by number from 1.
-    capacity: for a table of items.
+    capacity: of a bin, for a table of items; or of each location, with `onto` or `locations`.
     onto, distances: two names for a QAP's locations, where `source` has only its flows. That is a
-        file with a matrix, a graph or points, or a shape such as "line" or "grid:80x59".
+        file with a matrix, a graph or points, or a shape such as "line" or "grid:80x59". With
+        "paths:" before a graph's file, the distances are those along its links.
+    metric: "euclidean" or "manhattan", for a table of points.
+    facilities, locations: files with the zones of a QAP's facilities, and with the zones and
+        capacities of its locations.
     maximize: whether a QAP's cost is to be maximised.
     directed: whether the edges of a list without a header go one way only.
     encoding: of text that is neither UTF-8 nor UTF-16.
@@ -89,7 +96,10 @@ def read(
         "onto": distances if onto is None else onto,
         "maximize": maximize or None,
         "directed": directed or None,
-        "capacity": capacity,
+        "metric": metric,
+        "facilities": facilities,
+        "locations": locations,
+        "capacity": capacity if onto is distances is locations is None else None,
         "kerf": kerf or None,
     }
     given = {name: value for name, value in flags.items() if value is not None}

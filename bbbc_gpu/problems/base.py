@@ -27,6 +27,9 @@ class Problem(ABC, Generic[SolutionT]):
     def cost(self, solution: SolutionT) -> Number:
         """The cost of a solution, by plain host code. Raises InvalidSolution at the first fault."""
 
+    def warn_of_doubts(self) -> None:
+        """Before a search, of what is well defined but is probably not what the user means."""
+
     def result_names(self) -> dict[str, Any]:
         """Those of its names that a solution does not hold itself."""
         return {}

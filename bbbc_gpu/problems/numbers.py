@@ -158,3 +158,13 @@ def first_where(faults: Array, error: Callable[[int], Exception]) -> None:
     """Raise the error for the first true entry, if there is one."""
     if faults.any():
         raise error(int(faults.argmax()))
+
+
+def is_missing(value: Any) -> bool:
+    """None, or the NaN, NaT or NA of any library, none of which equals itself."""
+    try:
+        return value is None or bool(value != value)
+    except TypeError:
+        return True
+    except ValueError:
+        return False

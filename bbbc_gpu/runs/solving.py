@@ -52,6 +52,7 @@ def solve_since(
             f"initial must be a bbbc_gpu.{solution_type.__name__}, such as result.solution, not"
             f" {type(initial).__name__}"
         )
+    problem.warn_of_doubts()
     if options.is_open_ended and SEARCHES[problem.kind].is_tiny(problem) and has_kernels():
         options = replace(options, work_seconds=TINY_SECONDS)
     try:

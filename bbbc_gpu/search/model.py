@@ -31,6 +31,8 @@ class Model(Searchable, Generic[SolutionT]):
     """How far, at most, the user's cost is from `user_cost`."""
     cost_tolerance: float = 0.0
     """`rounding`, and what the user's own float arithmetic can lose."""
+    is_never_negative: bool = False
+    """Whether a bound that `rounding` takes under 0 may be raised to that."""
     offset: int = 0
     """The part of the model's cost that no member changes, and that the kernels leave out."""
     fractional: bool = False
@@ -65,7 +67,8 @@ class Model(Searchable, Generic[SolutionT]):
         return self._in_user_type((cost + self.offset) * self.unit)
 
     def user_bound(self, bound: int) -> Number:
-        return self._in_user_type((bound + self.offset) * self.unit - self.rounding)
+        value = (bound + self.offset) * self.unit - self.rounding
+        return self._in_user_type(max(value, Fraction(0)) if self.is_never_negative else value)
 
     def cost_to_reach(self, target: Number) -> int:
         """The highest cost of the model's that is sure to meet a target in the user's units."""

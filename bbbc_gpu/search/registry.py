@@ -39,7 +39,7 @@ SEARCHES = {
         (*DenseModel.searches, Relaxing),
         qap_checks.self_checks,
         qap_checks.stand_in,
-        is_tiny=lambda problem: problem.shape[1] <= 12,
+        is_tiny=lambda problem: problem.room <= 12,
     ),
     "jssp": Searches(
         lambda shop, _: ShopModel(shop) if shop.conditions.is_plain else FactoryModel(shop),

@@ -163,7 +163,7 @@ def test_a_bad_file_is_refused_by_line_and_cause(read, tmp_path, text, message):
     ("arguments", "message"),
     [
         ({"onto": "grid:1x2"}, "3 facilities .* exceed 2 locations of grid:1x2"),
-        ({"onto": "grid:3"} | {"capacity": 3}, "no --capacity"),
+        ({"onto": "grid:3"} | {"kerf": 3}, "no --kerf"),
         ({"onto": "grid:3y4"}, "not a shape such as"),
         ({"onto": "grid"}, "not a shape such as"),
         ({"onto": "tree:2x2"}, "not a shape such as"),

@@ -133,3 +133,22 @@ def test_a_qaps_frames_and_dicts_go_by_label():
     assert bbbc.QAP({("a", "b"): 1, ("b", "a"): 2}, rooms).a.tolist() == problem.a.tolist()
     with pytest.raises(bbbc.InputError, match="labels do not match"):
         bbbc.QAP(flows, rooms, linear=rent.rename(columns={"S": "South"}))
+
+
+@pytest.mark.parametrize("search", ["tabu", "swap"])
+@pytest.mark.parametrize("units", [(1e-18, 1), (1, 1e-18), (1e-18, 1e-18), (1e-30, 1e25)])
+def test_a_qap_is_solved_alike_in_any_units(units, search):
+    a, b = np.random.default_rng(1).random((2, 7, 7))
+    problem, unit = bbbc.QAP(a * units[0], b * units[1]), units[0] * units[1]
+    result = bbbc.solve(
+        problem, generations=5, seed=1, parameters={"search": search, "effort": 10**6}
+    )
+    assert result.cost / unit == pytest.approx(min(qap_costs(a, b)))
+    assert 0 < result.lower_bound <= result.cost
+
+
+@pytest.mark.parametrize("count", [9, 300])
+def test_repeated_points_give_no_negative_bound(count):
+    points = np.random.default_rng(1).random((count // 3, 2)).repeat(3, axis=0)
+    problem = bbbc.QAP(np.eye(count, k=1), bbbc.Locations.points(points))
+    assert bbbc.solve(problem, time_limit=0.05).lower_bound == 0

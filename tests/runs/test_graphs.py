@@ -16,6 +16,7 @@ from bbbc_gpu.search.registry import model_of
 from ..graphs import L, lattice_table, mesh, network, sparse_qaps
 from ..search.qap.test_sparse import PROBLEMS
 from ..support import ROOT, answer
+from ..zoned import zoned_qaps
 
 RUN = {"seed": 7, "parameters": {"builds": 2, "build_effort": 10**6, "effort": 2 * 10**6}}
 
@@ -71,6 +72,18 @@ def test_irregular_instances_are_searched_on_a_card_as_on_the_cpu(card, instance
     assume(model.width)
     changes = {"search": search, "parts": parts, "effort": 25_000, "builds": 1, "recombine": True}
     for settings_ in (SEARCH | changes, PAPER):
+        compare(cuda.CudaBackend(), model, Parameters().updated(settings_), report)
+    assert not report.mismatched
+
+
+@pytest.mark.emulated
+@settings(max_examples=20, phases=[Phase.generate])
+@given(zoned_qaps(locations=12, facilities=24), st.integers(1, 2))
+def test_zones_and_capacities_are_searched_on_a_card_as_on_the_cpu(card, zoned, parts):
+    model, report = model_of(zoned.problem(), zoned.search), Report()
+    assume(model.width)
+    changes = {"search": zoned.search, "parts": parts, "effort": 25_000, "builds": 1}
+    for settings_ in (SEARCH | changes | {"recombine": True}, PAPER):
         compare(cuda.CudaBackend(), model, Parameters().updated(settings_), report)
     assert not report.mismatched
 

@@ -24,6 +24,8 @@ def solution_table(problem: QAP, solution: Assignment) -> Iterator[Sequence[obje
         columns["facility_name"] = problem.facility_names
     if problem.location_names is not None:
         columns["location_name"] = (problem.location_names[k] for k in p)
+    if (zones := problem.zones) is not None:
+        columns["zone"] = (zones.labels[zone] for zone in zones.of_location[p])
     if isinstance(places, Lattice) and len(places.sizes) > 1:
         axes = [f"axis_{k}" for k in range(len(places.sizes))]
         axes = ["row", "column"] if len(axes) == 2 else axes
@@ -61,7 +63,10 @@ def read_solution(document: Document, problem: QAP) -> Stated:
     p = places.astype(np.int64) - int(0 not in places)  # QAPLIB counts from 1, in most files
     cost = numbers.values[1].item()
     stated = Stated(Assignment(p.tolist()), cost)
-    if problem.cost(stated.solution) != cost and problem.shape[0] == problem.shape[1]:
+    has_inverse = (
+        problem.shape[0] == problem.shape[1] and problem.capacity is None and not problem.zones
+    )
+    if problem.cost(stated.solution) != cost and has_inverse:
         inverse = Assignment(p.argsort().tolist())
         if problem.cost(inverse) == cost:
             remark = "the file holds the inverse permutation: the facility at each location"

@@ -95,12 +95,26 @@ def read_locations(document: Document, flows: Side) -> tuple[Side | Locations, s
             document, side, flows.values if isinstance(flows, Square) else flows
         ), layout
     lists_lengths = _LENGTH.search(document.account.columns.get("weight", ""))
-    is_one_way = not side.between(side.columns, side.rows)[side.rows != side.columns].any()
-    if lists_lengths and is_one_way and not (document.hints.maximize or document.hints.directed):
-        document.remark("each distance is listed one way, and holds both ways")
-        both_ways = SparseMatrix.of_edges(len(side), side.rows, side.columns, side.values)
-        side = replace(both_ways, names=side.names)
-    return side, layout
+    holds_both_ways = lists_lengths and not document.hints.maximize
+    return (_both_ways(document, side) if holds_both_ways else side), layout
+
+
+def read_paths(document: Document) -> tuple[Locations, str]:
+    side, layout = read_side(document)
+    links = as_matrix(side) if isinstance(side, Square) else _both_ways(document, side)
+    if isinstance(links, SparseMatrix) and layout == "edges" and not links.is_symmetric:
+        document.remark("a link that is listed only one way is one-way")
+    return Locations.paths(links), layout
+
+
+def _both_ways(document: Document, links: SparseMatrix) -> SparseMatrix:
+    """Where no pair is listed both ways."""
+    has_a_way_back = links.between(links.columns, links.rows)[links.rows != links.columns].any()
+    if has_a_way_back or document.hints.directed:
+        return links
+    document.remark("each distance is listed one way, and holds both ways")
+    mirrored = SparseMatrix.of_edges(len(links), links.rows, links.columns, links.values)
+    return replace(mirrored, names=links.names)
 
 
 def _read_points(document: Document, header: Header) -> Locations:

@@ -15,8 +15,8 @@ from ...text.dates import seconds_of
 from ...text.frames import frame_table, is_frame
 from ...text.origin import Hints
 from ...text.units import SECOND
-from ..numbers import first_where, numeric_array, with_seconds
-from .operations import Operations, is_missing
+from ..numbers import first_where, is_missing, numeric_array, with_seconds
+from .operations import Operations
 from .tables import side_tables
 from .tables.columns import COLUMNS
 from .tables.shop import read_shop

@@ -9,7 +9,14 @@ import numpy as np
 from ...arrays import Array
 from ...errors import InputError
 from ...text.units import Unit
-from ..numbers import common_denominator, exact_units, first_where, has_fraction, numeric_array
+from ..numbers import (
+    common_denominator,
+    exact_units,
+    first_where,
+    has_fraction,
+    is_missing,
+    numeric_array,
+)
 
 NameT = TypeVar("NameT")
 MOST_OPERATIONS = 10_000_000
@@ -137,13 +144,3 @@ def repeated(keys: Array) -> Array:
     found = np.ones(len(keys), bool)
     found[np.unique(keys, return_index=True)[1]] = False
     return found
-
-
-def is_missing(value: Any) -> bool:
-    """None, or the NaN, NaT or NA of any library, none of which equals itself."""
-    try:
-        return value is None or bool(value != value)
-    except TypeError:
-        return True
-    except ValueError:
-        return False

@@ -1,8 +1,9 @@
-"""Locations whose distances are worked out when they are needed, and never stored."""
+"""Locations whose distances are worked out, and not given."""
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -10,8 +11,13 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import InputError
-from ..numbers import numeric_array
-from .matrix import MOST_NODES
+from ..numbers import finite, numeric_array
+from .inputs import matrix_of
+from .matrix import MOST_NODES, SparseMatrix, as_sparse
+from .paths import path_lengths
+
+METRICS = ("euclidean", "manhattan")
+LARGEST_WHOLE = 2**40  # coordinate
 
 
 class Locations(ABC):
@@ -44,9 +50,23 @@ class Locations(ABC):
         return Tree(_sizes(sizes, "tree"), numeric_array(distances, "a tree's distances"))
 
     @staticmethod
-    def points(coordinates: Any, names: Sequence[Hashable] | None = None) -> "Locations":
-        """One row of coordinates for each location, at their Euclidean distances."""
-        return Points(numeric_array(coordinates, "the coordinates"), names)
+    def points(
+        coordinates: Any, names: Sequence[Hashable] | None = None, metric: str = "euclidean"
+    ) -> "Locations":
+        """One row of coordinates for each location. Manhattan distances go along the axes."""
+        if metric not in METRICS:
+            raise InputError(f"the metric must be {' or '.join(METRICS)}, not {metric!r}")
+        return Points(numeric_array(coordinates, "the coordinates"), names, metric == "manhattan")
+
+    @staticmethod
+    def paths(graph: Any) -> "Locations":
+        """The nodes of a graph, at the lengths of the shortest paths. A weight is a length."""
+        links, names = matrix_of(graph, "the graph")
+        if len(links.shape) != 2 or links.shape[0] != links.shape[1]:
+            raise InputError(f"the graph must be square, but has shape {links.shape}")
+        if isinstance(links, np.ndarray):  # where infinity is another way to say "no link"
+            links = as_sparse(finite(np.where(links == np.inf, 0, links), "the graph"))
+        return Paths(replace(links, names=names))
 
     @abstractmethod
     def __len__(self) -> int: ...
@@ -132,7 +152,9 @@ class Tree(Locations):
 
 
 class Points(Locations):
-    def __init__(self, coordinates: Array, names: Sequence[Hashable] | None) -> None:
+    def __init__(
+        self, coordinates: Array, names: Sequence[Hashable] | None, is_manhattan: bool
+    ) -> None:
         if coordinates.ndim != 2 or not coordinates.shape[1]:
             raise InputError(
                 f"the coordinates need a row for each location, but have shape {coordinates.shape}"
@@ -141,7 +163,10 @@ class Points(Locations):
             raise InputError(f"{len(coordinates):,} points are over the limit of {MOST_NODES:,}")
         if coordinates.size and np.abs(coordinates, dtype=np.float64).max() > 1e100:
             raise InputError("a coordinate is past 1e100; scale them down")
-        self.coordinates = coordinates.astype(np.float64)
+        self.is_manhattan = is_manhattan
+        is_whole = is_manhattan and not (coordinates % 1).any()
+        is_whole = is_whole and np.abs(coordinates).max(initial=0) < LARGEST_WHOLE
+        self.coordinates = coordinates.astype(np.int64 if is_whole else np.float64)
         self.names = None if names is None else list(names)
         if self.names is not None and not len(self) == len(self.names) == len(set(self.names)):
             raise InputError(f"{len(self)} points need as many different names")
@@ -153,12 +178,38 @@ class Points(Locations):
         return len(self.coordinates)
 
     def between(self, here: Array, there: Array) -> Array:
+        if self.is_manhattan:
+            return np.asarray(sum(np.abs(x[here] - x[there]) for x in self.coordinates.T))
         return np.asarray(np.sqrt(sum((x[here] - x[there]) ** 2 for x in self.coordinates.T)))
 
     @property
     def values(self) -> Array:
         extents = np.ptp(self.coordinates, axis=0) if len(self) else []
-        return np.array([math.hypot(*extents)])
+        longest = sum(extents) if self.is_manhattan else math.hypot(*extents)
+        return np.array([longest], self.coordinates.dtype)
+
+
+class Paths(Locations):
+    def __init__(self, graph: SparseMatrix) -> None:
+        self.graph, self.names = graph, graph.names
+        self._table = path_lengths(graph)
+        self._longest = self._table.max(initial=0)
+
+    def __repr__(self) -> str:
+        return f"<paths between {len(self)} nodes>"
+
+    def __len__(self) -> int:
+        return len(self.graph)
+
+    def between(self, here: Array, there: Array) -> Array:
+        return np.asarray(self._table[here, there])
+
+    @property
+    def values(self) -> Array:
+        return np.array([self._longest])
+
+    def toarray(self) -> Array:
+        return self._table
 
 
 def _sizes(sizes: Any, kind: str) -> tuple[int, ...]:

@@ -117,6 +117,12 @@ def run_starts(keys: Array) -> Array:
     return np.flatnonzero(np.concatenate([[len(keys) > 0], keys[1:] != keys[:-1]]))
 
 
+def ranks_in_runs(keys: Array) -> Array:
+    """For each of some sorted keys, how many equal ones come before it."""
+    starts = run_starts(keys)
+    return np.asarray(np.arange(len(keys)) - np.repeat(starts, np.diff(starts, append=len(keys))))
+
+
 def _run_sums(values: Array, starts: Array) -> Array:
     with np.errstate(over="ignore"):
         largest = np.add.reduceat(np.abs(values, dtype=np.float64), starts).max()

@@ -1,6 +1,7 @@
 """The quadratic assignment problem as users state it, and its checker."""
 
-from collections.abc import Hashable
+import warnings
+from collections.abc import Hashable, Mapping, Sized
 from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Real
@@ -15,8 +16,9 @@ from ..base import Problem, Unreachable
 from ..numbers import LARGEST_TOTAL, finite, first_where, index_array, numeric_array
 from .inputs import Names, by_label, matrix_of
 from .locations import Lattice, Locations
-from .matrix import SparseMatrix, as_sparse
+from .matrix import MOST_NODES, SparseMatrix, as_sparse
 from .whole import cost_ceiling, magnitude, total_magnitude
+from .zones import Members, Zones, capacities
 
 MOST_FACILITIES = 20_000
 """In a dense matrix."""
@@ -37,6 +39,9 @@ class QAP(Problem[Assignment]):
     `a` is between facilities and `b` between locations, of which there may be more. Each is an
     array, a sparse matrix of SciPy, a NetworkX graph or a DataFrame, and `b` may be `Locations`.
     `fixed` holds (facility, location) pairs, or is a mapping, that every solution keeps.
+    `capacity` is how many facilities a location holds: one number, or one for each.
+    `zones` is a pair: a label for each facility, and one for each location. A facility may only
+    take a location with its label. It may have a set of labels, or None for anywhere.
     """
 
     kind = "qap"
@@ -50,6 +55,8 @@ class QAP(Problem[Assignment]):
         *,
         linear: Any = None,
         fixed: Any = None,
+        zones: Any = None,
+        capacity: Any = None,
         maximize: bool = False,
         name: str | None = None,
     ) -> None:
@@ -58,15 +65,27 @@ class QAP(Problem[Assignment]):
         self.distances: Array | SparseMatrix | Locations
         if isinstance(b, Locations):
             is_open = isinstance(b, Lattice) and b.is_open
-            self.distances = Lattice((len(self.flows),)) if is_open else b
+            self.distances = (
+                Lattice((_line_length(len(self.flows), capacity, zones),)) if is_open else b
+            )
             self.location_names = b.names
         else:
             self.distances, self.location_names = _square(b, "the second matrix")
         self.shape = shape = len(self.flows), len(self.distances)
-        if shape[0] > shape[1]:
+        self._facilities = Members("facility", shape[0], self.facility_names)
+        self._locations = Members("location", shape[1], self.location_names)
+        self.capacity = capacities(capacity, self._locations, shape[0])
+        self.room = shape[1] if self.capacity is None else int(self.capacity.sum())
+        """How many facilities all locations hold."""
+        if shape[0] > self.room:
             of = f" of {b}" if isinstance(b, Locations) else ""
+            of += "" if self.capacity is None else f", which hold {self.room}"
             raise InputError(
                 f"{shape[0]} facilities (first matrix) exceed {shape[1]} locations{of}"
+            )
+        if self.room > MOST_NODES:
+            raise InputError(
+                f"the capacities add up to {self.room:,}, over the limit of {MOST_NODES:,}"
             )
         if is_frame(linear):
             linear = by_label(linear, self.facility_names, self.location_names, "the linear term")
@@ -77,10 +96,13 @@ class QAP(Problem[Assignment]):
             self.flows = finite(self.flows, "the first matrix")
         if isinstance(self.distances, np.ndarray):
             self.distances = finite(self._without_infinity(self.distances), "the second matrix")
+        self.zones = Zones.of(zones, self._facilities, self._locations)
         self.fixed = self._fixed_pairs(fixed)
+        self._check_room()
         parts = (self.flows, self.distances, self.placing)
         self.is_whole = all(m is None or values_of(m).dtype.kind != "f" for m in parts)
-        if self.cost_ceiling >= (LARGEST_TOTAL if self.is_whole else 1e300):
+        self.largest_number = max(self.cost_ceiling, *(magnitude(values_of(m)) for m in parts[:2]))
+        if self.largest_number >= (LARGEST_TOTAL if self.is_whole else 1e300):
             raise InputError("a cost could overflow 64 bits; scale the matrices down")
 
     def _without_infinity(self, distances: Array) -> Array:
@@ -98,6 +120,53 @@ class QAP(Problem[Assignment]):
         )
         lightest = float(flows[flows > 0].min()) if flows.any() else 1.0
         return np.where(barred, np.ceil(2 * others / lightest) + 1, distances)
+
+    def _check_room(self) -> None:
+        held, sites = np.array(list(self.fixed.items()), np.int64).reshape(-1, 2).T
+        try:
+            self._check_places(held, sites)
+        except InvalidSolution as fault:
+            raise InputError(f"fixed: {fault}") from None
+        if self.zones is not None:
+            free = self._holds - np.bincount(sites, minlength=self.shape[1])
+            self.zones.shared_out(np.setdiff1d(np.arange(self.shape[0]), held), free)
+
+    @property
+    def _holds(self) -> Array:
+        return np.broadcast_to(1 if self.capacity is None else self.capacity, self.shape[1])
+
+    def _check_places(self, facilities: Array, locations: Array) -> None:
+        counts, holds = np.bincount(locations, minlength=self.shape[1]), self._holds
+
+        def overfull(at: int) -> InvalidSolution:
+            if self.capacity is None:
+                return InvalidSolution(f"location {at} is used more than once")
+            name = self._locations.name(at)
+            return InvalidSolution(f"{name} is given {counts[at]}, and holds only {holds[at]}")
+
+        first_where(counts > holds, overfull)
+        if (zones := self.zones) is not None:
+            first_where(
+                ~zones.allow(facilities, locations),
+                lambda k: InvalidSolution(
+                    f"{self._facilities.name(facilities[k])} may not be at"
+                    f" {self._locations.name(locations[k])}, whose zone is"
+                    f" {zones.labels[zones.of_location[locations[k]]]!r}"
+                ),
+            )
+
+    def warn_of_doubts(self) -> None:
+        """Either matrix may hold the distances, so the doubt is where neither does."""
+        if self.maximize or isinstance(self.distances, Locations):
+            return
+        pair = self.flows, self.distances
+        if all(map(_lacks_most_pairs, pair)) and not self.has_negative_entries:
+            warnings.warn(
+                "a pair of locations that is not listed is at distance 0, so minimising keeps"
+                " linked facilities off the links. For distances along the links, give --onto"
+                " paths:FILE or Locations.paths; to match two graphs, maximise",
+                stacklevel=4,
+            )
 
     def __repr__(self) -> str:
         return f"<QAP of {self.shape[0]} facilities and {self.shape[1]} locations>"
@@ -117,15 +186,21 @@ class QAP(Problem[Assignment]):
 
     @cached_property
     def cost_ceiling(self) -> float:
-        """No cost is larger than this in magnitude, nor is any entry."""
+        """No cost is larger than this in magnitude."""
         a, b = values_of(self.flows), values_of(self.distances)
         linear = None if self.placing is None else values_of(self.placing)
-        if a.ndim == b.ndim == 2:
+        is_one_to_one = self.capacity is None
+        if a.ndim == b.ndim == 2 and is_one_to_one:
             return cost_ceiling(a, b, linear)
         quadratic = total_magnitude(a) * magnitude(b)
-        if not isinstance(self.distances, Locations):
+        if is_one_to_one and not isinstance(self.distances, Locations):
             quadratic = min(quadratic, total_magnitude(b) * magnitude(a))
-        return max(quadratic + self.shape[0] * magnitude(linear), magnitude(a), magnitude(b))
+        return quadratic + self.shape[0] * magnitude(linear)
+
+    @cached_property
+    def has_negative_entries(self) -> bool:
+        parts = (self.flows, self.distances, self.placing)
+        return any(m is not None and values_of(m).min(initial=0) < 0 for m in parts)
 
     def assignment(self, locations: Array) -> Assignment:
         """The solution with each facility at that location, and with any names."""
@@ -146,7 +221,7 @@ class QAP(Problem[Assignment]):
                 some = slice(at, at + ENTRIES_AT_ONCE)
                 lengths = between(self.distances, p[flows.rows[some]], p[flows.columns[some]])
                 total += (flows.values[some].astype(wide) * lengths).sum()
-        elif isinstance(self.distances, SparseMatrix):
+        elif isinstance(self.distances, SparseMatrix) and self.capacity is None:
             facility_at = np.full(self.shape[1], -1)
             facility_at[p] = np.arange(len(p))
             ends, others = facility_at[self.distances.rows], facility_at[self.distances.columns]
@@ -192,9 +267,7 @@ class QAP(Problem[Assignment]):
                 f"facility {i} is at location {p[i]}, outside 0 to {locations - 1}"
             ),
         )
-        first_where(
-            np.bincount(p) > 1, lambda at: InvalidSolution(f"location {at} is used more than once")
-        )
+        self._check_places(np.arange(facilities), p)
         for i, location in self.fixed.items():
             if p[i] != location:
                 raise InvalidSolution(f"facility {i} is fixed at location {location}, not {p[i]}")
@@ -214,7 +287,8 @@ class QAP(Problem[Assignment]):
         for column, count, role in zip(pairs.T, self.shape, ("facility", "location"), strict=True):
             if column.min() < 0 or column.max() >= count:
                 raise InputError(f"fixed names a {role} outside 0 to {count - 1}")
-            if len(np.unique(column)) < len(column):
+            may_repeat = role == "location" and self.capacity is not None
+            if len(np.unique(column)) < len(column) and not may_repeat:
                 raise InputError(f"fixed names a {role} more than once")
         return {int(facility): int(location) for facility, location in pairs}
 
@@ -239,6 +313,22 @@ def between(matrix: Array | SparseMatrix | Locations, rows: Array, columns: Arra
     return (
         matrix[rows, columns] if isinstance(matrix, np.ndarray) else matrix.between(rows, columns)
     )
+
+
+def _lacks_most_pairs(matrix: Array | SparseMatrix) -> bool:
+    """A graph that lists no pair, or a matrix with a third of them, is surely meant as it is."""
+    count, share = len(matrix), 2 / 3 if isinstance(matrix, SparseMatrix) else 1 / 3
+    return bool(0 < np.count_nonzero(values_of(matrix)) <= share * count * (count - 1))
+
+
+def _line_length(facilities: int, capacity: Any, zones: Any) -> int:
+    """That of a list by location, or else the least that holds the facilities."""
+    labels = zones[1] if isinstance(zones, tuple | list) and len(zones) == 2 else None
+    for given in (capacity, labels):
+        if isinstance(given, Sized) and not isinstance(given, Mapping):
+            return len(given)
+    holds = float(capacity) if isinstance(capacity, Real) else 1
+    return int(-(-facilities // min(holds, MOST_NODES))) if holds >= 1 else facilities
 
 
 def _numbers(given: list[Any], names: Names, matrix: object, role: str) -> list[Any]:

@@ -55,12 +55,12 @@ def total_magnitude(values: Array) -> float:
 
 
 def cost_ceiling(a: Array, b: Array, linear: Array | None) -> float:
-    """No cost is larger than this in magnitude, nor is any entry."""
+    """No cost is larger than this in magnitude."""
     largest_a, largest_b = magnitude(a), magnitude(b)
     quadratic = len(a) ** 2 * largest_a * largest_b
     if quadratic > SCALED_CEILING:  # only then is it worth a closer look
         quadratic = min(total_magnitude(a) * largest_b, total_magnitude(b) * largest_a)
-    return max(quadratic + len(a) * magnitude(linear), largest_a, largest_b)
+    return quadratic + len(a) * magnitude(linear)
 
 
 def as_whole(
@@ -76,9 +76,13 @@ def as_whole(
     if linear is not None:
         while scales[0] * scales[1] < _scale(linear):
             scales[0] *= 10
-    while Fraction(ceiling) * max(scales[0] * scales[1], *scales[: 2 - rigid]) > SCALED_CEILING:
-        finer = int(scales[1] * Fraction(magnitude(b)) > scales[0] * Fraction(magnitude(a)))
-        if not (magnitude(a) and magnitude(b)):
+    sizes = [Fraction(magnitude(a)), Fraction(magnitude(b))]
+    for k in range(2 - rigid):
+        while sizes[k] * scales[k] > SCALED_CEILING:
+            scales[k] /= 2
+    while Fraction(ceiling) * scales[0] * scales[1] > SCALED_CEILING:
+        finer = int(scales[1] * sizes[1] > scales[0] * sizes[0])
+        if not all(sizes):
             finer = int(scales[1] > scales[0])
         scales[0 if rigid else finer] /= 2
     for matrix, own in zip((a, b), scales, strict=True):

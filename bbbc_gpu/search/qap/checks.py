@@ -52,5 +52,9 @@ def _sparse_checks(a: Array, b: Array, linear: Array) -> Iterator[SelfCheck]:
     yield QAP(graph, Locations.tree([3, 7], [1, 9])), [swap | {"builds": 1}]
     yield QAP(graph, Locations.points(linear[:, :2])), [swap]
     yield QAP(thin, b, linear=linear), [swap]
+    zones = [None, 0, 1, {0, 2}, 0] * 3 + [1, 2, None, 0], np.arange(19) % 3
+    streets = Locations.points(linear[:, :2], metric="manhattan")
+    yield QAP(graph, streets, linear=linear, zones=zones, capacity=np.arange(19) % 4), [swap]
     yield QAP(graph, links + links.T > 0, maximize=True), [match | {"builds": 2, "relaxed": 12}]
-    yield QAP(thin, links, linear=linear, fixed=fixed), [match | {"parts": 2}]
+    zoned = QAP(thin, links, linear=linear, fixed=fixed, zones=zones, capacity=2)
+    yield zoned, [match | {"parts": 2, "builds": 1}]

@@ -17,38 +17,45 @@ class GuessedQap(QAP):
     guess: Array | None = None
     """Shares of the free facilities in the free locations, for the first relaxed start."""
 
+    def warn_of_doubts(self) -> None:
+        """SciPy's function has none."""
+
 
 def model_of(problem: QAP, name: str | None) -> Model[Assignment]:
     """`name` is that of a form, or of a search that only one form has; None takes the best."""
     guess = problem.guess if isinstance(problem, GuessedQap) else None
     form = _sparse_form(problem, name)
     if form is not None and _may_overflow(problem, form):
-        if problem.shape[1] > MOST_FACILITIES:
+        if not _may_be_dense(problem):
             raise InputError("a cost could overflow 64 bits; scale the matrices down")
         form = None
     return DenseModel(problem, guess) if form is None else SparseModel(problem, form, guess)
 
 
+def _may_be_dense(problem: QAP) -> bool:
+    """Only the sparse form's searches know zones. They take a dense matrix as a graph too."""
+    return max(problem.room, problem.shape[1]) <= MOST_FACILITIES and problem.zones is None
+
+
 def _sparse_form(problem: QAP, name: str | None) -> SparseForm | None:
     if name is not None and (stored := SparseForm.named(name)):
         return stored
-    flows, distances, (facilities, locations) = problem.flows, problem.distances, problem.shape
-    too_large = locations > MOST_FACILITIES
+    flows, distances, (facilities, sites) = problem.flows, problem.distances, problem.shape
+    locations, must = problem.room, not _may_be_dense(problem)
     asked = any(name == search.name() for search in SPARSE_SEARCHES)
     stays_dense = name in ("dense", *(search.name() for search in DenseModel.searches))
-    if not (too_large or asked) and (stays_dense or locations <= MOST_POOLED):
+    if not (must or asked) and (stays_dense or locations <= MOST_POOLED):
         return None
-    sparse_flows = too_large or asked or is_sparse(flows, locations)
+    sparse_flows = must or asked or is_sparse(flows, locations)
     if isinstance(distances, Locations):
         return SparseForm(matching=False) if sparse_flows else None
-    sparse_distances = is_sparse(distances, locations)
+    sparse_distances = is_sparse(distances, sites)
     if sparse_flows:
-        return SparseForm(matching=too_large or (name == "match" if asked else sparse_distances))
-    return (
-        SparseForm(matching=False, turned=True)
-        if sparse_distances and facilities == locations
-        else None
-    )
+        is_matching = name == "match" if asked else sparse_distances
+        return SparseForm(matching=sites > MOST_FACILITIES or is_matching)
+    if sparse_distances and facilities == sites and problem.capacity is None:
+        return SparseForm(matching=False, turned=True)
+    return None
 
 
 def _may_overflow(problem: QAP, form: SparseForm) -> bool:
@@ -56,5 +63,5 @@ def _may_overflow(problem: QAP, form: SparseForm) -> bool:
     flows, distances = values_of(problem.flows), values_of(problem.distances)
     if form.turned:
         flows, distances = distances, flows
-    ceiling = max(total_magnitude(flows) * magnitude(distances), problem.cost_ceiling)
+    ceiling = max(total_magnitude(flows) * magnitude(distances), problem.largest_number)
     return problem.is_whole and ceiling > 2 * SCALED_CEILING

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...arrays import Array
-from ...problems.qap.locations import Lattice, Locations, Points, Tree
+from ...problems.qap.locations import Lattice, Locations, Paths, Points, Tree
 from ...problems.qap.matrix import SparseMatrix
 from ...problems.qap.problem import QAP
 
@@ -14,7 +14,14 @@ def identity(problem: QAP, a: Part, b: Part, linear: Part) -> list[Array]:
     """Of the problem, with its matrices held in these ways."""
     fixed = np.array(sorted(problem.fixed.items()), np.int64)
     sense = [np.array([-1])] if problem.maximize else []
-    return [*_numbers(a), *_numbers(b), fixed, *_numbers(linear), *sense]
+    return [*_numbers(a), *_numbers(b), fixed, *_numbers(linear), *sense, *_room(problem)]
+
+
+def _room(problem: QAP) -> list[Array]:
+    found = [] if problem.capacity is None else [np.array([-2]), problem.capacity]
+    if (zones := problem.zones) is not None:
+        found += [np.array([-3]), zones.of_location, zones.group, *_numbers(zones.allowed)]
+    return found
 
 
 def _numbers(part: Part) -> list[Array]:
@@ -26,7 +33,9 @@ def _numbers(part: Part) -> list[Array]:
         case Tree():
             return [np.array([2, *part.sizes]), part.lengths]
         case Points():
-            return [np.array([3]), part.coordinates]
+            return [np.array([3 + part.is_manhattan]), part.coordinates]
+        case Paths():
+            return [np.array([5]), *_numbers(part.graph)]
         case np.ndarray():
             return [part]
     return []

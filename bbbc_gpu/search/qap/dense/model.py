@@ -10,6 +10,7 @@ from ....problems.qap.whole import as_whole, cost_ceiling, negated
 from ...model import Model
 from ..identity import identity
 from ..relaxed.relaxation import Relaxation, most_locations
+from ..sites import Sites
 from . import bound
 from .builds import DenseBuilds, polish_for, round_work, with_given_rows
 from .grouped import GroupedBuilds
@@ -26,6 +27,10 @@ class DenseModel(DenseSearchable, Model[Assignment]):
     def __init__(self, problem: QAP, guess: Array | None = None) -> None:
         self.guess = guess
         a, b, linear = problem.a, problem.b, problem.linear
+        self._sites = sites = Sites(problem)
+        if sites.are_shared:
+            b = b[sites.of_location].take(sites.of_location, axis=1)
+            linear = None if linear is None else linear[:, sites.of_location]
         ceiling = cost_ceiling(a, b, linear)
         if problem.maximize:
             self.sign, a, linear = -1, negated(a), None if linear is None else negated(linear)
@@ -33,9 +38,10 @@ class DenseModel(DenseSearchable, Model[Assignment]):
         self.unit, self.rounding = whole.unit, whole.rounding
         self.fractional = not problem.is_whole
         if self.fractional:
+            self.is_never_negative = not (problem.maximize or problem.has_negative_entries)
             self.cost_tolerance = float(self.rounding) + 1e-9 * ceiling
         self._problem = problem
-        super().__init__(whole, problem.fixed, problem.maximize)
+        super().__init__(whole, dict(sites.fixed.tolist()), problem.maximize)
         if guess is not None:  # only the relaxation can follow it
             self.coarse = None
         self.finishing_seconds = FINISHING_SECONDS * self.width**2
@@ -53,7 +59,7 @@ class DenseModel(DenseSearchable, Model[Assignment]):
         """They follow from the parameters, which a checkpoint keeps and a user may pass on."""
         build: Builder | None = None
         if self.locations <= most_locations(context.parameters):
-            whole, fixed = self._whole, self._problem.fixed
+            whole, fixed = self._whole, self._fixed
             relaxation = Relaxation(context, whole.a, whole.b, whole.linear, fixed, self.guess)
             build = DenseBuilds(context, relaxation, self._row, round_work(self), polish_for(self))
         elif context.parameters.searches and self.coarse:
@@ -61,13 +67,13 @@ class DenseModel(DenseSearchable, Model[Assignment]):
         return with_given_rows(context, self.lattice_rows, build) if self.lattice_rows else build
 
     def decode(self, row: Array) -> Assignment:
-        p = np.empty(len(self.free) + len(self._problem.fixed), np.int64)
+        p = np.empty(len(self.free) + len(self._fixed), np.int64)
         p[self.free] = self.places[row[: len(self.free)]]
-        p[list(self._problem.fixed)] = list(self._problem.fixed.values())
-        return self._problem.assignment(p)
+        p[list(self._fixed)] = list(self._fixed.values())
+        return self._problem.assignment(self._sites.of(p))
 
     def encode(self, solution: Assignment) -> Array:
-        return self._row(np.asarray(solution.permutation, np.int64))
+        return self._row(self._sites.placed(solution.permutation))
 
     def _row(self, p: Array) -> Array:
         used = np.searchsorted(self.places, p[self.free])

@@ -7,7 +7,7 @@ from ....problems.qap.locations import Lattice
 from .edges import Edges
 from .instance import Instance
 from .reference import SparseReference
-from .spaces import Metric, Space
+from .spaces import SharedSpace, Space
 
 
 def lower_bound(instance: Instance) -> int:
@@ -52,6 +52,15 @@ def _nearest_places(flows: Edges, space: Space) -> int:
 
 def _distance_limits(space: Space, count: int) -> tuple[Array, int]:
     """No location's nearest others are closer than these, and none is farther than that."""
+    if isinstance(space, SharedSpace):
+        # No site has more locations than the largest, and its own are at the least distance.
+        sites, most = space.between_sites, int(space.sites.capacity.max())
+        own = sites.between(*[np.arange(sites.count)] * 2)
+        others, longest = _distance_limits(sites, count) if sites.count > 1 else (own[:0], 0)
+        lengths = np.append(np.full(most - 1, own.min()), others[: count // most + 1].repeat(most))
+        if len(others) and others[0] < own.min():
+            lengths[:] = others[0]
+        return lengths[:count], max(longest, int(own.max()))
     if space.shape is not None:
         centre = 0
         if isinstance(space.shape, Lattice):
@@ -60,7 +69,7 @@ def _distance_limits(space: Space, count: int) -> tuple[Array, int]:
         others = np.delete(np.arange(space.count), centre)
         longest = int(space.between(np.zeros(1, int), np.arange(space.count)).max())
         return np.sort(space.between(np.array([centre]), others))[:count], longest
-    if space.metric == Metric.POINTS:
+    if space.has_points:
         return np.zeros(count, np.int64), int(np.ptp(space.lengths, axis=0).sum())
     off_diagonal = space.lengths.ravel()[1:].reshape(space.count - 1, -1)[:, :-1]
     return np.full(count, off_diagonal.min()), int(off_diagonal.max())
@@ -74,6 +83,6 @@ def _least_placing(instance: Instance) -> int:
         starts = placing.row_starts()
         counts = np.diff(starts)
         least = np.minimum.reduceat(placing.values, starts[:-1][counts > 0])
-        is_full = counts[counts > 0] == instance.space.count
+        is_full = counts[counts > 0] == instance.site_count
         total += int(np.where(is_full, least, np.minimum(least, 0)).sum())
     return total

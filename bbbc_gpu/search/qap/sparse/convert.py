@@ -7,14 +7,17 @@ from fractions import Fraction
 import numpy as np
 
 from ....arrays import Array
-from ....problems.qap.locations import Lattice, Locations, Points, Tree
-from ....problems.qap.matrix import SparseMatrix, as_sparse
+from ....errors import InputError
+from ....problems.numbers import decimal_places
+from ....problems.qap.locations import Lattice, Locations, Paths, Points, Tree
+from ....problems.qap.matrix import MOST_ENTRIES, SparseMatrix, as_sparse, ranges
 from ....problems.qap.problem import QAP, values_of
 from ....problems.qap.whole import as_whole, magnitude, total_magnitude
+from ..sites import Sites
 from .edges import Edges
 from .instance import Instance
 from .recognition import recognised
-from .spaces import POINT_BITS, Metric, Space
+from .spaces import POINT_BITS, Metric, SharedSpace, Space
 
 DENSEST = 1 / 12  # the share of entries up to which a matrix counts as sparse
 
@@ -49,16 +52,17 @@ def is_sparse(matrix: Array | SparseMatrix, side: int) -> bool:
     return bool(np.count_nonzero(values_of(matrix)) <= DENSEST * side * side)
 
 
-def convert(problem: QAP, form: SparseForm) -> Converted:
+def convert(problem: QAP, form: SparseForm, sites: Sites) -> Converted:
     flows, distances = problem.flows, problem.distances
-    placing = None if problem.placing is None else as_sparse(problem.placing)
-    fixed = np.array(list(problem.fixed.items()), np.int64).reshape(-1, 2)
+    placing, fixed = None if problem.placing is None else _listed(problem.placing), sites.fixed
     if form.turned:
         assert not isinstance(distances, Locations)
         flows, distances, fixed = distances, flows, fixed[:, ::-1]
         placing = None if placing is None else placing.transposed()
     flows = as_sparse(flows)
-    if not isinstance(distances, Locations):
+    if isinstance(distances, Paths):
+        distances = distances.toarray()
+    elif not isinstance(distances, Locations):
         distances = as_sparse(distances) if form.matching else _as_array(distances)
 
     a, b = flows.values, values_of(distances)
@@ -67,13 +71,14 @@ def convert(problem: QAP, form: SparseForm) -> Converted:
         a, linear = -a, None if linear is None else -linear
     point_scale, point_slip = Fraction(1), 0.0
     if isinstance(distances, Points):
-        point_scale = Fraction(2) ** min(POINT_BITS - math.frexp(b[0])[1], 300)
-        # Rounding moves each coordinate by half a unit, and the root is rounded down.
-        point_slip = (math.sqrt(distances.coordinates.shape[1]) + 1) / point_scale
-        a, b = a.astype(np.float64), np.array([2 * 2**POINT_BITS])
-        linear = None if linear is None else linear * float(point_scale)
+        point_scale, point_slip = _point_scale(distances)
+        if b.dtype.kind == "f":
+            a, b = (
+                a.astype(np.float64),
+                np.array([max(2 * 2**POINT_BITS, int(b[0] * float(point_scale)))]),
+            )
+            linear = None if linear is None else linear * float(point_scale)
     ceiling = total_magnitude(a) * magnitude(b) + len(flows) * magnitude(linear)
-    ceiling = max(ceiling, magnitude(a), magnitude(b))
     whole = as_whole(a, b, linear, len(flows), ceiling, isinstance(distances, Lattice | Points))
 
     if placing is not None and whole.linear is not None:
@@ -83,10 +88,61 @@ def convert(problem: QAP, form: SparseForm) -> Converted:
     if isinstance(distances, np.ndarray) and (found := recognised(lengths)):
         distances, factor = found
         flows, lengths = replace(flows, values=flows.values * factor), distances.values
-    instance = _instance(flows, _scaled(distances, lengths, point_scale))
+    scaled = _scaled(distances, lengths, point_scale)
+    instance = _instance(flows, _shared(scaled, sites) if sites.are_shared else scaled)
     rounding = whole.rounding / point_scale + Fraction(point_slip * total_magnitude(a))
-    instance = replace(instance, placing=placing, fixed=fixed)
+    zones = problem.zones and replace(
+        problem.zones,
+        of_location=problem.zones.of_location[sites.of(np.arange(problem.room))],
+        group=np.pad(problem.zones.group, (0, problem.room - len(flows))),
+    )
+    instance = replace(instance, placing=placing, fixed=fixed, zones=zones)
+    if sites.are_shared:
+        instance = replace(instance, sites=sites)
     return Converted(instance, whole.unit / point_scale, rounding)
+
+
+def _listed(linear: Array | SparseMatrix) -> SparseMatrix:
+    """A nearly full one lists its zeros too, since an entry of a full row needs no search."""
+    if isinstance(linear, SparseMatrix) or 2 * np.count_nonzero(linear) <= linear.size:
+        return as_sparse(linear)
+    rows, columns = np.indices(linear.shape, np.int32).reshape(2, -1)
+    values = linear.astype(np.float64 if linear.dtype.kind == "f" else np.int64, copy=False)
+    return SparseMatrix((len(linear), linear.shape[1]), rows, columns, values.ravel())
+
+
+def _point_scale(points: Points) -> tuple[Fraction, float]:
+    """What makes the coordinates whole, and how far a distance may then be off."""
+    longest, axes = points.values[0], points.coordinates.shape[1]
+    places = decimal_places(points.coordinates, most=6) if points.is_manhattan else None
+    if places is not None and (
+        points.values.dtype.kind != "f" or longest * 10**places < 2**POINT_BITS
+    ):
+        return Fraction(10**places), 0
+    scale = Fraction(2) ** min(POINT_BITS - math.frexp(longest)[1], 300)
+    # Rounding moves each coordinate by half a unit, and the root is rounded down.
+    return scale, (axes if points.is_manhattan else math.sqrt(axes) + 1) / scale
+
+
+def _shared(distances: Space | SparseMatrix, sites: Sites) -> Space | SparseMatrix:
+    """Between the locations, from those between the sites."""
+    count, capacity = len(sites.of_location), sites.capacity
+    if isinstance(distances, SparseMatrix):
+        widths = capacity[distances.columns]
+        sizes = capacity[distances.rows] * widths
+        if sizes.sum() > MOST_ENTRIES:
+            raise InputError(f"the capacities make over {MOST_ENTRIES:,} linked pairs of places")
+        link = np.arange(len(sizes)).repeat(sizes)
+        here, there = np.divmod(ranges(0 * sizes, sizes), widths[link])
+        here, there = (
+            sites.first[distances.rows[link]] + here,
+            sites.first[distances.columns[link]] + there,
+        )
+        return SparseMatrix.of_entries((count, count), here, there, distances.values[link])
+    if isinstance(tree := distances.shape, Tree) and (capacity == capacity[0]).all():
+        deeper = Tree((int(capacity[0]), *tree.sizes), np.append(0, tree.lengths))
+        return Space(Metric.TREE, count, deeper)
+    return SharedSpace(Metric.SHARED, count, between_sites=distances, sites=sites)
 
 
 def _as_array(matrix: Array | SparseMatrix) -> Array:
@@ -103,9 +159,12 @@ def _scaled(distances: Distances, values: Array, point_scale: Fraction) -> Space
         case Tree():
             return Space(Metric.TREE, count, Tree(distances.sizes, values))
         case Points():
-            shifted = distances.coordinates - distances.coordinates.min(axis=0, initial=np.inf)
+            shifted = distances.coordinates
+            shifted = shifted - shifted.min(axis=0) if count else shifted
             whole = np.rint(shifted * float(point_scale)).astype(np.int64)
-            return Space(Metric.POINTS, count, lengths=whole)
+            return Space(
+                Metric.STREETS if distances.is_manhattan else Metric.POINTS, count, lengths=whole
+            )
     return Space(Metric.TABLE, count, lengths=np.ascontiguousarray(values, np.int64))
 
 
@@ -118,11 +177,13 @@ def _instance(flows: SparseMatrix, distances: Space | SparseMatrix) -> Instance:
         folds = flows.is_symmetric and not symmetric
         space = Space(Metric.LINKS, count, graph=links.both_ways() if folds else links)
         link_loop = _diagonal(distances, count)
-    elif distances.metric == Metric.TABLE:
-        table = distances.lengths
-        symmetric, link_loop = np.array_equal(table, table.T), table.diagonal().copy()
+    elif (table := distances.table) is not None:
+        symmetric, link_loop = (
+            np.array_equal(table, table.T),
+            distances.between(*[np.arange(count)] * 2),
+        )
         folds = flows.is_symmetric and not symmetric
-        space = replace(distances, lengths=table + table.T) if folds else distances
+        space = distances.with_table(table + table.T) if folds else distances
     else:
         symmetric, space, link_loop = True, distances, np.zeros(1, np.int64)
     loop = _diagonal(flows, count)

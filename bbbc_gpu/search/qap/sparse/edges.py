@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ....arrays import Array
-from ....problems.qap.matrix import SparseMatrix, run_starts
+from ....problems.qap.matrix import SparseMatrix
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,9 +57,3 @@ class Edges:
         if len(listing):
             sums[listing] = np.add.reduceat(by_edge, self.first[listing])
         return sums
-
-
-def ranks_in_runs(keys: Array) -> Array:
-    """For each of some sorted keys, how many equal ones come before it."""
-    starts = run_starts(keys)
-    return np.asarray(np.arange(len(keys)) - np.repeat(starts, np.diff(starts, append=len(keys))))

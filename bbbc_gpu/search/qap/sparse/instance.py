@@ -8,12 +8,17 @@ from typing import Any
 import numpy as np
 
 from ....arrays import Array
+from ....errors import InputError
 from ....problems.qap.locations import Tree
-from ....problems.qap.matrix import SparseMatrix
+from ....problems.qap.matrix import SparseMatrix, ranks_in_runs
+from ....problems.qap.zones import Zones
+from ..sites import Sites
 from .edges import Edges
-from .spaces import Metric, Space
+from .linear import cheap_sites
+from .spaces import CACHE_BYTES, Metric, Space
 
 DOUBLING, HOTTEST = 256, 60 * 256  # as in kernels/sparse/heat.cuh
+CACHED_PLACING_WORK, PLACING_WORK = 30, 250  # nanoseconds
 COLDEST = 0.08  # of a small step in cost; a move that adds one then passes once in 6,000 times
 
 
@@ -30,14 +35,48 @@ class Instance:
     space: Space
     terms: int = 1
     placing: SparseMatrix | None = None
+    """The linear term, by facility and site."""
     loops: tuple[Array, Array] | None = None
     """Each facility's flow to itself, and each location's distance from itself."""
     fixed: Array = field(default_factory=lambda: np.zeros((0, 2), np.int64))
     """Rows of a facility and its location."""
+    zones: Zones | None = None
+    sites: Sites | None = None
+    """None where each location is a site of its own."""
+
+    def site_of(self, locations: Array) -> Array:
+        return locations if self.sites is None else self.sites.of(locations)
+
+    @property
+    def site_count(self) -> int:
+        return self.space.count if self.sites is None else len(self.sites.capacity)
 
     @property
     def has_placing(self) -> bool:
         return self.placing is not None or self.loops is not None
+
+    def placing_at(self, facilities: Array, locations: Array) -> Array:
+        """The linear term's entries."""
+        placing, sites = self.placing, self.site_of(locations)
+        assert placing is not None
+        if len(placing.values) == math.prod(placing.shape):
+            return np.asarray(placing.values.reshape(placing.shape)[facilities, sites])
+        return placing.between(facilities, sites)
+
+    @property
+    def placing_work(self) -> int:
+        """What a swap takes for its four entries of the linear term."""
+        if self.placing is None:
+            return 0
+        return CACHED_PLACING_WORK if self.placing.values.nbytes < CACHE_BYTES else PLACING_WORK
+
+    @cached_property
+    def cheap(self) -> SparseMatrix:
+        if self.placing is None:
+            return SparseMatrix.of_array(np.zeros((0, 0), np.int64))
+        location_of = np.full(self.site_count, -1)
+        location_of[self.site_of(np.arange(self.space.count))] = np.arange(self.space.count)
+        return cheap_sites(self.placing, self.zones, location_of)
 
     @cached_property
     def pinned(self) -> Array:
@@ -60,7 +99,7 @@ class Instance:
     @cached_property
     def small_step(self) -> float:
         """What a slight move adds to the cost."""
-        space = self.space
+        space = self.space.of_sites
         if space.graph is not None:
             length = _typical(space.graph.out)
         elif isinstance(space.shape, Tree):
@@ -68,9 +107,7 @@ class Instance:
         elif space.metric == Metric.LATTICE:
             length = 1
         else:
-            some = slice(None, None, len(space.links.other) // 4096 + 1)
-            near = space.between(space.links.ends[some], space.links.other[some])
-            length = _typical(near) / 4
+            length = _typical(space.near_lengths) / 4
         step = _typical(self.flows.out) * length
         if self.placing is not None and not len(self.flows.other):
             return _typical(self.placing.values) / self.space.count
@@ -85,6 +122,7 @@ class Instance:
             "locations": count,
             "terms": self.terms,
             "uniform": bool(uniform),
+            "zones": 1 if self.zones is None else len(self.zones.labels),
             "movables": count - len(self.fixed),
             "most_edges": self.most_edges,
         }
@@ -97,16 +135,24 @@ class Instance:
         linear = count if self.has_placing else 1
         placing = self.placing or SparseMatrix.of_array(np.zeros((0, 0), np.int64))
         loop, link_loop = self.loops or (np.zeros(linear, np.int64),) * 2
-        fields = self.dimensions() | self.space.fields()
+        fields = self.dimensions() | self.space.fields() | self._zone_fields(tour)
+        unused = np.zeros(1, np.int32)
         fields |= {
             "first": flows.first,
             "other": flows.other,
             "out": flows.out,
             "back": flows.back if self.terms == 2 else flows.out[:1],
+            "has_sites": self.sites is not None,
+            "sites": self.site_count,
+            "site": unused if self.sites is None else self.sites.of_location,
+            "site_first": unused if self.sites is None else self.sites.first,
             "has_placing": self.has_placing,
             "placing_first": placing.row_starts(linear),
             "placing_location": placing.columns,
             "placing_cost": placing.values,
+            "cheap_first": self.cheap.row_starts(linear),
+            "placing_work": self.placing_work,
+            "cheap_site": self.cheap.columns,
             "loop": loop,
             "link_loop": link_loop,
             "movable": np.flatnonzero(self.pinned < 0).astype(np.int32),
@@ -124,19 +170,55 @@ class Instance:
             for name, value in fields.items()
         }
 
+    def _zone_fields(self, tour: Array) -> dict[str, Any]:
+        names = "zone", "group", "allowed_first", "allowed_zone", "home"
+        if (zones := self.zones) is None:
+            lists = {"by_zone": tour, "zone_first": np.array([0, len(tour)], np.int32)}
+            return lists | dict.fromkeys(names, np.zeros(1, np.int32)) | {"has_zones": False}
+        zone, allowed = zones.of_location, zones.allowed
+        home = zone[self.completed(np.zeros(0, np.int32))]
+        by_zone = tour[zone[tour].argsort(kind="stable")]
+        first = zone[by_zone].searchsorted(np.arange(len(zones.labels) + 1)).astype(np.int32)
+        arrays = zone, zones.group, allowed.row_starts(), allowed.columns, home
+        lists = {"by_zone": by_zone, "zone_first": first}
+        return lists | dict(zip(names, arrays, strict=True)) | {"has_zones": True}
+
     def completed(self, placed: Array) -> Array:
         """A location for every facility, from those of the first few, where -1 stands for any.
 
-        The fixed facilities get their own, and whoever is left gets what is left.
+        The fixed facilities get their own, and whoever is left gets what is left. One that may not
+        be where it is counts as left.
         """
         p = np.full(self.space.count, -1, np.int32)
         p[: len(placed)] = placed
         p[~self.vacant[p]] = -1
         p[self.fixed[:, 0]] = self.fixed[:, 1]
-        unused = np.ones(len(p), bool)
-        unused[p[p >= 0]] = False
-        p[p < 0] = np.flatnonzero(unused)
+        if self.zones is not None:
+            self._fill_zones(p[: self.facilities], self.zones)
+            p[self.facilities :] = -1
+        p[p < 0] = np.flatnonzero(self._unused(p))
         return p
+
+    def _unused(self, p: Array) -> Array:
+        unused = np.ones(self.space.count, bool)
+        unused[p[p >= 0]] = False
+        return unused
+
+    def _fill_zones(self, p: Array, zones: Zones) -> None:
+        p[~zones.allow(np.arange(len(p)), p)] = -1
+        if (p >= 0).all():
+            return
+        try:
+            wanted = zones.shared_out(np.flatnonzero(p < 0), self._unused(p))
+        except InputError:  # those that have a choice of zones are in the others' way
+            has_choice = np.diff(zones.allowed.row_starts())[zones.group[: len(p)]] > 1
+            p[has_choice & (self.pinned[: len(p)] < 0)] = -1
+            wanted = zones.shared_out(np.flatnonzero(p < 0), self._unused(p))
+        free = self.space.tour[self._unused(p)[self.space.tour]]
+        free = free[zones.of_location[free].argsort(kind="stable")]
+        order = wanted.argsort(kind="stable")
+        places = zones.of_location[free].searchsorted(wanted[order]) + ranks_in_runs(wanted[order])
+        p[np.flatnonzero(p < 0)[order]] = free[places]
 
 
 def _typical(values: Array, share: float = 0.5) -> float:

@@ -2,14 +2,13 @@
 
 from typing import Any
 
-import numpy as np
-
 from ....arrays import Array
 from ....engine.context import Context
 from ....engine.searchable import Builder
 from ....problems.qap.problem import QAP, Assignment
 from ...model import Model
 from ..identity import identity
+from ..sites import Sites
 from . import bound
 from .convert import SparseForm, convert
 from .recipes import recipes, starts_without_kernels
@@ -22,13 +21,15 @@ class SparseModel(SparseSearchable, Model[Assignment]):
     recipes = recipes
 
     def __init__(self, problem: QAP, form: SparseForm, guess: Array | None = None) -> None:
-        converted = convert(problem, form)
+        self._sites = Sites(problem)
+        converted = convert(problem, form, self._sites)
         super().__init__(converted.instance)
         self._problem, self._turned, self.form = problem, form.turned, form.name
         self._guess = guess.T if form.turned and guess is not None else guess
         self.unit, self.rounding = converted.unit, converted.rounding
         self.sign, self.fractional = -1 if problem.maximize else 1, not problem.is_whole
         if self.fractional:
+            self.is_never_negative = not (problem.maximize or problem.has_negative_entries)
             self.cost_tolerance = float(self.rounding) + 1e-9 * problem.cost_ceiling
         self.finishing_seconds = 4e-7 * self.width + 6e-8 * len(self.instance.flows.other)
         if not self.width:  # all is fixed, and the one solution's cost is the whole offset
@@ -50,10 +51,10 @@ class SparseModel(SparseSearchable, Model[Assignment]):
     def decode(self, row: Array) -> Assignment:
         p = row[:-1] if self.width else self.instance.pinned
         return self._problem.assignment(
-            p.argsort() if self._turned else p[: self._problem.shape[0]]
+            p.argsort() if self._turned else self._sites.of(p[: self._problem.shape[0]])
         )
 
     def encode(self, solution: Assignment) -> Array:
-        p = np.asarray(solution.permutation, np.int64)
+        p = self._sites.placed(solution.permutation)
         p = self.instance.completed(p.argsort() if self._turned else p)
         return with_heats(p, [self.fields()["first_heat"]]).ravel()

@@ -17,6 +17,7 @@ from .starts import bisection, builds, cores, growth, multilevel
 
 RELAXING_SHARE = 0.04  # of the budget, for one relaxed start
 LARGEST_CORE, SMALLEST_CORE, NUMPY_CORE = 3000, 200, 600  # locations
+LEAST_BOUND_PART = 20_000  # facilities, with a linear term or zones
 HOST_CORES = 4  # the most that a start's work on the host keeps busy
 # The work of a sweep for a node, an end of an edge, and a path of two edges. They follow from the
 # named costs in kernels/sparse/swap.cuh and match.cuh.
@@ -26,11 +27,13 @@ MATCHING_NODE_WORK, MATCHING_EDGE_WORK, MATCHING_PATH_WORK = 350, 200, 8
 
 def recipes(model: SparseSearchable, budget: Budget) -> Iterator[Recipe]:
     instance, sweep = model.instance, _sweep_work(model.instance)
+    # A facility cannot leave its part, where its cheap sites or its zone may not be.
+    least_part = LEAST_BOUND_PART if instance.placing or instance.zones else LEAST_PART
     anneals = Reheated(
         least_work=600 * sweep,
         longest=2e10,
         fewest_generations=2,  # the second tries other heats and borders
-        most_parts=instance.facilities // LEAST_PART,
+        most_parts=instance.facilities // least_part,
         parted_under=5000 * sweep,
         most_parted=len(builds.PLACING_HEATS),
     )
@@ -113,7 +116,8 @@ def _sweep_work(instance: Instance) -> float:
     degrees = instance.flows.degrees.astype(np.int64)
     if instance.space.graph is None:
         edge_work = PLACING_EDGE_WORK * instance.space.distance_work
-        return float(PLACING_NODE_WORK * instance.facilities + edge_work * degrees.sum() + 1)
+        node_work = PLACING_NODE_WORK + instance.placing_work
+        return float(node_work * instance.facilities + edge_work * degrees.sum() + 1)
     two_steps = degrees @ np.minimum(degrees, LONGEST_LIST)
     one_step = MATCHING_NODE_WORK * instance.facilities + MATCHING_EDGE_WORK * degrees.sum()
     return float(one_step + MATCHING_PATH_WORK * two_steps + 1)

@@ -7,11 +7,10 @@ import numpy as np
 
 from ....arrays import Array
 from ....backends.random import Random, below, bits
-from ....backends.reference import Reference, integer_roots
+from ....backends.reference import Reference
 from ....backends.sequence import rearrangements
-from ....problems.qap.matrix import SparseMatrix, ranges, run_starts
-from .edges import ranks_in_runs
-from .spaces import Metric
+from ....problems.qap.matrix import SparseMatrix, ranges, ranks_in_runs, run_starts
+from .spaces import Metric, between_points
 
 CANDIDATES, LONGEST_LIST = 8, 1024  # as in kernels/sparse/grow.cuh and tally.cuh
 MOST_UNLIKE, NOISE = 768, 32
@@ -44,12 +43,13 @@ class SparseReference(Reference):
                 seeds = np.roll(order, -Random(stream).below(-1, movables)).tolist()
                 listed = (instance["pinned"] >= 0).tolist()
                 order = breadth_first(instance["first"], instance["other"], seeds, listed)
-            tour = instance["tour"].tolist()
-            nearest, taken = tour[:2], []
-            for k, skip in enumerate(below(stream, np.arange(movables), 3).tolist()):
-                nearest += tour[k + 2 : k + 3]
-                taken.append(nearest.pop(min(skip, len(nearest) - 1)))
-            row[order] = taken
+            queues = [own[::-1].tolist() for own in self._zones]
+            homes = instance["home"][order].tolist() if instance["has_zones"] else [0] * movables
+            skips = below(stream, np.arange(movables), 3).tolist()
+            row[order] = [
+                queues[home].pop(-min(1 + skip, len(queues[home])))
+                for home, skip in zip(homes, skips, strict=True)
+            ]
         return rows.astype(np.int32)
 
     def scored(self, rows: Array) -> Array:
@@ -66,28 +66,55 @@ class SparseReference(Reference):
                 costs[some] += self._distances(p[:, others], p[:, ends]) @ instance["back"][edges]
             if instance["has_placing"]:
                 costs[some] += instance["link_loop"][p] @ instance["loop"]
-                costs[some] += self._placing.between(np.arange(count), p).sum(axis=1)
+                costs[some] += self._placing.between(np.arange(count), self._site(p)).sum(axis=1)
         return np.column_stack([costs, np.zeros_like(costs)])
 
     def _distances(self, here: Array, there: Array) -> Array:
         instance, lengths = self.instance, self.instance["lengths"]
+        code = instance["code"]
+        if instance["is_shared"]:
+            here, there, code = self._site(here), self._site(there), instance["site_code"]
         match instance["metric"]:
             case Metric.LINKS:
                 return self._links.between(here, there)
             case Metric.TABLE:
-                return np.asarray(lengths[here, there])
-            case Metric.POINTS:
-                return integer_roots(((lengths[here] - lengths[there]) ** 2).sum(axis=-1))
+                table = instance["short_lengths"] if instance["is_short"] else lengths
+                return np.asarray(table[here, there], np.int64)
+            case Metric.POINTS | Metric.STREETS:
+                return between_points(lengths[here] - lengths[there], instance["metric"])
             case Metric.TREE:
-                return np.asarray(
-                    lengths[np.frexp(instance["code"][here] ^ instance["code"][there])[1]]
-                )
+                return np.asarray(lengths[np.frexp(code[here] ^ code[there])[1]])
         total = np.zeros(here.shape, np.int64)
         for size in instance["axis_size"].tolist():
             gap = abs(here % size - there % size)
             total += np.minimum(gap, size - gap) if instance["wraps"] else gap
             here, there = here // size, there // size
         return total
+
+    def _site(self, locations: Array) -> Array:
+        return (
+            np.asarray(self.instance["site"][locations])
+            if self.instance["has_sites"]
+            else locations
+        )
+
+    @cached_property
+    def _zones(self) -> list[Array]:
+        """The locations of each that are not taken, along the tour."""
+        first = self.instance["zone_first"]
+        return np.split(self.instance["by_zone"][: first[-1]], first[1:-1])
+
+    def _allows(self, facilities: Array, locations: Array) -> Array:
+        instance = self.instance
+        if not instance["has_zones"]:
+            return np.ones(locations.shape, bool)
+        return self._allowed.between(instance["group"][facilities], instance["zone"][locations]) > 0
+
+    @cached_property
+    def _allowed(self) -> SparseMatrix:
+        first, zones = self.instance["allowed_first"], self.instance["allowed_zone"]
+        rows = np.repeat(np.arange(len(first) - 1), np.diff(first))
+        return SparseMatrix((len(first) - 1, self.instance["zones"]), rows, zones, 1 + 0 * zones)
 
     @cached_property
     def _links(self) -> SparseMatrix:
@@ -101,14 +128,28 @@ class SparseReference(Reference):
         first, columns, values = (self.instance[name] for name in names)
         count = self.instance["locations"]
         rows = np.repeat(np.arange(count), np.diff(first))
-        return SparseMatrix((count, count), rows, columns[: len(rows)], values[: len(rows)])
+        return SparseMatrix(
+            (count, max(count, self.instance["sites"])),
+            rows,
+            columns[: len(rows)],
+            values[: len(rows)],
+        )
 
     def moved(self, rows: Array, kinds: Array, keys: Array, failures: int) -> Array:
         movable, moved = self.instance["movable"], rows.copy()
-        if len(movable) > 1:
-            sources = movable[rearrangements(kinds, keys, len(movable))]
-            moved[:, movable] = np.take_along_axis(rows, sources, axis=1)
-        return moved
+        if len(movable) < 2:
+            return moved
+        if self.instance["has_zones"] and failures % 2:
+            pivots = movable[below(keys, 5, len(movable))]
+            for k, (row, pivot) in enumerate(zip(moved, pivots, strict=True)):
+                own = self._zones[self.instance["zone"][row[pivot]]]
+                if len(own) > 1:
+                    sources = rearrangements(kinds[k : k + 1], keys[k : k + 1], len(own))[0]
+                    row[row[:-1].argsort()[own]] = own[sources]
+            return moved
+        sources = movable[rearrangements(kinds, keys, len(movable))]
+        moved[:, movable] = np.take_along_axis(rows, sources, axis=1)
+        return np.where(self._allows(movable, moved[:, movable]).all(1, keepdims=True), moved, rows)
 
     def embedded(self, rows: Array) -> Array:
         return np.asarray(rows * (np.arange(self.width) < self.width - 1))
@@ -122,6 +163,8 @@ class SparseReference(Reference):
             args[name][places] = empty
         for at in range(0, len(places), GROWN_AT_ONCE):
             place, location, support = self._supports(places[at : at + GROWN_AT_ONCE], args)
+            is_allowed = self._allows(args["listed"][place], location)
+            place, location, support = place[is_allowed], location[is_allowed], support[is_allowed]
             starts = run_starts(place)
             if not len(starts):
                 continue

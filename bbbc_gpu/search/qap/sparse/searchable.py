@@ -34,14 +34,14 @@ class SparseSearchable(Searchable):
         count, edges = space.count, len(instance.flows.other)
         self.width = count + 1 if len(instance.fixed) < count else 0
         self.searches = (Swap,) if space.graph is None else (Match,)
-        # A slide shifts whatever is in its way, and knows nothing of a linear term.
-        if space.is_line and not instance.has_placing and not len(instance.fixed):
+        # A slide shifts whatever is in its way, and knows nothing of a linear term or of zones.
+        if space.is_line and not (instance.has_placing or len(instance.fixed) or instance.zones):
             self.searches = (Swap, Shift, Slide)
 
         links = 0 if space.graph is None else len(space.graph.other)
         placings = 0 if instance.placing is None else len(instance.placing.values)
         entries = (4 + 8 * instance.terms) * (edges + links) + 12 * placings
-        self.instance_bytes = entries + 100 * count + space.lengths.nbytes
+        self.instance_bytes = entries + 100 * count + space.of_sites.lengths.nbytes
         edge_work = LINKED_EDGE_WORK if links else EDGE_WORK
         self.evaluation_work = edge_work * edges + NODE_WORK * count + 50
         self.construction_work = LISTING_EDGE_WORK * edges + LISTING_NODE_WORK * count + 50

@@ -69,7 +69,7 @@ BBBC_FN void grow(const Team& team, const SparseQap& qap, const GrowArgs& args, 
       for (int k = own; k < own + CANDIDATES && args.shares[k]; ++k) {
         const int there = args.candidates[k], share = args.shares[k];
         for (int link : walk.second(qap.link_first[there], qap.link_first[there + 1])) {
-          tally.hit(qap.link_other[link], share, count);
+          if (qap.allows(i, qap.link_other[link])) tally.hit(qap.link_other[link], share, count);
         }
       }
     }

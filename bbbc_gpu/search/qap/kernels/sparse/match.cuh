@@ -100,7 +100,7 @@ struct Match {
                             : unit * (by_location.hits[b] + by_facility.hits[j]);
       change -= own + cost_here[j];
       if (qap.has_placing) change += qap.placing_change(i, a, j, b);
-      if (change - most_allowed > best.value || b == a) return;
+      if (change - most_allowed > best.value || b == a || !qap.allows_swap(i, a, j, b)) return;
       if (whole || stretch.place_of(qap, b) >= 0) offer(b, change);
     };
     offer(a, 0);
@@ -116,12 +116,12 @@ struct Match {
     if (b != a) swap(team, i, occupant[b]);
   }
 
-  // Any location of the stretch, or one for which the facility has a linear term.
+  // Any location that it may take, or one at which it is cheap.
   BBBC_FN int wild_location(int i, Random random, int k) const {
-    const int listed =
-        qap.has_placing && k % 2 ? qap.placing_first[i + 1] - qap.placing_first[i] : 0;
-    if (listed) return qap.placing_location[qap.placing_first[i] + random.below(-2 - k, listed)];
-    return qap.tour[stretch.begin + random.below(-2 - k, stretch.size)];
+    const u32 bits = u32(random.bits(-2 - k));
+    int location = qap.has_placing && k % 2 ? qap.any_cheap(i, bits) : -1;
+    if (location < 0 && qap.has_zones) location = qap.any_allowed(i, bits);
+    return location < 0 ? qap.tour[stretch.begin + random.below(-2 - k, stretch.size)] : location;
   }
 
   // What facility i's edges would cost at each location.

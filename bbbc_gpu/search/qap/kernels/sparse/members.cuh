@@ -7,7 +7,7 @@
 #include "spaces.cuh"
 
 struct SparseQap::Scratch {
-  i32 *marks = nullptr, *order = nullptr, *vacant = nullptr;
+  i32 *marks = nullptr, *order = nullptr, *vacant = nullptr, *cursors = nullptr;
   i64* savings = nullptr;
 
   Scratch() = default;
@@ -15,6 +15,7 @@ struct SparseQap::Scratch {
       : marks(arena.take<i32>(qap.locations)),
         order(arena.take<i32>(qap.movables)),
         vacant(arena.take<i32>(qap.movables)),
+        cursors(arena.take<i32>(qap.zones)),
         savings(arena.take<i64>(qap.locations)) {}
 };
 
@@ -46,13 +47,35 @@ BBBC_FN Score rescore(const Team& team, const SparseQap& qap, const i32* old, Sc
   return {before.cost + team.sum(change), 0};
 }
 
+// The move is made among the locations of one zone, whose facilities may all trade places.
+BBBC_FN void move_in_a_zone(const Team& team, const SparseQap& qap, Draw draw, const i32* p,
+                            i32* out, i32* occupant) {
+  const int zone = qap.zone[p[qap.movable[draw.random.below(5, int(qap.movables))]]];
+  const int count = qap.zone_first[zone + 1] - qap.zone_first[zone];
+  if (count < 2) return;
+  for (int i : team.share(int(qap.locations))) occupant[p[i]] = i;
+  team.sync();
+  const i32* own = qap.by_zone + qap.zone_first[zone];
+  const SequenceMove drawn(draw.neighbourhood, draw.random, count);
+  for (int k : team.share(count)) out[occupant[own[k]]] = own[drawn.source(k)];
+  team.sync();
+}
+
+// A move that breaks a zone is refused. As most would, every second try keeps to one zone.
 BBBC_FN void move(const Team& team, const SparseQap& qap, Draw draw, const i32* p, i32* out,
-                  const SparseQap::Scratch&) {
+                  const SparseQap::Scratch& scratch) {
   team.copy(out, p, qap.width);
   if (qap.movables < 2) return;
+  if (qap.has_zones && draw.failures % 2)
+    return move_in_a_zone(team, qap, draw, p, out, scratch.marks);
   const SequenceMove drawn(draw.neighbourhood, draw.random, int(qap.movables));
-  for (int k : team.share(int(qap.movables))) out[qap.movable[k]] = p[qap.movable[drawn.source(k)]];
+  bool breaks = false;
+  for (int k : team.share(int(qap.movables))) {
+    const int i = qap.movable[k], location = out[i] = p[qap.movable[drawn.source(k)]];
+    breaks |= location != p[i] && !qap.allows(i, location);
+  }
   team.sync();
+  if (qap.has_zones && team.any(breaks)) team.copy(out, p, qap.width);
 }
 
 BBBC_FN void embed(const Team& team, const SparseQap& qap, const i32* p, i32* features,
@@ -80,8 +103,8 @@ BBBC_FN void list_breadth_first(const SparseQap& qap, int root, i32* listed, i32
 }
 
 // Nearest neighbour along the tour of the locations: each facility takes the first, second or
-// third that is still free. The paper's rule takes the facilities as they are numbered, and ours
-// breadth first. One thread does it.
+// third that is still free in its home zone. The paper's rule takes the facilities as they are
+// numbered, and ours breadth first. One thread does it.
 BBBC_FN void construct(const Team& team, const SparseQap& qap, const ConstructArgs& args,
                        i64 number, i32* p, const SparseQap::Scratch& scratch) {
   const int movables = int(qap.movables);
@@ -90,14 +113,16 @@ BBBC_FN void construct(const Team& team, const SparseQap& qap, const ConstructAr
   team.fill(listed, qap.locations, 0);
   team.copy(p, qap.pinned, qap.locations);
   team.copy(order, qap.movable, movables);
-  team.copy(vacant, qap.tour, movables);
+  team.copy(vacant, qap.by_zone, movables);
+  team.copy(scratch.cursors, qap.zone_first, qap.zones);
   team.alone([&] {
     if (!args.paper) list_breadth_first(qap, random.below(-1, movables), listed, order);
     for (int k = 0; k < movables; ++k) {
-      for (int skip = lesser(random.below(k, 3), movables - k - 1); skip; --skip) {
-        exchange(vacant[k + skip], vacant[k + skip - 1]);
+      const int zone = qap.has_zones ? qap.home[order[k]] : 0, at = scratch.cursors[zone]++;
+      for (int skip = lesser(random.below(k, 3), qap.zone_first[zone + 1] - at - 1); skip; --skip) {
+        exchange(vacant[at + skip], vacant[at + skip - 1]);
       }
-      p[order[k]] = vacant[k];
+      p[order[k]] = vacant[at];
     }
     return p[qap.locations] = i32(qap.first_heat);
   });

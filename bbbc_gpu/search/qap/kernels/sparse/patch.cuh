@@ -89,7 +89,7 @@ struct Patch {
   }
 
   BBBC_FN void write_kept(const Team& team, const SparseQap& qap, i32* p) const {
-    const bool in_fields = qap.metric == LATTICE || qap.metric == TREE;
+    const bool in_fields = !qap.is_shared && (qap.metric == LATTICE || qap.metric == TREE);
     for (int k : team.share(stretch.size)) {
       p[facility[k]] = in_fields ? location_of_fields(qap, kept_code[k]) : kept_code[k];
     }

@@ -7,13 +7,6 @@
 #include "distances.cuh"
 #include "instance.cuh"
 
-// Takes a number under `limit` off some random bits.
-BBBC_FN int draw_below(u32& bits, int limit) {
-  const u64 scaled = u64(bits) * u32(limit);
-  bits = u32(scaled);
-  return int(scaled >> 32);
-}
-
 BBBC_FN int field_of(const SparseQap& qap, int code, int axis) {
   const int shift = qap.axis_shift[axis];
   return code >> shift & ((1 << (qap.axis_shift[axis + 1] - shift)) - 1);
@@ -89,14 +82,20 @@ struct Listed {
   static constexpr bool may_be_directed = true;
   const SparseQap& qap;
 
-  BBBC_FN i64 distance(int a, int b) const {
-    if (qap.metric == TABLE) return qap.lengths[a * qap.locations + b];
-    i64 square = 0;
+  BBBC_HOT_FN i64 in_table(int a, int b) const {
+    const i64 at = a * qap.sites + b;
+    return qap.is_short ? qap.short_lengths[at] : qap.lengths[at];
+  }
+  BBBC_HOT_FN i64 distance(int a, int b) const {
+    return qap.metric == TABLE ? in_table(a, b) : between_points(a, b);
+  }
+  BBBC_FN i64 between_points(int a, int b) const {
+    i64 sum = 0;
     for (int axis = 0; axis < qap.axes; ++axis) {
       const i64 gap = qap.lengths[a * qap.axes + axis] - qap.lengths[b * qap.axes + axis];
-      square += gap * gap;
+      sum += qap.metric == STREETS ? greater(gap, -gap) : gap * gap;
     }
-    return integer_root(square);
+    return qap.metric == STREETS ? sum : integer_root(sum);
   }
   BBBC_FN int location(int code) const { return code; }
   BBBC_FN int near(int code, int, u32 bits) const {
@@ -105,13 +104,43 @@ struct Listed {
   }
 };
 
-// Calls work(space), so that a hot loop is compiled once for each kind.
 template <class Work>
-BBBC_FN auto with_space(const SparseQap& qap, Work work) {
+BBBC_FN auto with_metric(const SparseQap& qap, Work work) {
   if (qap.metric == TREE) return work(Tree{qap});
   if (qap.metric != LATTICE) return work(Listed{qap});
   if (qap.axes <= 2 && !qap.wraps) return work(Plane(qap));
   return work(Lattice{qap});
+}
+
+// Locations that are as far apart as their sites.
+struct Shared {
+  static constexpr bool may_be_directed = true;
+  const SparseQap& qap;
+
+  BBBC_FN int code_of_site(int location) const { return qap.site_code[qap.site[location]]; }
+  BBBC_HOT_FN i64 distance(int a, int b) const {
+    return qap.metric == TABLE ? Listed{qap}.in_table(qap.site[a], qap.site[b]) : worked_out(a, b);
+  }
+  BBBC_FN i64 worked_out(int a, int b) const {
+    const int here = code_of_site(a), there = code_of_site(b);
+    return with_metric(qap, [&](const auto& sites) { return sites.distance(here, there); });
+  }
+  BBBC_FN int location(int code) const { return code; }
+  // A quarter are at the site itself.
+  BBBC_FN int near(int code, int reach, u32 bits) const {
+    const u32 more = bits * 0x9e3779b1u;
+    if (!draw_below(bits, 4)) return qap.any_at(qap.site[code], bits);
+    const int own = code_of_site(code);
+    const int site =
+        with_metric(qap, [&](const auto& sites) { return sites.near(own, reach, bits); });
+    return site < 0 ? -1 : qap.any_at(site, more);
+  }
+};
+
+// Calls work(space), so that a hot loop is compiled once for each kind.
+template <class Work>
+BBBC_FN auto with_space(const SparseQap& qap, Work work) {
+  return qap.is_shared ? work(Shared{qap}) : with_metric(qap, work);
 }
 
 // What an edge costs between two locations, the first being that of the end that lists it.

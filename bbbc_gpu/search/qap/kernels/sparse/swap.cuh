@@ -20,6 +20,7 @@ struct Swap {
   // Of 32 proposals, 1 goes anywhere, 7 to a neighbour's neighbour, 16 near a neighbour, and 8
   // near where the node is.
   static constexpr int TWO_STEPS = 1, NEAR_NEIGHBOUR = 8, NEAR_ITSELF = 24, WAYS = 32;
+  static constexpr int CHEAP_WAYS = 2;  // that go instead to where the linear term is least
   // Nanoseconds, fitted to runs on meshes and power-law graphs.
   static constexpr int PROPOSAL_WORK = 90, EDGE_WORK = 4;
 
@@ -79,7 +80,8 @@ struct Swap {
       team.sync();
     }
     progress.cost += team.sum(change);
-    progress.evaluations += team.count(judged);
+    judged = team.count(judged);
+    progress.evaluations += judged, progress.work += qap.placing_work * judged;
     progress.work += PROPOSAL_WORK * PROPOSALS + EDGE_WORK * qap.distance_work * team.sum(edges);
   }
 
@@ -94,8 +96,13 @@ struct Swap {
     node -= node < size ? 0 : size;
     const int from = patch.code[node], way = draw_below(choices, WAYS);
 
+    const bool seeks_cheap = qap.has_placing && draw_below(choices, WAYS) < CHEAP_WAYS;
+    const int cheap = seeks_cheap ? qap.any_cheap(patch.facility[node], whereabouts) : -1;
+
     int place;
-    if (way >= TWO_STEPS && degree(node)) {
+    if (cheap >= 0) {
+      place = patch.stretch.place_of(qap, cheap);
+    } else if (way >= TWO_STEPS && degree(node)) {
       const int edge = patch.first[node] + draw_below(choices, degree(node));
       const int neighbour = patch.other[edge], beside = patch.code[neighbour];
       int reach = 1;
@@ -113,8 +120,13 @@ struct Swap {
     } else {
       place = degree(node) || qap.has_placing ? draw_below(whereabouts, size) : -1;
     }
+    if (qap.has_zones && place >= 0) place = within_zones(patch.facility[node], place, whereabouts);
     const int partner = place < 0 ? -1 : patch.node_at[place];
     if (partner < 0 || partner == node) return {node, -1, 0, 0, false};
+    // The partner is named all the same, as the verdict changes if it moves.
+    if (qap.has_zones && !qap.allows(patch.facility[partner], space.location(from))) {
+      return {node, partner, place, 0, false};
+    }
 
     const int to = patch.code[partner];
     i64 change =
@@ -126,6 +138,13 @@ struct Swap {
     }
     return {node, partner, place, change,
             change <= heat.allowance(job.random.exponential(2 * number + 1))};
+  }
+
+  // The place, if the facility may take it, and else one that it may.
+  BBBC_FN int within_zones(int facility, int place, u32 bits) const {
+    if (qap.allows(facility, qap.tour[patch.stretch.begin + place])) return place;
+    const int location = qap.any_allowed(facility, bits * 0x9e3779b1u);
+    return location < 0 ? -1 : patch.stretch.place_of(qap, location);
   }
 
   // What moving a node adds to its edges, but for the one to the node that it trades places with.

@@ -1,7 +1,7 @@
 """The strong starts of a sparse QAP: which comes when, and the heats that each is tried at."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -19,6 +19,7 @@ from ..instance import DOUBLING, HOTTEST, heat_of
 from ..searchable import SparseSearchable, with_heats
 from ..spaces import Metric
 from . import bisection, cores
+from .assignment import assignments
 from .cells import cells_of, overlays
 from .dealing import deal_cells
 from .growth import Growth
@@ -30,7 +31,9 @@ from .multilevel import Multilevel
 MATCHING_HEATS = (0.25, 0.9, 0.5, 1.2)
 PLACING_HEATS = (0.4, 1.2, 0.15, 3.0)
 TREE_HEATS = (0.1, 2.0, 0.5, 4.0)
+WARM_HEATS = (0.05, 0.4, 0.15, 0.8)
 REHEATINGS = (0.5, 1.25)  # in doublings
+LEAST_GAIN = 0.002
 TRIAL_SHARE = 0.5  # of a build's effort, on top of it
 
 
@@ -50,16 +53,37 @@ class Builds:
         self._began = time.monotonic()
 
     def __call__(self, number: int, random: Random) -> Population | None:
+        """The user's solution is searched first, in place of the last of several starts."""
+        context = self._context
+        if context.initial is None:
+            return self._built(number, random)
+        if number:
+            return self._built(number - 1, random)
+        p, start = self._noted(context.initial.row[:-1])
+        warm = self._tried(p, start, self._heats(int(start.costs[0]), 0, WARM_HEATS), random)
+        if context.parameters.builds > 1:
+            return warm
+        cold = self._built(0, random.branch(2))
+        return context.operators.join(context.note(warm), cold) if cold else warm
+
+    def _built(self, number: int, random: Random) -> Population | None:
         if number >= len(self._ways) and not self._has_time(number):
             return None
-        context = self._context
-        operators, parameters = context.operators, context.parameters
         turn, way = divmod(number, len(self._ways))
+        rival = None if self._instance.placing is None else self._noted(self._assigned)
         p, start = min(
             map(self._noted, self._placements(turn, way, random.branch(0))),
             key=lambda pair: pair[1].score(0),
         )
-        heats = self._heats(int(start.costs[0]), turn)
+        if rival and rival[1].score(0) < start.score(0):
+            if turn:
+                return None  # starts that ignore the linear term lose, and this one never varies
+            p, start = rival
+        return self._tried(p, start, self._heats(int(start.costs[0]), turn), random)
+
+    def _tried(self, p: Array, start: Population, heats: list[int], random: Random) -> Population:
+        context = self._context
+        operators, parameters = context.operators, context.parameters
         rows = operators.backend.upload(with_heats(p, heats))
         starts = Population(rows, start.scores.repeat(len(heats), axis=0))
         effort = int(TRIAL_SHARE * self._work) // (len(heats) * parameters.parts)
@@ -95,15 +119,16 @@ class Builds:
         copies = [replace(best, row=row) for row in with_heats(best.row[:-1], heats)]
         return operators.join(operators.upload(copies), found)
 
-    def _heats(self, cost: int, turn: int) -> list[int]:
+    def _heats(self, cost: int, turn: int, factors: Sequence[float] = ()) -> list[int]:
         """For a population, and at least two. They go on from those of the last such start."""
         flows, space = self._instance.flows, self._instance.space
-        factors = TREE_HEATS if isinstance(space.shape, Tree) else PLACING_HEATS
+        usual = TREE_HEATS if isinstance(space.shape, Tree) else PLACING_HEATS
         edge_cost = 2 * abs(cost) / max(len(flows.other), 1)
         if space.graph is not None:
-            factors = MATCHING_HEATS
+            usual = MATCHING_HEATS
             edge_cost = _root_mean_square(flows) * _root_mean_square(space.graph)
         edge_cost = max(edge_cost, self._instance.small_step)
+        factors = factors or usual
         count = max(self._context.parameters.population, 2)
         numbers = range(turn * count, (turn + 1) * count)
         return [heat_of(edge_cost * factors[k % len(factors)]) for k in numbers]
@@ -129,6 +154,17 @@ class Builds:
                 yield p
         elif (theirs := cells_of(space.graph)) is not None:
             yield from overlays(ours, theirs)
+
+    @cached_property
+    def _assigned(self) -> Array:
+        """Its rounds end with the first that gains little."""
+        found: list[tuple[int, Array]] = []
+        for p in assignments(self._instance, Random(0)):
+            cost = int(self._noted(p)[1].costs[0])
+            found.append((cost, p))
+            if len(found) > 2 and found[-2][0] - cost < LEAST_GAIN * abs(cost):
+                break
+        return min(found, key=lambda pair: pair[0])[1]
 
     @cached_property
     def _growth(self) -> Growth:

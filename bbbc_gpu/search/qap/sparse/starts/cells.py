@@ -14,7 +14,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from .....arrays import Array
-from ..edges import Edges, ranks_in_runs
+from .....problems.qap.matrix import ranks_in_runs
+from ..edges import Edges
 
 ROOTS = 5  # inner nodes that are tried as the origin
 LEAST_LOCATED = 0.98  # of the nodes

@@ -7,10 +7,10 @@ import numpy as np
 
 from .....arrays import Array
 from .....backends.random import Random, below
-from .....problems.qap.matrix import SparseMatrix
+from .....problems.qap.matrix import SparseMatrix, ranks_in_runs
 from ...doublings import logarithm
 from ...pairing import partners
-from ..edges import Edges, ranks_in_runs
+from ..edges import Edges
 
 NOISE = 100  # in an edge's rating, in 256ths of a doubling; it makes each start another
 LEAST_MERGED = 0.7  # of the nodes; with fewer, those that share a neighbour are merged too

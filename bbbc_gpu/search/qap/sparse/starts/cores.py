@@ -51,7 +51,7 @@ def relaxed(
     linear = None
     if instance.placing is not None:
         # With one term, both matrices hold an edge each way, and the cost counts it only once.
-        linear = instance.placing.between(facilities[:, None], locations) * (3.0 - instance.terms)
+        linear = instance.placing_at(facilities[:, None], locations) * (3.0 - instance.terms)
     fixed = zip(
         facilities.searchsorted(held[:, 0]), locations.searchsorted(held[:, 1]), strict=True
     )

@@ -20,7 +20,7 @@ from ...doublings import logarithm, power
 from ...pairing import assigned
 from ..instance import Instance
 from ..reference import CANDIDATES, LONGEST_LIST
-from .signatures import most_alike, most_prominent, most_unusual, signatures
+from .signatures import UNLIKE, most_alike, most_prominent, most_unusual, signatures
 
 FEATURES = 3  # as in kernels/sparse/grow.cuh
 WHOLE_SHARE, LEAST_SHARE = 256, 4
@@ -93,10 +93,13 @@ class Growth:
         seeds = pick(ours, (instance.pinned < 0) & (instance.flows.degrees > 0), wanted)
         sites = pick(theirs, instance.vacant & (self._links.degrees > 0), 2 * wanted + 200)
         if kept := min(CANDIDATES, len(sites)) * bool(len(seeds)):
-            nearest, gaps = most_alike(ours[seeds], theirs[sites], kept)
+            zones = instance.zones
+            may_pair = (lambda some: zones.allow(seeds[some, None], sites)) if zones else None
+            nearest, gaps = most_alike(ours[seeds], theirs[sites], kept, may_pair)
             weights = power(np.maximum(-SEED_SHARPNESS * (gaps - gaps[:, :1]), -4096))
             candidates[seeds, :kept] = sites[nearest]
             shares[seeds, :kept] = WHOLE_SHARE * weights / weights.sum(axis=1, keepdims=True)
+            shares[seeds, :kept] *= gaps < UNLIKE
         return candidates, shares
 
     def _has_support(self, shares: Array) -> Array:

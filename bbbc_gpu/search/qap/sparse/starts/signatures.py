@@ -1,5 +1,7 @@
 """Structural signatures: a few numbers for each node, which its counterpart should share."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from .....arrays import Array
@@ -8,6 +10,7 @@ from ..edges import Edges
 
 ROUNDS = 4
 CELLS_AT_ONCE = 2**18
+UNLIKE = 2**20  # a gap that no two signatures have
 
 
 def signatures(graph: Edges) -> Array:
@@ -37,13 +40,17 @@ def most_unusual(signature: Array, eligible: Array, count: int) -> Array:
     return nodes[np.argsort(-oddities, kind="stable")[:count]]
 
 
-def most_alike(ours: Array, theirs: Array, count: int) -> tuple[Array, Array]:
+def most_alike(
+    ours: Array, theirs: Array, count: int, may_pair: Callable[[slice], Array] | None = None
+) -> tuple[Array, Array]:
     """For each of our signatures, which of theirs are closest, and how far off those are."""
     nearest, at_once = [], max(CELLS_AT_ONCE // len(theirs), 1)
     for at in range(0, len(ours), at_once):
         gaps = sum(
             np.abs(x[:, None] - y) for x, y in zip(ours[at : at + at_once].T, theirs.T, strict=True)
         )
+        if may_pair:
+            gaps = np.where(may_pair(slice(at, at + at_once)), gaps, UNLIKE)
         # Of equal ones each takes those of about its own rank, so that twins spread out.
         ahead = (np.arange(len(theirs)) - np.arange(at, at + len(np.asarray(gaps)))[:, None]) % len(
             theirs

@@ -1,0 +1,158 @@
+"""Which locations each facility may take, and how many facilities each location holds."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Array
+from ...errors import InputError
+from ..numbers import first_where, has_fraction, is_missing, numeric_array
+from .matrix import SparseMatrix
+
+ANYWHERE = 0  # the group that may take every location
+MOST_NAMED = 5  # zones in a message
+
+
+@dataclass(frozen=True)
+class Members:
+    """The facilities, or the locations."""
+
+    role: str
+    count: int
+    names: Sequence[Hashable] | None
+
+    def name(self, number: int) -> str:
+        return f"{self.role} {number if self.names is None else self.names[number]}"
+
+    def each(self, given: Any, what: str, default: Any) -> list[Any]:
+        """From a value for each in turn, or from a dict or a Series by name."""
+        if hasattr(given, "iloc") and list(given.index) != list(range(len(given))):
+            given = given.to_dict() if self.names is not None else given
+        if isinstance(given, Mapping):
+            known = dict.fromkeys(range(self.count) if self.names is None else self.names, default)
+            for name in (name for name in given if name not in known):
+                raise InputError(f"{what} names the {self.role} {name!r}, and there is no such one")
+            return list((known | dict(given)).values())
+        if isinstance(given, str | set | frozenset) or not isinstance(given, Iterable):
+            raise InputError(f"{what} needs a list with an entry for each {self.role}")
+        listed = given.tolist() if hasattr(given, "tolist") else list(given)
+        if len(listed) != self.count:
+            raise InputError(
+                f"{what} needs an entry for each {self.role}, which makes {self.count:,}, and has"
+                f" {len(listed):,}"
+            )
+        return list(listed)
+
+
+def capacities(given: Any, locations: Members, facilities: int) -> Array | None:
+    """None where each location holds one. None holds more than there are facilities."""
+    if given is None:
+        return None
+    each = given if isinstance(given, Real) else locations.each(given, "capacity", 1)
+    values = numeric_array(each, "capacity")
+    if values.ndim > 1:
+        raise InputError("capacity must be one number, or one for each location")
+    values = np.broadcast_to(values, locations.count)
+    first_where(
+        (values < 0) | has_fraction(values),
+        lambda k: InputError(
+            f"the capacity of {locations.name(k)} must be a whole number from 0, not {values[k]}"
+        ),
+    )
+    values = np.minimum(values, np.int64(max(facilities, 1))).astype(np.int64)
+    return None if (values == 1).all() else values
+
+
+@dataclass(frozen=True, eq=False)
+class Zones:
+    """Facilities with the same labels make a *group*."""
+
+    labels: Sequence[Hashable]
+    """By zone. Locations without a label make the zone None."""
+    of_location: Array
+    group: Array
+    """By facility."""
+    allowed: SparseMatrix
+    """An entry for each group and each zone that it may take."""
+
+    @classmethod
+    def of(cls, given: Any, facilities: Members, locations: Members) -> "Zones | None":
+        """None where all facilities may go anywhere."""
+        if given is None:
+            return None
+        if not isinstance(given, tuple | list) or len(given) != 2:
+            raise InputError("zones must be a pair: the facilities' labels, and the locations'")
+        number: dict[Hashable, int] = {}
+
+        def zone(label: Any) -> int:
+            if not isinstance(label, Hashable) or isinstance(label, frozenset):
+                raise InputError(f"zones: {label!r} is not one label, such as a name or a number")
+            return number.setdefault(None if is_missing(label) else label, len(number))
+
+        of_location = [zone(label) for label in locations.each(given[1], "zones", None)]
+        groups: dict[tuple[int, ...], int] = {(): ANYWHERE}
+
+        def group(k: int, own: Any) -> int:
+            is_several = isinstance(own, set | frozenset | list | np.ndarray) or (
+                isinstance(own, tuple) and own not in number
+            )
+            if not is_several:
+                return ANYWHERE if is_missing(own) else groups.setdefault((zone(own),), len(groups))
+            if not len(own):
+                raise InputError(f"zones: {facilities.name(k)} has no label; None means anywhere")
+            zones = {zone(label) for label in sorted(own, key=str)}
+            return groups.setdefault(tuple(sorted(zones)), len(groups))
+
+        of_facility = [group(*x) for x in enumerate(facilities.each(given[0], "zones", None))]
+        if len(groups) == 1:
+            return None
+        lists = [range(len(number)), *list(groups)[1:]]
+        rows = np.arange(len(lists)).repeat([len(own) for own in lists])
+        shape, zones = (len(lists), len(number)), np.array([z for own in lists for z in own])
+        allowed = SparseMatrix.of_entries(shape, rows, zones, np.ones_like(rows))
+        return cls(
+            list(number), np.array(of_location, np.int32), np.array(of_facility, np.int32), allowed
+        )
+
+    def allow(self, facilities: Array, locations: Array) -> Array:
+        return self.allowed.between(self.group[facilities], self.of_location[locations]) > 0
+
+    def shared_out(self, facilities: Array, free: Array) -> Array:
+        """A zone for each of these facilities, given how many more each location holds.
+
+        Raises InputError, naming the zones that are short.
+        """
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import breadth_first_order, maximum_flow
+
+        (groups, zones), allowed = self.allowed.shape, self.allowed
+        need = np.bincount(self.group[facilities], minlength=groups)
+        room = np.bincount(self.of_location, free, zones).astype(np.int64)
+        source, sink = groups + zones, groups + zones + 1
+        ends = np.r_[np.full(groups, source), allowed.rows, groups + np.arange(zones)]
+        others = np.r_[np.arange(groups), groups + allowed.columns, np.full(zones, sink)]
+        limits = np.r_[need, need[allowed.rows] + 1, np.minimum(room, len(facilities))]
+        arcs = tuple(x.astype(np.int32) for x in (ends, others))
+        network = csr_array((limits.astype(np.int32), arcs), (sink + 1,) * 2)
+        flow = maximum_flow(network, source, sink).flow
+        amounts = np.asarray(flow[arcs]).ravel()
+        if (is_unmet := amounts[:groups] < need).any():
+            # All that a facility without a place could push aside are in zones that are full.
+            spare = (network - flow)[:source, :source] > 0
+            reached = breadth_first_order(spare, is_unmet.argmax(), return_predecessors=False)
+            full = np.sort(reached[reached >= groups]) - groups
+            raise self._shortage(full, room[full].sum(), need[reached[reached < groups]].sum())
+        found = np.empty(len(facilities), np.int32)
+        by_group = self.group[facilities].argsort(kind="stable")
+        found[by_group] = allowed.columns.repeat(amounts[groups:-zones])
+        return found
+
+    def _shortage(self, zones: Array, room: int, need: int) -> InputError:
+        names = ", ".join(repr(self.labels[zone]) for zone in zones[:MOST_NAMED])
+        names += f" and {len(zones) - MOST_NAMED:,} more" * (len(zones) > MOST_NAMED)
+        subject = f"zone {names} has" if len(zones) == 1 else f"the zones {names} have"
+        who = "facility has" if need == 1 else "facilities have"
+        return InputError(f"{subject} room for {room:,}, but {need:,} {who} nowhere else to go")
