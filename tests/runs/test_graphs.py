@@ -78,11 +78,12 @@ def test_irregular_instances_are_searched_on_a_card_as_on_the_cpu(card, instance
 
 @pytest.mark.emulated
 @settings(max_examples=20, phases=[Phase.generate])
-@given(zoned_qaps(locations=12, facilities=24), st.integers(1, 2))
-def test_zones_and_capacities_are_searched_on_a_card_as_on_the_cpu(card, zoned, parts):
-    model, report = model_of(zoned.problem(), zoned.search), Report()
+@given(zoned_qaps(locations=12, facilities=24), st.integers(1, 2), st.booleans())
+def test_zones_and_capacities_are_searched_on_a_card_as_on_the_cpu(card, zoned, parts, is_sparse):
+    search = zoned.search if is_sparse else ("tabu", "anneal")[parts - 1]
+    model, report = model_of(zoned.problem(), search), Report()
     assume(model.width)
-    changes = {"search": zoned.search, "parts": parts, "effort": 25_000, "builds": 1}
+    changes = {"search": search, "parts": parts, "effort": 25_000, "builds": 1}
     for settings_ in (SEARCH | changes | {"recombine": True}, PAPER):
         compare(cuda.CudaBackend(), model, Parameters().updated(settings_), report)
     assert not report.mismatched

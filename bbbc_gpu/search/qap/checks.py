@@ -12,6 +12,8 @@ from ...problems.qap.matrix import SparseMatrix
 from ...problems.qap.problem import QAP
 from ..model import SelfCheck
 
+ZONES = [None, 0, 1, {0, 2}, 0] * 3 + [1, 2, None, 0], np.arange(19) % 3
+
 
 def stand_in(search: str) -> QAP:
     if search in ("tabu", "anneal"):
@@ -34,6 +36,7 @@ def self_checks() -> Iterator[SelfCheck]:
     relaxing = {"search": "none", "recombine": False, "builds": 1, "relaxed": 19}
     yield sample(35, 1), searches
     yield QAP(a[:17, :17], b, linear=linear[:17]), [searches[0], relaxing]
+    yield QAP(a[:12, :12], b[:9, :9], zones=(ZONES[0][:12], ZONES[1][:9]), capacity=2), searches
     yield QAP(a << 22, b, linear=linear), [*searches, relaxing]
     yield from _sparse_checks(a, b, linear)
 
@@ -52,9 +55,8 @@ def _sparse_checks(a: Array, b: Array, linear: Array) -> Iterator[SelfCheck]:
     yield QAP(graph, Locations.tree([3, 7], [1, 9])), [swap | {"builds": 1}]
     yield QAP(graph, Locations.points(linear[:, :2])), [swap]
     yield QAP(thin, b, linear=linear), [swap]
-    zones = [None, 0, 1, {0, 2}, 0] * 3 + [1, 2, None, 0], np.arange(19) % 3
     streets = Locations.points(linear[:, :2], metric="manhattan")
-    yield QAP(graph, streets, linear=linear, zones=zones, capacity=np.arange(19) % 4), [swap]
+    yield QAP(graph, streets, linear=linear, zones=ZONES, capacity=np.arange(19) % 4), [swap]
     yield QAP(graph, links + links.T > 0, maximize=True), [match | {"builds": 2, "relaxed": 12}]
-    zoned = QAP(thin, links, linear=linear, fixed=fixed, zones=zones, capacity=2)
+    zoned = QAP(thin, links, linear=linear, fixed=fixed, zones=ZONES, capacity=2)
     yield zoned, [match | {"parts": 2, "builds": 1}]

@@ -7,7 +7,7 @@ from ...problems.qap.problem import MOST_FACILITIES, QAP, Assignment, values_of
 from ...problems.qap.whole import SCALED_CEILING, magnitude, total_magnitude
 from ..model import Model
 from .dense.instance import MOST_POOLED
-from .dense.model import DenseModel
+from .dense.model import BARRING_ROOM, DenseModel
 from .sparse.convert import SparseForm, is_sparse
 from .sparse.model import SparseModel
 from .sparse.searchable import SPARSE_SEARCHES
@@ -33,8 +33,13 @@ def model_of(problem: QAP, name: str | None) -> Model[Assignment]:
 
 
 def _may_be_dense(problem: QAP) -> bool:
-    """Only the sparse form's searches know zones. They take a dense matrix as a graph too."""
-    return max(problem.room, problem.shape[1]) <= MOST_FACILITIES and problem.zones is None
+    if (
+        problem.zones
+        and problem.is_whole
+        and BARRING_ROOM * problem.largest_number > SCALED_CEILING
+    ):
+        return False
+    return max(problem.room, problem.shape[1]) <= MOST_FACILITIES
 
 
 def _sparse_form(problem: QAP, name: str | None) -> SparseForm | None:
@@ -53,7 +58,7 @@ def _sparse_form(problem: QAP, name: str | None) -> SparseForm | None:
     if sparse_flows:
         is_matching = name == "match" if asked else sparse_distances
         return SparseForm(matching=sites > MOST_FACILITIES or is_matching)
-    if sparse_distances and facilities == sites and problem.capacity is None:
+    if sparse_distances and facilities == sites and problem.capacity is None and not problem.zones:
         return SparseForm(matching=False, turned=True)
     return None
 

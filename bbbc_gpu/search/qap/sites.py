@@ -2,11 +2,14 @@
 is a *site*, and has that many of the searches' locations, which are numbered site by site.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...arrays import Array
 from ...problems.qap.matrix import ranks_in_runs
 from ...problems.qap.problem import QAP
+from ...problems.qap.zones import Zones
 
 
 class Sites:
@@ -22,6 +25,11 @@ class Sites:
 
     def of(self, locations: Array) -> Array:
         return self.of_location[locations] if self.are_shared else locations
+
+    def zones_of_locations(self, zones: Zones | None) -> Zones | None:
+        if zones is None or not self.are_shared:
+            return zones
+        return replace(zones, of_location=zones.of_location[self.of_location])
 
     def locations_at(self, sites: Array) -> Array:
         """Those who share a site get its locations in turn."""

@@ -27,7 +27,7 @@ QUICK = {"effort": 300_000, "builds": 2, "build_effort": 100_000}
 @given(zoned_qaps())
 def test_every_mix_reaches_the_optimum_in_each_form(zoned):
     best = (max if zoned.maximize else min)(zoned.costs())
-    for parameters in (QUICK | {"search": zoned.search}, QUICK):
+    for parameters in (QUICK | {"search": zoned.search}, QUICK, QUICK | {"search": "anneal"}):
         result = bbbc.solve(zoned.problem(), generations=8, seed=1, parameters=parameters)
         assert zoned.holds(result.solution.permutation)
         assert result.cost == zoned.cost(result.solution.permutation) == best
@@ -35,11 +35,11 @@ def test_every_mix_reaches_the_optimum_in_each_form(zoned):
 
 
 @settings(max_examples=200)
-@given(zoned_qaps())
-def test_the_bound_is_true(zoned):
-    model = model_of(zoned.problem(), zoned.search)
+@given(zoned_qaps(), st.booleans())
+def test_the_bound_is_true(zoned, is_sparse):
+    model = model_of(zoned.problem(), zoned.search if is_sparse else "dense")
     assume(model.width)
-    assert model.lower_bound(1) <= min(model.sign * cost for cost in zoned.costs())
+    assert model.lower_bound(1) + model.offset <= min(model.sign * cost for cost in zoned.costs())
 
 
 @settings(max_examples=150)
@@ -75,9 +75,10 @@ def test_no_construction_or_move_breaks_a_zone(zoned, key, is_sparse):
             assert model.decode(model.encode(solution)) == solution
 
 
-@given(zoned_qaps(locations=14, facilities=30), st.sampled_from(["paper", "best"]))
-def test_each_launch_of_the_operators_and_starts_equals_its_twin(zoned, construction):
-    model, report = model_of(zoned.problem(), zoned.search), Report()
+@settings(max_examples=80)
+@given(zoned_qaps(locations=14, facilities=30), st.sampled_from(["paper", "best"]), st.booleans())
+def test_each_launch_of_the_operators_and_starts_equals_its_twin(zoned, construction, is_sparse):
+    model, report = model_of(zoned.problem(), zoned.search if is_sparse else "dense"), Report()
     assume(model.width)
     changes = PAPER | {"construction": construction, "builds": 4, "relaxed": 20}
     compare(CpuBackend(2), model, Parameters().updated(changes), report)
@@ -85,9 +86,9 @@ def test_each_launch_of_the_operators_and_starts_equals_its_twin(zoned, construc
     assert not report.mismatched
 
 
-@given(zoned_qaps(locations=14, facilities=30), st.integers(2, 4))
-def test_parts_keep_the_zones_too(zoned, parts):
-    parameters = QUICK | {"search": zoned.search, "parts": parts}
+@given(zoned_qaps(locations=14, facilities=30), st.integers(2, 4), st.booleans())
+def test_parts_keep_the_zones_too(zoned, parts, is_sparse):
+    parameters = QUICK | {"search": zoned.search if is_sparse else "anneal", "parts": parts}
     result = bbbc.solve(zoned.problem(), generations=2, seed=1, parameters=parameters)
     assert zoned.holds(result.solution.permutation)
 
@@ -116,12 +117,12 @@ def test_a_checkpoint_goes_on_as_an_unbroken_run_and_only_with_the_same_zones(tm
 
 
 @pytest.mark.parametrize("capacity", [None, 3])
-def test_a_linear_term_that_outweighs_the_flows_is_no_worse_than_its_own_optimum(capacity):
+def test_a_linear_term_that_outweighs_the_flows_ends_under_its_own_optimum(capacity):
     rent = np.random.default_rng(1).integers(0, 10**5, (600, 25 * 25 // (capacity or 1) + 2))
     problem = bbbc.QAP(mesh(20, 30), L.line(rent.shape[1]), linear=rent, capacity=capacity)
     alone = linear_sum_assignment(rent.repeat(capacity or 1, axis=1))[1] // (capacity or 1)
     result = bbbc.solve(problem, generations=1, seed=1, parameters=QUICK)
-    assert result.cost < problem.cost(bbbc.Assignment(alone.tolist()))
+    assert result.cost < 0.98 * problem.cost(bbbc.Assignment(alone.tolist()))
 
 
 def test_a_given_solution_is_searched_before_any_strong_start(monkeypatch):

@@ -1,6 +1,7 @@
 """A dense QAP in whole numbers, and its struct in kernels/qap.cuh."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +11,9 @@ from ....arrays import Array
 from ....backends.base import aligned_empty
 from ....engine.searchable import Searchable
 from ....problems.qap.whole import WholeQap, is_symmetric, magnitude, row_totals
+from ....problems.qap.zones import Zones
 from ..sparse.starts.lattices import lattice_rows
+from ..zoning import zone_fields
 from .coarse import Coarse
 from .geometry import Geometry
 
@@ -21,7 +24,9 @@ CONSTRUCTION_WORK = 4  # for an entry of the distances; an evaluation takes 1/2
 class DenseInstance(Searchable):
     """Fixed facilities become a linear term, and spare locations get facilities without flows."""
 
-    def __init__(self, whole: WholeQap, fixed: Mapping[int, int], maximized: bool) -> None:
+    def __init__(
+        self, whole: WholeQap, fixed: Mapping[int, int], maximized: bool, zones: Zones | None = None
+    ) -> None:
         self._fixed, self.maximized = fixed, maximized
         self.free = np.setdiff1d(np.arange(len(whole.a)), list(fixed))
         """The facilities that are not fixed."""
@@ -36,6 +41,10 @@ class DenseInstance(Searchable):
         self._b_symmetric = is_symmetric(self.b)
         self._a_symmetric = is_symmetric(self.a)
         self.terms = 1 if self._a_symmetric or self._b_symmetric else 2
+        self.zones: Zones | None = None
+        self._breach = 2**63 - 1
+        if zones is not None and n:
+            self._bar_zones(zones)
         self.pitch = -(-n // 16) * 16
         self.value = np.dtype(np.int32 if self._largest_change() < 2**31 - 1 else np.int64)
 
@@ -64,6 +73,16 @@ class DenseInstance(Searchable):
         spare = n - len(free)
         self.a, self.b = np.pad(a, (0, spare)) if spare else a, b
         self.linear = np.pad(sum(extra[1:], extra[0]), ((0, spare), (0, 0))) if extra else None
+
+    def _bar_zones(self, zones: Zones) -> None:
+        groups = np.pad(zones.group[self.free], (0, self.width - len(self.free)))
+        self.zones = replace(zones, of_location=zones.of_location[self.places], group=groups)
+        self._breach, every = 2 * int(self._largest_change()) + 2, np.arange(self.width)
+        kinds, kind = np.unique(groups, return_index=True, return_inverse=True)[1:]
+        is_allowed = self.zones.allow(kinds[:, None], every)[kind]
+        self.linear = np.where(
+            is_allowed, 0 if self.linear is None else self.linear, 2 * self._breach
+        )
 
     def _largest_change(self) -> float:
         """A bound on every entry of the kernels' matrices, and on what one swap can change."""
@@ -112,26 +131,33 @@ class DenseInstance(Searchable):
         location_class = _classes(distance[:, :, :n], None if plain else linear.T[:n])
         spread = int(distance.max(initial=0)) - int(distance.min(initial=0))
         narrow = self.value == np.int32 and max(magnitude(flow), spread) < 2**15
-        return self.dimensions() | {
-            "flow": flow,
-            "distance": distance,
-            "linear": linear,
-            "linear_pitch": 0 if plain else self.pitch,
-            "facility_class": _classes(flow[:, :, :n], None if plain else self.linear),
-            "location_class": location_class,
-            "alike_locations": len(np.unique(location_class)) < n,
-            "narrow": narrow,
-            "flow_pairs": _paired_rows(flow) if narrow else np.zeros(1, np.int32),
-        }
+        every = np.arange(n, dtype=np.int32)
+        return (
+            self.dimensions()
+            | zone_fields(self.zones, every, every)
+            | {
+                "breach": self._breach,
+                "flow": flow,
+                "distance": distance,
+                "linear": linear,
+                "linear_pitch": 0 if plain else self.pitch,
+                "facility_class": _classes(flow[:, :, :n], None if plain else self.linear),
+                "location_class": location_class,
+                "alike_locations": len(np.unique(location_class)) < n,
+                "narrow": narrow,
+                "flow_pairs": _paired_rows(flow) if narrow else np.zeros(1, np.int32),
+            }
+        )
 
     @cached_property
     def lattice_rows(self) -> list[Array]:
-        return lattice_rows(self.a, self.b, len(self.free))
+        return [] if self.zones else lattice_rows(self.a, self.b, len(self.free))
 
     @cached_property
     def coarse(self) -> Coarse | None:
         """A maximised QAP is mostly a matching, for which the relaxation is the better start."""
-        return None if self.maximized else Coarse.of(WholeQap(self.a, self.b, self.linear))
+        is_apt = not (self.maximized or self.zones)
+        return Coarse.of(WholeQap(self.a, self.b, self.linear)) if is_apt else None
 
     @cached_property
     def geometry(self) -> Geometry | None:

@@ -17,6 +17,7 @@ from .grouped import GroupedBuilds
 from .recipes import recipes
 from .searchable import DenseSearchable
 
+BARRING_ROOM = 256  # times a cost, for what bars a facility from a zone
 FINISHING_SECONDS = 4e-9  # for a pair of facilities
 
 
@@ -34,14 +35,17 @@ class DenseModel(DenseSearchable, Model[Assignment]):
         ceiling = cost_ceiling(a, b, linear)
         if problem.maximize:
             self.sign, a, linear = -1, negated(a), None if linear is None else negated(linear)
-        self._whole = whole = as_whole(a, b, linear, len(a), ceiling)
+        self._whole = whole = as_whole(
+            a, b, linear, len(a), ceiling * (BARRING_ROOM if problem.zones else 1)
+        )
         self.unit, self.rounding = whole.unit, whole.rounding
         self.fractional = not problem.is_whole
         if self.fractional:
             self.is_never_negative = not (problem.maximize or problem.has_negative_entries)
             self.cost_tolerance = float(self.rounding) + 1e-9 * ceiling
         self._problem = problem
-        super().__init__(whole, dict(sites.fixed.tolist()), problem.maximize)
+        zones = sites.zones_of_locations(problem.zones)
+        super().__init__(whole, dict(sites.fixed.tolist()), problem.maximize, zones)
         if guess is not None:  # only the relaxation can follow it
             self.coarse = None
         self.finishing_seconds = FINISHING_SECONDS * self.width**2
@@ -58,7 +62,7 @@ class DenseModel(DenseSearchable, Model[Assignment]):
     def starts(self, context: Context) -> Builder | None:
         """They follow from the parameters, which a checkpoint keeps and a user may pass on."""
         build: Builder | None = None
-        if self.locations <= most_locations(context.parameters):
+        if self.locations <= most_locations(context.parameters) and not self.zones:
             whole, fixed = self._whole, self._fixed
             relaxation = Relaxation(context, whole.a, whole.b, whole.linear, fixed, self.guess)
             build = DenseBuilds(context, relaxation, self._row, round_work(self), polish_for(self))

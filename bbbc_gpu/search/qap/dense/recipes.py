@@ -123,7 +123,7 @@ def _descents(qap: DenseInstance) -> Pooled:
 
 
 def _relaxed_start(qap: DenseInstance, budget: Budget) -> Starts | None:
-    if not LEAST_RELAXED <= qap.width <= qap.locations <= relaxation.MOST_RELAXED:
+    if qap.zones or not LEAST_RELAXED <= qap.width <= qap.locations <= relaxation.MOST_RELAXED:
         return None
     polish, host_work = polish_for(qap), relaxation.ROUND_WORK
     one_round = budget.in_turns(round_work(qap) - host_work, host_work)

@@ -6,6 +6,7 @@ from ....arrays import Array
 from ....backends.random import below, bits
 from ....backends.reference import Reference
 from ....backends.sequence import rearrangements
+from ..zoning import moved_in_a_zone
 
 
 class QapReference(Reference):
@@ -14,11 +15,15 @@ class QapReference(Reference):
         distance, far = self.instance["distance"][0, :, :n], np.iinfo(np.int64).max
         rows = np.empty((len(numbers), n), np.int32)
         taken = np.zeros(rows.shape, bool)
-        rows[:, 0] = below(keys, 0, n)
+        first, zone = self.instance["zone_first"], np.broadcast_to(self.instance["zone"], n)
+        home = np.broadcast_to(self.instance["home"][numbers % self.instance["homes"]], rows.shape)
+        draws = (bits(keys, 0) >> np.uint64(32)).astype(np.int64) * np.diff(first)[home[:, 0]] >> 32
+        rows[:, 0] = self.instance["by_zone"][first[home[:, 0]] + draws]
         for i in range(1, n):
             taken[members, rows[:, i - 1]] = True
-            lengths = np.where(taken, far, distance[rows[:, i - 1]].astype(np.int64))
-            skips = np.minimum(below(keys, i, 3), n - i - 1)
+            is_closed = taken | (zone != home[:, i, None])
+            lengths = np.where(is_closed, far, distance[rows[:, i - 1]].astype(np.int64))
+            skips = np.minimum(below(keys, i, 3), n - 1 - is_closed.sum(axis=1))
             for skip in range(2):
                 skipping = members[skips > skip]
                 lengths[skipping, lengths[skipping].argmin(axis=1)] = far
@@ -42,7 +47,14 @@ class QapReference(Reference):
     def moved(self, rows: Array, kinds: Array, keys: Array, failures: int) -> Array:
         if self.width < 2:
             return rows
-        return np.take_along_axis(rows, rearrangements(kinds, keys, self.width), axis=1)
+        instance, every = self.instance, np.arange(self.width)
+        if instance["has_zones"] and failures % 2:
+            return moved_in_a_zone(instance, rows, every, kinds, keys)
+        moved = np.take_along_axis(rows, rearrangements(kinds, keys, self.width), axis=1)
+        if not instance["has_zones"]:
+            return moved
+        breaks = instance["linear"][every, moved] >= instance["breach"]
+        return np.where(breaks.any(axis=1, keepdims=True), rows, moved)
 
     def embedded(self, rows: Array) -> Array:
         return rows

@@ -162,7 +162,8 @@ struct Anneal {
   // The first of these cells whose change is within its random allowance, or else `end`.
   BBBC_FN int first_to_pass(const Team& team, int begin, int end) const {
     const i64 heat = progress.heat, draws = progress.draws - begin;
-    const Value hopeless = Value(lesser<i64>(heat >> 4, Table::NEVER - 1) + 1);
+    const Value hopeless =
+        Value(lesser<i64>(heat >> 4, lesser<i64>(qap.breach, Table::NEVER) - 1) + 1);
     for (int base = begin & -L::count; base < end; base += team.size * L::count) {
       const int mine = base + team.rank * L::count;
       int first = end;

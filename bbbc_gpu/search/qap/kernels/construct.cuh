@@ -4,7 +4,7 @@
 #include "sort.cuh"
 
 // Nearest neighbour: each facility takes the closest, second or third closest free location to
-// its predecessor's. Threads share the scan of a row of distances.
+// its predecessor's, in its home zone. Threads share the scan of a row of distances.
 template <class Value>
 BBBC_FN void construct(const Team& team, const Qap<Value>& qap, const ConstructArgs& args,
                        i64 number, i32* p, const QapScratch<Value>& scratch) {
@@ -12,19 +12,23 @@ BBBC_FN void construct(const Team& team, const Qap<Value>& qap, const ConstructA
   const Random random = Random{u64(args.key)}.branch(number);
   i32* taken = scratch.by_location;
   team.fill(taken, n, 0);
-  int location = random.below(0, n);
+  const i32* home = qap.home + number % qap.homes * n;
+  const i32* ends = qap.zone_first + home[0];
+  int location = qap.by_zone[ends[0] + random.below(0, ends[1] - ends[0])];
   for (int i = 0;; ++i) {
     if (team.leads()) p[i] = location, taken[location] = 1;
     team.sync();
     if (i + 1 == n) return;
     const Value* distance = qap.distances(0, location);
     Pick chosen{-MAX_I64, 0};
-    for (int skips = lesser(random.below(i + 1, 3), n - i - 2); skips >= 0; --skips) {
+    for (int skips = random.below(i + 1, 3); skips >= 0; --skips) {
       Pick next;
       for (int k : team.share(n)) {
-        if (!taken[k] && chosen < Pick{distance[k], k}) next.offer(distance[k], k);
+        const bool is_open = !taken[k] && (!qap.has_zones || qap.zone[k] == home[i + 1]);
+        if (is_open && chosen < Pick{distance[k], k}) next.offer(distance[k], k);
       }
-      chosen = team.best(next);
+      next = team.best(next);
+      if (next.found()) chosen = next;
     }
     location = int(chosen.index);
   }
@@ -33,7 +37,8 @@ BBBC_FN void construct(const Team& team, const Qap<Value>& qap, const ConstructA
 using RecombineArgs = ShakeArgs;
 
 // Keeps the parent's places for the facilities most like a random one, takes the guide's for the
-// others where they are free, deals out the rest, and then makes `strength` random swaps.
+// others where they are free, deals out the rest, and then makes `strength` random swaps. It keeps
+// all of the parent where the mixture would break a zone, and tries a swap again that would.
 template <class Value>
 BBBC_FN void recombine(const Team& team, const Qap<Value>& qap, const RecombineArgs& args,
                        i64 task) {
@@ -69,9 +74,17 @@ BBBC_FN void recombine(const Team& team, const Qap<Value>& qap, const RecombineA
     while (holder[location] >= 0) location = guide[holder[location]];
     p[i] = location;
   }
+  if (qap.has_zones) {
+    team.sync();
+    bool breaks = false;
+    for (int i : team.share(n)) breaks |= !qap.allows(i, p[i]);
+    if (team.any(breaks)) team.copy(p, parent, n);
+  }
   team.alone([&] {
-    for (i64 k = 0; k < order.strength; ++k) {
-      exchange(p[random.below(3 + 2 * k, n)], p[random.below(4 + 2 * k, n)]);
+    constexpr int MOST_TRIES = 64;
+    for (i64 k = 0, made = 0; made < order.strength && k < MOST_TRIES * order.strength; ++k) {
+      const int i = random.below(3 + 2 * k, n), j = random.below(4 + 2 * k, n);
+      if (qap.allows(i, p[j]) && qap.allows(j, p[i])) exchange(p[i], p[j]), ++made;
     }
     return 0;
   });

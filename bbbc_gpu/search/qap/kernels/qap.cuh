@@ -5,10 +5,12 @@
 //
 // With one term both matrices are symmetric. With two, the second is the first transposed.
 // Diagonals are zero, and rows are padded with zeros to `pitch`, a multiple of 16.
+//
+// Where a facility may not be, the linear term is so large that a swap which puts it there adds
+// `breach` or more. No other swap does.
 #pragma once
-#include "operators.cuh"
-#include "sequence.cuh"
 #include "sort.cuh"
+#include "zones.cuh"
 
 template <class Value>
 struct Qap {
@@ -24,6 +26,13 @@ struct Qap {
   i64 alike_locations;    // whether any two locations share a class
   i64 narrow;             // whether flows and differences of distances fit 16 bits
   const i32* flow_pairs;  // if so, rows 2k and 2k + 1 of each term in one row
+  i64 breach;
+  i64 has_zones;
+  const i32* zone;
+  i64 homes;
+  const i32* home;
+  const i32* by_zone;
+  const i32* zone_first;
 
   struct Scratch {
     Keyed *entries = nullptr, *spare = nullptr;  // for sorting the facilities
@@ -41,6 +50,9 @@ struct Qap {
     return distance + (term * width + location) * pitch;
   }
   BBBC_FN const Value* placing(int i) const { return linear + i * linear_pitch; }
+  BBBC_FN bool allows(int i, int location) const {
+    return !has_zones || placing(i)[location] < breach;
+  }
   BBBC_FN bool alike(const i32* p, int i, int j) const {
     return facility_class[i] == facility_class[j] || location_class[p[i]] == location_class[p[j]];
   }
@@ -90,11 +102,10 @@ BBBC_FN Score rescore(const Team& team, const Qap<Value>& qap, const i32* old, S
 
 template <class Value>
 BBBC_FN void move(const Team& team, const Qap<Value>& qap, Draw draw, const i32* p, i32* out,
-                  const QapScratch<Value>&) {
+                  const QapScratch<Value>& scratch) {
   if (qap.width < 2) return team.copy(out, p, qap.width);
-  const SequenceMove drawn(draw.neighbourhood, draw.random, int(qap.width));
-  for (int i : team.share(int(qap.width))) out[i] = p[drawn.source(i)];
-  team.sync();
+  const auto movable = [](int k) { return k; };
+  move_facilities(team, qap, draw, int(qap.width), movable, p, out, scratch.by_location);
 }
 
 template <class Value>

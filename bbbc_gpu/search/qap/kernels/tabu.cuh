@@ -61,7 +61,7 @@ struct Tabu {
     progress.evaluations += i64(n) * (n - 1) / 2;
     progress.work += table.work_of_swap();
     ++progress.iteration;
-    if (pick.found()) {
+    if (pick.found() && pick.value < table.qap.breach) {
       swap(team, Table::row_of(pick.index), Table::column_of(pick.index), pick.value);
     } else {
       table.forget_last_swap(team);  // every move is barred, so an iteration just goes by

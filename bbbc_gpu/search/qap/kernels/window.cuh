@@ -32,9 +32,11 @@ struct Window {
         lengths(arena.take<Word>(whole.pitch * STRIP)) {}
 
   BBBC_FN Qap<Value> instance() const {
-    return {size,         pitch,     whole.terms,    flow,           distance,
-            linear,       pitch,     facility_class, location_class, whole.alike_locations,
-            whole.narrow, flow_pairs};
+    Qap<Value> own = whole;
+    own.width = size, own.pitch = own.linear_pitch = pitch;
+    own.flow = flow, own.distance = distance, own.linear = linear, own.flow_pairs = flow_pairs;
+    own.facility_class = facility_class, own.location_class = location_class;
+    return own;
   }
 
   BBBC_FN void copy_matrices(const Team& team, const i32* chosen, const i32* p) const {

@@ -91,11 +91,8 @@ def convert(problem: QAP, form: SparseForm, sites: Sites) -> Converted:
     scaled = _scaled(distances, lengths, point_scale)
     instance = _instance(flows, _shared(scaled, sites) if sites.are_shared else scaled)
     rounding = whole.rounding / point_scale + Fraction(point_slip * total_magnitude(a))
-    zones = problem.zones and replace(
-        problem.zones,
-        of_location=problem.zones.of_location[sites.of(np.arange(problem.room))],
-        group=np.pad(problem.zones.group, (0, problem.room - len(flows))),
-    )
+    if zones := sites.zones_of_locations(problem.zones):  # the spare facilities may go anywhere
+        zones = replace(zones, group=np.pad(zones.group, (0, problem.room - len(flows))))
     instance = replace(instance, placing=placing, fixed=fixed, zones=zones)
     if sites.are_shared:
         instance = replace(instance, sites=sites)

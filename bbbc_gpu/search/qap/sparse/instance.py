@@ -13,6 +13,7 @@ from ....problems.qap.locations import Tree
 from ....problems.qap.matrix import SparseMatrix, ranks_in_runs
 from ....problems.qap.zones import Zones
 from ..sites import Sites
+from ..zoning import zone_fields
 from .edges import Edges
 from .linear import cheap_sites
 from .spaces import CACHE_BYTES, Metric, Space
@@ -135,7 +136,9 @@ class Instance:
         linear = count if self.has_placing else 1
         placing = self.placing or SparseMatrix.of_array(np.zeros((0, 0), np.int64))
         loop, link_loop = self.loops or (np.zeros(linear, np.int64),) * 2
-        fields = self.dimensions() | self.space.fields() | self._zone_fields(tour)
+        fields = self.dimensions() | self.space.fields() | self._group_fields()
+        movable = np.flatnonzero(self.pinned < 0).astype(np.int32)
+        fields |= zone_fields(self.zones, movable, tour)
         unused = np.zeros(1, np.int32)
         fields |= {
             "first": flows.first,
@@ -155,7 +158,7 @@ class Instance:
             "cheap_site": self.cheap.columns,
             "loop": loop,
             "link_loop": link_loop,
-            "movable": np.flatnonzero(self.pinned < 0).astype(np.int32),
+            "movable": movable,
             "tour": tour,
             "slot": slot,
             "pinned": self.pinned,
@@ -170,18 +173,12 @@ class Instance:
             for name, value in fields.items()
         }
 
-    def _zone_fields(self, tour: Array) -> dict[str, Any]:
-        names = "zone", "group", "allowed_first", "allowed_zone", "home"
+    def _group_fields(self) -> dict[str, Any]:
+        names = "group", "allowed_first", "allowed_zone"
         if (zones := self.zones) is None:
-            lists = {"by_zone": tour, "zone_first": np.array([0, len(tour)], np.int32)}
-            return lists | dict.fromkeys(names, np.zeros(1, np.int32)) | {"has_zones": False}
-        zone, allowed = zones.of_location, zones.allowed
-        home = zone[self.completed(np.zeros(0, np.int32))]
-        by_zone = tour[zone[tour].argsort(kind="stable")]
-        first = zone[by_zone].searchsorted(np.arange(len(zones.labels) + 1)).astype(np.int32)
-        arrays = zone, zones.group, allowed.row_starts(), allowed.columns, home
-        lists = {"by_zone": by_zone, "zone_first": first}
-        return lists | dict(zip(names, arrays, strict=True)) | {"has_zones": True}
+            return dict.fromkeys(names, np.zeros(1, np.int32))
+        arrays = zones.group, zones.allowed.row_starts(), zones.allowed.columns
+        return dict(zip(names, arrays, strict=True))
 
     def completed(self, placed: Array) -> Array:
         """A location for every facility, from those of the first few, where -1 stands for any.

@@ -10,6 +10,7 @@ from ....backends.random import Random, below, bits
 from ....backends.reference import Reference
 from ....backends.sequence import rearrangements
 from ....problems.qap.matrix import SparseMatrix, ranges, ranks_in_runs, run_starts
+from ..zoning import moved_in_a_zone
 from .spaces import Metric, between_points
 
 CANDIDATES, LONGEST_LIST = 8, 1024  # as in kernels/sparse/grow.cuh and tally.cuh
@@ -37,14 +38,16 @@ class SparseReference(Reference):
     def built(self, numbers: Array, key: int, paper: bool, centre: Array) -> Array:
         instance, movables = self.instance, self.instance["movables"]
         rows = np.tile(np.append(instance["pinned"], instance["first_heat"]), (len(numbers), 1))
-        for row, stream in zip(rows, bits(key, numbers).tolist(), strict=True):
+        for row, number, stream in zip(rows, numbers, bits(key, numbers).tolist(), strict=True):
             order = instance["movable"]
             if not paper:
                 seeds = np.roll(order, -Random(stream).below(-1, movables)).tolist()
                 listed = (instance["pinned"] >= 0).tolist()
                 order = breadth_first(instance["first"], instance["other"], seeds, listed)
-            queues = [own[::-1].tolist() for own in self._zones]
-            homes = instance["home"][order].tolist() if instance["has_zones"] else [0] * movables
+            zones = np.split(instance["by_zone"][:movables], instance["zone_first"][1:-1])
+            queues = [own[::-1].tolist() for own in zones]
+            home = instance["home"][number % instance["homes"]]
+            homes = home[order].tolist() if instance["has_zones"] else [0] * movables
             skips = below(stream, np.arange(movables), 3).tolist()
             row[order] = [
                 queues[home].pop(-min(1 + skip, len(queues[home])))
@@ -98,12 +101,6 @@ class SparseReference(Reference):
             else locations
         )
 
-    @cached_property
-    def _zones(self) -> list[Array]:
-        """The locations of each that are not taken, along the tour."""
-        first = self.instance["zone_first"]
-        return np.split(self.instance["by_zone"][: first[-1]], first[1:-1])
-
     def _allows(self, facilities: Array, locations: Array) -> Array:
         instance = self.instance
         if not instance["has_zones"]:
@@ -140,12 +137,7 @@ class SparseReference(Reference):
         if len(movable) < 2:
             return moved
         if self.instance["has_zones"] and failures % 2:
-            pivots = movable[below(keys, 5, len(movable))]
-            for k, (row, pivot) in enumerate(zip(moved, pivots, strict=True)):
-                own = self._zones[self.instance["zone"][row[pivot]]]
-                if len(own) > 1:
-                    sources = rearrangements(kinds[k : k + 1], keys[k : k + 1], len(own))[0]
-                    row[row[:-1].argsort()[own]] = own[sources]
+            moved[:, :-1] = moved_in_a_zone(self.instance, rows[:, :-1], movable, kinds, keys)
             return moved
         sources = movable[rearrangements(kinds, keys, len(movable))]
         moved[:, movable] = np.take_along_axis(rows, sources, axis=1)

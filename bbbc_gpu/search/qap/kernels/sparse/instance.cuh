@@ -7,8 +7,8 @@
 //
 // Both ends list an edge. With one term all is symmetric, and `back` is not read.
 //
-// Several locations may share a *site* (../../sites.py). Each location lies in a *zone*, and a
-// facility's *group* says which zones it may take. No member ever breaks that.
+// Several locations may share a *site* (../../sites.py). A facility's *group* says which zones it
+// may take (../zones.cuh).
 #pragma once
 #include "platform.cuh"
 
@@ -68,13 +68,14 @@ struct SparseQap {
 
   i64 has_zones;
   i64 zones;
-  const i32* zone;           // by location
+  const i32* zone;
+  i64 homes;
+  const i32* home;
+  const i32* by_zone;  // in the tour's order
+  const i32* zone_first;
   const i32* group;          // by facility
   const i32* allowed_first;  // by group
   const i32* allowed_zone;
-  const i32* home;        // by facility, a zone in which all fit together
-  const i32* by_zone;     // the tour, zone by zone
-  const i32* zone_first;  // in that
 
   i64 has_placing;
   const i32* placing_first;  // the linear term, by facility. It lists sites

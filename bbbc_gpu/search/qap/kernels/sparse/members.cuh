@@ -1,9 +1,8 @@
 // What the method's operators need of a sparse QAP: constructing, scoring, moving and recombining
 // members. Threads share the facilities, unless it says otherwise.
 #pragma once
+#include "../zones.cuh"
 #include "heat.cuh"
-#include "operators.cuh"
-#include "sequence.cuh"
 #include "spaces.cuh"
 
 struct SparseQap::Scratch {
@@ -47,35 +46,12 @@ BBBC_FN Score rescore(const Team& team, const SparseQap& qap, const i32* old, Sc
   return {before.cost + team.sum(change), 0};
 }
 
-// The move is made among the locations of one zone, whose facilities may all trade places.
-BBBC_FN void move_in_a_zone(const Team& team, const SparseQap& qap, Draw draw, const i32* p,
-                            i32* out, i32* occupant) {
-  const int zone = qap.zone[p[qap.movable[draw.random.below(5, int(qap.movables))]]];
-  const int count = qap.zone_first[zone + 1] - qap.zone_first[zone];
-  if (count < 2) return;
-  for (int i : team.share(int(qap.locations))) occupant[p[i]] = i;
-  team.sync();
-  const i32* own = qap.by_zone + qap.zone_first[zone];
-  const SequenceMove drawn(draw.neighbourhood, draw.random, count);
-  for (int k : team.share(count)) out[occupant[own[k]]] = own[drawn.source(k)];
-  team.sync();
-}
-
-// A move that breaks a zone is refused. As most would, every second try keeps to one zone.
 BBBC_FN void move(const Team& team, const SparseQap& qap, Draw draw, const i32* p, i32* out,
                   const SparseQap::Scratch& scratch) {
   team.copy(out, p, qap.width);
   if (qap.movables < 2) return;
-  if (qap.has_zones && draw.failures % 2)
-    return move_in_a_zone(team, qap, draw, p, out, scratch.marks);
-  const SequenceMove drawn(draw.neighbourhood, draw.random, int(qap.movables));
-  bool breaks = false;
-  for (int k : team.share(int(qap.movables))) {
-    const int i = qap.movable[k], location = out[i] = p[qap.movable[drawn.source(k)]];
-    breaks |= location != p[i] && !qap.allows(i, location);
-  }
-  team.sync();
-  if (qap.has_zones && team.any(breaks)) team.copy(out, p, qap.width);
+  const auto movable = [&](int k) { return qap.movable[k]; };
+  move_facilities(team, qap, draw, int(qap.movables), movable, p, out, scratch.marks);
 }
 
 BBBC_FN void embed(const Team& team, const SparseQap& qap, const i32* p, i32* features,
@@ -110,6 +86,7 @@ BBBC_FN void construct(const Team& team, const SparseQap& qap, const ConstructAr
   const int movables = int(qap.movables);
   const Random random = Random{u64(args.key)}.branch(number);
   i32 *listed = scratch.marks, *order = scratch.order, *vacant = scratch.vacant;
+  const i32* home = qap.home + number % qap.homes * qap.locations;
   team.fill(listed, qap.locations, 0);
   team.copy(p, qap.pinned, qap.locations);
   team.copy(order, qap.movable, movables);
@@ -118,7 +95,7 @@ BBBC_FN void construct(const Team& team, const SparseQap& qap, const ConstructAr
   team.alone([&] {
     if (!args.paper) list_breadth_first(qap, random.below(-1, movables), listed, order);
     for (int k = 0; k < movables; ++k) {
-      const int zone = qap.has_zones ? qap.home[order[k]] : 0, at = scratch.cursors[zone]++;
+      const int zone = qap.has_zones ? home[order[k]] : 0, at = scratch.cursors[zone]++;
       for (int skip = lesser(random.below(k, 3), qap.zone_first[zone + 1] - at - 1); skip; --skip) {
         exchange(vacant[at + skip], vacant[at + skip - 1]);
       }

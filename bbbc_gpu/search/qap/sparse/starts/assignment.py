@@ -15,6 +15,7 @@ from .....problems.qap.matrix import ranges
 from ..instance import Instance
 
 ROUNDS = 20
+STEP = 0.375  # of the newest pulls; with a whole one, neighbours would just trade places
 MOST_PAIRS = 2**23  # of an edge and a location for it, in a round
 MOST_AT_A_SITE = 4  # locations that a facility is offered there
 
@@ -27,13 +28,14 @@ def assignments(instance: Instance, random: Random) -> Iterator[Array]:
     flows, pulls = instance.flows, np.zeros(len(facility))
     has_rounds = 0 < flows.degrees[facility].sum() <= MOST_PAIRS and instance.space.graph is None
     placing = instance.placing_at(facility, location)
+    own = np.flatnonzero(instance.pinned[: instance.facilities] < 0)
     for done in range(1 + ROUNDS * has_rounds):
-        own = np.flatnonzero(instance.pinned[: instance.facilities] < 0)
         costs = np.append(placing, instance.placing_at(own, p[own])).astype(float)
         pairs = np.append(facility, own), np.append(location, p[own])
         if done:
-            pulls += (_pulls(instance, p, facility, location) - pulls) / min(done, 3)
-            costs += np.append(pulls, _pulls(instance, p, own, p[own]))
+            pulls += STEP * (_pulls(instance, p, facility, location) - pulls)
+            weight = 1 - (1 - STEP) ** done
+            costs += np.append(pulls, weight * _pulls(instance, p, own, p[own]))
         p = instance.completed(_cheapest(instance, *pairs, costs))
         yield p
 
@@ -45,17 +47,22 @@ def _by_regret(instance: Instance, random: Random) -> Array:
     count, sites = placing.shape
     if len(placing.values) < count * sites:
         return instance.completed(np.zeros(0, np.int32))
-    table, is_free = placing.values.reshape(count, sites), instance.vacant.copy()
-    every, p = np.arange(instance.space.count), np.full(count, -1)
-    site, allowed = instance.site_of(every), {0: np.ones(len(every), bool)}
+    table, p = placing.values.reshape(count, sites), np.full(count, -1)
+    free = np.flatnonzero(instance.vacant)
+    bounds = instance.site_of(free).searchsorted(np.arange(sites + 1))
+    nexts, stops = bounds[:-1].copy(), bounds[1:]
+    samples, allowed = free[np.minimum(nexts, len(free) - 1)], dict[int, Array]()
     order = np.lexsort((below(random.bits(0), np.arange(count), 2**30), -np.ptp(table, axis=1)))
     for i in order[instance.pinned[order] < 0].tolist():
-        group = 0 if zones is None else int(zones.group[i])
-        if zones is not None and group not in allowed:
-            allowed[group] = zones.allow(np.array([i]), every)
-        if len(options := np.flatnonzero(is_free & allowed[group])):
-            p[i] = options[table[i, site[options]].argmin()]
-            is_free[p[i]] = False
+        is_open = nexts < stops
+        if zones is not None:
+            if (group := int(zones.group[i])) not in allowed:
+                allowed[group] = zones.allow(np.array([i]), samples)
+            is_open &= allowed[group]
+        if len(options := np.flatnonzero(is_open)):
+            site = options[table[i, options].argmin()]
+            p[i] = free[nexts[site]]
+            nexts[site] += 1
     return instance.completed(p)
 
 
