@@ -28,7 +28,7 @@ def test_the_python_examples():
 @pytest.mark.parametrize(
     "transcript",
     blocks(EXAMPLES, "console"),
-    ids=["qap", "tree", "grid", "jssp", "factory", "replan", "bpp"],
+    ids=["qap", "tree", "grid", "warehouse", "jssp", "factory", "replan", "bpp"],
 )
 def test_the_command_examples(bbbc, transcript):
     Path("instances").symlink_to(ROOT / "instances")
