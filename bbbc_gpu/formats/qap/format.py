@@ -11,7 +11,7 @@ from ...problems.qap.inputs import Labelled
 from ...problems.qap.locations import Lattice, Locations, Points
 from ...problems.qap.matrix import SparseMatrix
 from ...problems.qap.problem import QAP
-from ...problems.qap.zones import Members
+from ...problems.qap.roster import Roster
 from ...text.document import Document
 from ...text.workbook import Sheets
 from ..documents import in_a_sheet, naming, open_document, stem
@@ -44,15 +44,13 @@ def _read_sides(reading: Reading) -> QAP | None:
     matrix = sides.as_matrix(flows)
     if isinstance(locations, Lattice) and locations.is_open and "locations" in reading.flags:
         raise InputError("with --locations, a line needs its length, as in line:500")
-    terms = zones_and_capacity(
-        reading, _members("facility", matrix), _members("location", locations)
-    )
+    terms = zones_and_capacity(reading, _roster("facility", matrix), _roster("location", locations))
     with naming(source):
         return QAP(matrix, locations, maximize=hints.maximize, name=stem(member or source), **terms)
 
 
-def _members(role: str, side: Labelled | SparseMatrix | Locations) -> Members:
-    return Members(role, len(side.values if isinstance(side, Labelled) else side), side.names)
+def _roster(role: str, side: Labelled | SparseMatrix | Locations) -> Roster:
+    return Roster(role, len(side.values if isinstance(side, Labelled) else side), side.names)
 
 
 def _read_locations(reading: Reading, path: str, along_paths: bool, flows: sides.Side) -> Any:
@@ -109,7 +107,7 @@ def _completed(problem: QAP, reading: Reading) -> QAP:
 def _with_tables(problem: QAP, reading: Reading) -> QAP:
     lengths = problem.b if problem.barred is None else np.where(problem.barred, np.inf, problem.b)
     a, b = Labelled(problem.a, problem.facility_names), Labelled(lengths, problem.location_names)
-    terms = zones_and_capacity(reading, _members("facility", a), _members("location", b))
+    terms = zones_and_capacity(reading, _roster("facility", a), _roster("location", b))
     with naming(reading.source):
         return QAP(a, b, linear=problem.linear, fixed=problem.fixed, name=problem.name, **terms)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...problems.qap.matrix import MOST_NODES
-from ...problems.qap.zones import Members
+from ...problems.qap.roster import Roster
 from ...text.decoding import quoted
 from ...text.document import Document
 from ...text.headings import Vocabulary, complete_header, folded
@@ -33,7 +33,7 @@ LOCATION_COLUMNS = Vocabulary(
 SEPARATOR = "|"
 
 
-def zones_and_capacity(reading: Reading, facilities: Members, locations: Members) -> dict[str, Any]:
+def zones_and_capacity(reading: Reading, facilities: Roster, locations: Roster) -> dict[str, Any]:
     """The arguments of QAP. Who is not listed may go anywhere, or has the usual capacity."""
     found: dict[str, Any] = {"capacity": reading.hints.capacity}
     of_locations: dict[int, str] = {}
@@ -83,20 +83,20 @@ def _table(reading: Reading, source: str, flag: str, vocabulary: Vocabulary) -> 
     return table
 
 
-def _numbers(table: Table, members: Members) -> list[int]:
+def _numbers(table: Table, roster: Roster) -> list[int]:
     """Where they have no names, they go by number: from 0 as in a result, or else from 1."""
-    cells, names = table.texts("name"), members.names
+    cells, names = table.texts("name"), roster.names
     if names is None:
-        first = int("0" not in cells and str(members.count) in cells)
-        names = range(first, first + members.count)
+        first = int("0" not in cells and str(roster.count) in cells)
+        names = range(first, first + roster.count)
         if not first and "0" not in cells:
-            table.origin.warn(f"each {members.role} goes by its number from 0, as in a result")
+            table.origin.warn(f"each {roster.role} goes by its number from 0, as in a result")
     number = {str(name): k for k, name in enumerate(names)}
-    cause = f"there is no {members.role} {{}}"
+    cause = f"there is no {roster.role} {{}}"
     table.refuse(np.array([cell not in number for cell in cells]), "name", cause)
     first_row: dict[str, int] = {}
     repeated = [first_row.setdefault(cell, row) != row for row, cell in enumerate(cells)]
-    table.refuse(np.array(repeated), "name", f"the {members.role} {{}} is listed twice")
+    table.refuse(np.array(repeated), "name", f"the {roster.role} {{}} is listed twice")
     return [number[cell] for cell in cells]
 
 

@@ -1,24 +1,24 @@
 """The quadratic assignment problem as users state it, and its checker."""
 
 import warnings
-from collections.abc import Hashable, Mapping, Sized
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from ...arrays import Array, Number
-from ...errors import InputError, InvalidSolution
+from ...errors import InputError
 from ...text.frames import is_frame
 from ..base import Problem, Unreachable
-from ..numbers import LARGEST_TOTAL, finite, first_where, index_array, numeric_array
+from ..numbers import LARGEST_TOTAL, finite, first_where, numeric_array
 from .inputs import Names, by_label, matrix_of
 from .locations import Lattice, Locations
-from .matrix import MOST_NODES, SparseMatrix, as_sparse
+from .matrix import SparseMatrix, as_sparse
+from .places import Places, line_length
+from .roster import Roster
 from .whole import cost_ceiling, magnitude, total_magnitude
-from .zones import Members, Zones, capacities
 
 MOST_FACILITIES = 20_000
 """In a dense matrix."""
@@ -66,27 +66,26 @@ class QAP(Problem[Assignment]):
         if isinstance(b, Locations):
             is_open = isinstance(b, Lattice) and b.is_open
             self.distances = (
-                Lattice((_line_length(len(self.flows), capacity, zones),)) if is_open else b
+                Lattice((line_length(len(self.flows), capacity, zones),)) if is_open else b
             )
             self.location_names = b.names
         else:
             self.distances, self.location_names = _square(b, "the second matrix")
         self.shape = shape = len(self.flows), len(self.distances)
-        self._facilities = Members("facility", shape[0], self.facility_names)
-        self._locations = Members("location", shape[1], self.location_names)
-        self.capacity = capacities(capacity, self._locations, shape[0])
-        self.room = shape[1] if self.capacity is None else int(self.capacity.sum())
-        """How many facilities all locations hold."""
-        if shape[0] > self.room:
-            of = f" of {b}" if isinstance(b, Locations) else ""
-            of += "" if self.capacity is None else f", which hold {self.room}"
-            raise InputError(
-                f"{shape[0]} facilities (first matrix) exceed {shape[1]} locations{of}"
-            )
-        if self.room > MOST_NODES:
-            raise InputError(
-                f"the capacities add up to {self.room:,}, over the limit of {MOST_NODES:,}"
-            )
+        self._places = places = Places(
+            Roster(
+                "facility", shape[0], self.facility_names, not isinstance(self.flows, SparseMatrix)
+            ),
+            Roster(
+                "location",
+                shape[1],
+                self.location_names,
+                not isinstance(self.distances, SparseMatrix),
+            ),
+            capacity,
+            described=f" of {b}" if isinstance(b, Locations) else "",
+        )
+        self.capacity, self.room = places.capacity, places.room
         if is_frame(linear):
             linear = by_label(linear, self.facility_names, self.location_names, "the linear term")
         self.placing = None if linear is None else _linear_term(linear, shape)
@@ -96,9 +95,8 @@ class QAP(Problem[Assignment]):
             self.flows = finite(self.flows, "the first matrix")
         if isinstance(self.distances, np.ndarray):
             self.distances = finite(self._without_infinity(self.distances), "the second matrix")
-        self.zones = Zones.of(zones, self._facilities, self._locations)
-        self.fixed = self._fixed_pairs(fixed)
-        self._check_room()
+        places.restrict(zones, fixed)
+        self.zones, self.fixed = places.zones, places.fixed
         parts = (self.flows, self.distances, self.placing)
         self.is_whole = all(m is None or values_of(m).dtype.kind != "f" for m in parts)
         self.largest_number = max(self.cost_ceiling, *(magnitude(values_of(m)) for m in parts[:2]))
@@ -120,40 +118,6 @@ class QAP(Problem[Assignment]):
         )
         lightest = float(flows[flows > 0].min()) if flows.any() else 1.0
         return np.where(barred, np.ceil(2 * others / lightest) + 1, distances)
-
-    def _check_room(self) -> None:
-        held, sites = np.array(list(self.fixed.items()), np.int64).reshape(-1, 2).T
-        try:
-            self._check_places(held, sites)
-        except InvalidSolution as fault:
-            raise InputError(f"fixed: {fault}") from None
-        if self.zones is not None:
-            free = self._holds - np.bincount(sites, minlength=self.shape[1])
-            self.zones.shared_out(np.setdiff1d(np.arange(self.shape[0]), held), free)
-
-    @property
-    def _holds(self) -> Array:
-        return np.broadcast_to(1 if self.capacity is None else self.capacity, self.shape[1])
-
-    def _check_places(self, facilities: Array, locations: Array) -> None:
-        counts, holds = np.bincount(locations, minlength=self.shape[1]), self._holds
-
-        def overfull(at: int) -> InvalidSolution:
-            if self.capacity is None:
-                return InvalidSolution(f"location {at} is used more than once")
-            name = self._locations.name(at)
-            return InvalidSolution(f"{name} is given {counts[at]}, and holds only {holds[at]}")
-
-        first_where(counts > holds, overfull)
-        if (zones := self.zones) is not None:
-            first_where(
-                ~zones.allow(facilities, locations),
-                lambda k: InvalidSolution(
-                    f"{self._facilities.name(facilities[k])} may not be at"
-                    f" {self._locations.name(locations[k])}, whose zone is"
-                    f" {zones.labels[zones.of_location[locations[k]]]!r}"
-                ),
-            )
 
     def warn_of_doubts(self) -> None:
         """Either matrix may hold the distances, so the doubt is where neither does."""
@@ -212,7 +176,7 @@ class QAP(Problem[Assignment]):
         return Assignment(p, {name: places[k] for name, k in zip(facilities, p, strict=True)})
 
     def cost(self, solution: Assignment) -> Number:
-        p = self._checked(solution)
+        p = self._places.checked(solution.permutation)
         self._check_reachable(p)
         wide = np.int64 if self.is_whole else np.float64
         flows, total = self.flows, wide(0)
@@ -256,54 +220,6 @@ class QAP(Problem[Assignment]):
             return self.distances[here].take(there, axis=1)
         return self.distances.between(here[:, None], there)
 
-    def _checked(self, solution: Assignment) -> Array:
-        p = index_array(solution.permutation, "the permutation")
-        (facilities, locations) = self.shape
-        if len(p) != facilities:
-            raise InvalidSolution(f"the permutation has {len(p)} entries, not {facilities}")
-        first_where(
-            (p < 0) | (p >= locations),
-            lambda i: InvalidSolution(
-                f"facility {i} is at location {p[i]}, outside 0 to {locations - 1}"
-            ),
-        )
-        self._check_places(np.arange(facilities), p)
-        for i, location in self.fixed.items():
-            if p[i] != location:
-                raise InvalidSolution(f"facility {i} is fixed at location {location}, not {p[i]}")
-        return p
-
-    def _fixed_pairs(self, fixed: Any) -> dict[int, int]:
-        if fixed is None:
-            return {}
-        listed = list(fixed.items()) if hasattr(fixed, "items") else fixed
-        if self.facility_names is not None or self.location_names is not None:
-            listed = self._numbered(listed)
-        pairs = numeric_array(listed, "fixed")
-        if not pairs.size:
-            return {}
-        if pairs.ndim != 2 or pairs.shape[1] != 2 or (pairs != np.floor(pairs)).any():
-            raise InputError(_NOT_PAIRS)
-        for column, count, role in zip(pairs.T, self.shape, ("facility", "location"), strict=True):
-            if column.min() < 0 or column.max() >= count:
-                raise InputError(f"fixed names a {role} outside 0 to {count - 1}")
-            may_repeat = role == "location" and self.capacity is not None
-            if len(np.unique(column)) < len(column) and not may_repeat:
-                raise InputError(f"fixed names a {role} more than once")
-        return {int(facility): int(location) for facility, location in pairs}
-
-    def _numbered(self, pairs: Any) -> list[tuple[Any, Any]]:
-        try:
-            pairs = [(i, k) for i, k in (pairs.values if hasattr(pairs, "iloc") else pairs)]
-        except (TypeError, ValueError):
-            raise InputError(_NOT_PAIRS) from None
-        facilities = _numbers([i for i, _ in pairs], self.facility_names, self.flows, "facility")
-        places = _numbers([k for _, k in pairs], self.location_names, self.distances, "location")
-        return list(zip(facilities, places, strict=True))
-
-
-_NOT_PAIRS = "fixed must hold (facility, location) pairs of whole numbers, or of names"
-
 
 def values_of(matrix: Array | SparseMatrix | Locations) -> Array:
     return matrix if isinstance(matrix, np.ndarray) else matrix.values
@@ -316,36 +232,9 @@ def between(matrix: Array | SparseMatrix | Locations, rows: Array, columns: Arra
 
 
 def _lacks_most_pairs(matrix: Array | SparseMatrix) -> bool:
-    """A graph that lists no pair, or a matrix with a third of them, is surely meant as it is."""
+    """Zeros in a dense matrix were written on purpose, so there it takes more of them."""
     count, share = len(matrix), 2 / 3 if isinstance(matrix, SparseMatrix) else 1 / 3
     return bool(0 < np.count_nonzero(values_of(matrix)) <= share * count * (count - 1))
-
-
-def _line_length(facilities: int, capacity: Any, zones: Any) -> int:
-    """That of a list by location, or else the least that holds the facilities."""
-    labels = zones[1] if isinstance(zones, tuple | list) and len(zones) == 2 else None
-    for given in (capacity, labels):
-        if isinstance(given, Sized) and not isinstance(given, Mapping):
-            return len(given)
-    holds = float(capacity) if isinstance(capacity, Real) else 1
-    return int(-(-facilities // min(holds, MOST_NODES))) if holds >= 1 else facilities
-
-
-def _numbers(given: list[Any], names: Names, matrix: object, role: str) -> list[Any]:
-    """A graph's nodes go by name. A dense matrix's go by position too, whatever its labels."""
-    if names is None:
-        return given
-    number = {name: k for k, name in enumerate(names)}
-    by_position = not isinstance(matrix, SparseMatrix)
-    numbers: list[Any] = []
-    for name in given:
-        if by_position and isinstance(name, Real):
-            numbers.append(name)
-        elif isinstance(name, Hashable) and name in number:
-            numbers.append(number[name])
-        else:
-            raise InputError(f"fixed names the {role} {name!r}, and there is none of that name")
-    return numbers
 
 
 def _dense(matrix: Array | SparseMatrix | Locations) -> Array:

@@ -1,69 +1,19 @@
-"""Which locations each facility may take, and how many facilities each location holds."""
+"""Which locations each facility may take."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from ...arrays import Array
 from ...errors import InputError
-from ..numbers import first_where, has_fraction, is_missing, numeric_array
+from ..numbers import is_missing
 from .matrix import SparseMatrix
+from .roster import Roster
 
 ANYWHERE = 0  # the group that may take every location
 MOST_NAMED = 5  # zones in a message
-
-
-@dataclass(frozen=True)
-class Members:
-    """The facilities, or the locations."""
-
-    role: str
-    count: int
-    names: Sequence[Hashable] | None
-
-    def name(self, number: int) -> str:
-        return f"{self.role} {number if self.names is None else self.names[number]}"
-
-    def each(self, given: Any, what: str, default: Any) -> list[Any]:
-        """From a value for each in turn, or from a dict or a Series by name."""
-        if hasattr(given, "iloc") and list(given.index) != list(range(len(given))):
-            given = given.to_dict() if self.names is not None else given
-        if isinstance(given, Mapping):
-            known = dict.fromkeys(range(self.count) if self.names is None else self.names, default)
-            for name in (name for name in given if name not in known):
-                raise InputError(f"{what} names the {self.role} {name!r}, and there is no such one")
-            return list((known | dict(given)).values())
-        if isinstance(given, str | set | frozenset) or not isinstance(given, Iterable):
-            raise InputError(f"{what} needs a list with an entry for each {self.role}")
-        listed = given.tolist() if hasattr(given, "tolist") else list(given)
-        if len(listed) != self.count:
-            raise InputError(
-                f"{what} needs an entry for each {self.role}, which makes {self.count:,}, and has"
-                f" {len(listed):,}"
-            )
-        return list(listed)
-
-
-def capacities(given: Any, locations: Members, facilities: int) -> Array | None:
-    """None where each location holds one. None holds more than there are facilities."""
-    if given is None:
-        return None
-    each = given if isinstance(given, Real) else locations.each(given, "capacity", 1)
-    values = numeric_array(each, "capacity")
-    if values.ndim > 1:
-        raise InputError("capacity must be one number, or one for each location")
-    values = np.broadcast_to(values, locations.count)
-    first_where(
-        (values < 0) | has_fraction(values),
-        lambda k: InputError(
-            f"the capacity of {locations.name(k)} must be a whole number from 0, not {values[k]}"
-        ),
-    )
-    values = np.minimum(values, np.int64(max(facilities, 1))).astype(np.int64)
-    return None if (values == 1).all() else values
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +29,7 @@ class Zones:
     """An entry for each group and each zone that it may take."""
 
     @classmethod
-    def of(cls, given: Any, facilities: Members, locations: Members) -> "Zones | None":
+    def of(cls, given: Any, facilities: Roster, locations: Roster) -> "Zones | None":
         """None where all facilities may go anywhere."""
         if given is None:
             return None
