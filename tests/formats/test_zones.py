@@ -81,6 +81,7 @@ def test_a_whole_instance_takes_zones_by_number(bbbc, first):
             "article,zone\nice,cold\nmilk,cold\n",
             "zone 'cold' has room for 1, but 2",
         ),
+        ("articles.csv", "article,zone\n", "has no rows"),
         ("articles.csv", "article,where\nice,cold\n", "--column zone=HEADER"),
         ("bays.csv", "bay,zone,capacity\nA,dry,1.5\n", "line 2: '1.5' is no whole number"),
         ("bays.csv", "bay,zone\nA,dry|cold\n", "is not one zone"),

@@ -79,8 +79,11 @@ def _draw_map(axes: Any, problem: QAP, flows: SparseMatrix, p: Array, spots: Arr
         axes.scatter(*spots.T, s=3 * width**2, color="0.8", zorder=0)
         axes.scatter(*spots[p].T, s=8 * width**2, color="0.15", zorder=3)
     if len(p) <= MOST_LABELS:
-        for name, spot in zip(_labels(problem), spots[p], strict=True):
-            axes.annotate(name, spot, xytext=(4, 4), textcoords="offset points", fontsize=8)
+        for location, names in _names_at(problem, p, "\n").items():
+            axes.annotate(
+                names, spots[location], xytext=(4, 4), textcoords="offset points", fontsize=8
+            )
+        axes.margins(0.05 if problem.capacity is None else 0.2)  # for several names, one on another
     axes.autoscale()
     axes.set(aspect="equal", title=title, xlabel="x", ylabel="y")
     if isinstance(problem.distances, Lattice):
@@ -104,7 +107,12 @@ def _draw_band(axes: Any, problem: QAP, flows: SparseMatrix, p: Array) -> None:
         title += f"; a box is a group of {span:,}"
     axes.set(title=title, xlabel="location of one end", ylabel="location of the other end")
     if len(p) <= MOST_LABELS:
-        axes.set_yticks(p, _labels(problem), fontsize=8)
+        names = _names_at(problem, p, ", ")
+        axes.set_yticks(list(names), list(names.values()), fontsize=8)
+        if problem.location_names and count <= MOST_LABELS:
+            axes.set_xticks(
+                range(count), list(map(label, problem.location_names)), rotation=45, ha="right"
+            )
     _add_length_scale(axes, dots)
 
 
@@ -184,6 +192,13 @@ def _scatter(
     axes.set(xlim=limits, ylim=limits[::-1], aspect="equal")
     axes.locator_params(integer=True, min_n_ticks=1, nbins=6)
     return axes.scatter(x, y, s=size, marker="s", linewidths=0, rasterized=len(x) > 5000, **style)
+
+
+def _names_at(problem: QAP, p: Array, separator: str) -> dict[int, str]:
+    found: dict[int, list[str]] = {}
+    for location, name in zip(p.tolist(), _labels(problem), strict=True):
+        found.setdefault(location, []).append(name)
+    return {location: separator.join(names) for location, names in found.items()}
 
 
 def _labels(problem: QAP) -> list[str]:

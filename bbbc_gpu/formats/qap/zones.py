@@ -75,6 +75,8 @@ def _table(reading: Reading, source: str, flag: str, vocabulary: Vocabulary) -> 
         titled = [sheet for sheet in document.sheets if folded(sheet.name) == flag]
         document = Sheets(titled or document.sheets, document.hints)
     document, table = in_a_sheet(document, read, warns=False)
+    if not len(table):
+        raise InputError("has no rows under its header")
     for role in table.places:
         if table.candidates(role) and not table.is_settled(role) and role != "name":
             table.warn_of_choice(role, table.candidates(role)[0])
