@@ -71,6 +71,7 @@ struct FactorySlab {
     const i64 others = lesser<i64>(factory.options - factory.operations(), factory.operations());
     return int(alone + alone * others / factory.operations());
   }
+  // Passes of only two sweeps leave the borders torn by moves between machines.
   static BBBC_FN int passes_a_slab(const Factory&, const Args& args) {
     return is_firm(args) ? 40 : 20;
   }
