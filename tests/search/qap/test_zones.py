@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from scipy import sparse
 from scipy.optimize import linear_sum_assignment
 
 import bbbc_gpu as bbbc
@@ -143,3 +144,10 @@ def test_types_let_a_noisy_copy_of_a_graph_be_matched():
     parameters = {"builds": 1, "build_effort": 2 * 10**8, "effort": 10**8, "relaxed": 0}
     result = bbbc.solve(problem, generations=1, seed=1, parameters=parameters)
     assert result.cost >= problem.cost(bbbc.Assignment(number.tolist()))
+
+
+def test_a_large_graph_is_spared_a_linear_assignment_that_could_not_be_stopped(monkeypatch):
+    monkeypatch.setattr("bbbc_gpu.search.qap.sparse.starts.assignment._cheapest", None)
+    problem = bbbc.QAP(mesh(120, 120), L.grid(120, 120), linear=-sparse.eye_array(14_400))
+    result = bbbc.solve(problem, generations=1, seed=1, parameters=QUICK)
+    assert result.cost < result.history[0].cost

@@ -17,6 +17,7 @@ from ..instance import Instance
 ROUNDS = 20
 STEP = 0.375  # of the newest pulls; with a whole one, neighbours would just trade places
 MOST_PAIRS = 2**23  # of an edge and a location for it, in a round
+LARGEST = 2**27  # facilities times locations; the solver takes that long, and cannot be stopped
 MOST_AT_A_SITE = 4  # locations that a facility is offered there
 
 
@@ -24,6 +25,8 @@ def assignments(instance: Instance, random: Random) -> Iterator[Array]:
     """Each is a location for every facility."""
     p = _by_regret(instance, random)
     yield p
+    if instance.facilities * instance.space.count > LARGEST:
+        return
     facility, location = _offers(instance, random)
     flows, pulls = instance.flows, np.zeros(len(facility))
     has_rounds = 0 < flows.degrees[facility].sum() <= MOST_PAIRS and instance.space.graph is None
