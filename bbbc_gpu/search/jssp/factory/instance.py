@@ -185,7 +185,7 @@ class FactoryInstance(Searchable):
     def _grace(self) -> Array:
         """How much a job that is just on time is held up in a warm schedule.
 
-        That grows with its work and with its waiting alike, in shops of any shape that we tried.
+        That grows with its work and with its waiting alike.
         """
         work = self.remaining[self.job_start[:-1]].astype(float)
         return np.asarray(np.sqrt(work * np.maximum(self.due - self.release - work, 0)), np.int64)

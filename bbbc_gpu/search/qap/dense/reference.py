@@ -17,7 +17,7 @@ class QapReference(Reference):
         taken = np.zeros(rows.shape, bool)
         first, zone = self.instance["zone_first"], np.broadcast_to(self.instance["zone"], n)
         home = np.broadcast_to(self.instance["home"][numbers % self.instance["homes"]], rows.shape)
-        draws = (bits(keys, 0) >> np.uint64(32)).astype(np.int64) * np.diff(first)[home[:, 0]] >> 32
+        draws = below(keys, 0, np.diff(first)[home[:, 0]])
         rows[:, 0] = self.instance["by_zone"][first[home[:, 0]] + draws]
         for i in range(1, n):
             taken[members, rows[:, i - 1]] = True

@@ -2,10 +2,10 @@
 // can do it, and a free machine starts the one with the least weighted sum of
 //
 //   log(duration), log(remaining work) and -log(weight), each times the mean duration
-//   slack: the time to its due date, less a multiple of its remaining work. Under 0 it counts
-//   little excess: how much longer it takes here than on its quickest machine setup: how long it
-//   would keep the machine from working, and less the more of its family wait crowding: the
-//   logarithms of the queue that it joins next, and of this queue over its shortest
+//   slack: the time to its due date, less a multiple of its remaining work; little if under 0
+//   excess: how much longer it takes here than on its quickest machine
+//   setup: how long it would keep the machine from working, and less the more of its family wait
+//   crowding: the logarithms of the queue that it joins next, and of this queue over its shortest
 //
 // That is the logarithm of the rule known as apparent tardiness cost with setups, with further
 // terms. In a queue or a batch, an operation counts by its *share*, as another machine may take it.
