@@ -54,7 +54,9 @@ def test_a_plan_fits_its_budget(name):
         for seconds in (1, 10, 60, 3600):
             budget, plan = planned(name, teams, seconds)
             waves = -(-plan.population * plan.tasks_a_member // teams)
-            whole = waves * plan.effort * max(plan.horizon, 1) + plan.builds * plan.build_effort
+            whole = waves * plan.effort * max(plan.horizon, 1)
+            # A shop's start mostly gives up at once, and otherwise the clock shortens the opening.
+            whole += plan.builds * plan.build_effort * (not plan.opens)
             whole += waves * plan.opening_effort // plan.population
             assert whole <= 1.1 * budget.team_work, (teams, seconds, plan)
             dispatching = plan.starts * instance(name)[1].construction_work

@@ -71,13 +71,14 @@ class ShopInstance(Searchable):
         return int(np.bincount(self.machine, self.duration).max())
 
     @property
-    def is_even(self) -> bool:
-        return self.total / self.machines >= EVEN_LOAD * self.greatest_load
+    def least_makespan(self) -> int:
+        return max(self.greatest_load, int(self.remaining.max()))
 
     @cached_property
     def is_tight(self) -> bool:
         typical_job = np.median(self.remaining[self.job_start[:-1]])
-        return bool(self.is_even and LONG_JOB <= typical_job / max(self.greatest_load, 1) <= 1)
+        is_even = self.total / self.machines >= EVEN_LOAD * self.greatest_load
+        return bool(is_even and LONG_JOB <= typical_job / max(self.greatest_load, 1) <= 1)
 
 
 def member_of(order: Array) -> Array:

@@ -13,7 +13,7 @@ from ....problems.jssp.problem import JobShop, Schedule, schedule_of, timed
 from ...budget import Budget
 from ...model import Model
 from ...recipe import Recipe
-from . import backtracking, bound, recipes
+from . import bound, look_ahead, recipes
 from .instance import member_of
 from .paced import early_machines, paced_row
 from .searchable import ShopSearchable, start_times
@@ -46,7 +46,7 @@ class ShopModel(ShopSearchable, Model[Schedule]):
         return early_machines(self)
 
     def starts(self, context: Context) -> Builder | None:
-        return backtracking.builder(context, self)
+        return look_ahead.builder(context, self)
 
     def opening_row(self, random: Random, effort: int) -> Array | None:
         if self.is_tight:

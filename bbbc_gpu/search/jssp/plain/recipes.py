@@ -17,6 +17,7 @@ ITERATION_WORK, OPERATION_WORK = 1500, 8  # of a tabu iteration, and its share f
 SWEEP_WORK = 28  # for an operation, about as kernels/sweep.cuh counts it
 FEWEST_SWEEPS, MORE_A_SLAB = 96, 12  # with fewer, a dispatched member does better
 LONGEST_START = 1e11  # a checkpoint cannot hold half of one
+BUSY = 0.9  # a mean machine's load, as a share of the least makespan
 LEAST_WINDOW, LARGEST_WINDOW = 2500, 30_000  # operations; the largest still has 16-bit indices
 LEAST_SLAB = 500  # operations
 # Operations on each machine. The ends of a window or a part pin those next to them, so a shallower
@@ -81,9 +82,10 @@ def _in_parts(shop: ShopInstance, budget: Budget, opens: bool) -> Iterator[Recip
         searches=[Tabu(window=window, tenure=8, stall=6000)],
         shake=2,
     )
-    # With few jobs to choose from, backtracking soon meets the bound or finds that it cannot. The
-    # clock shortens the sweep by what that takes.
-    if shop.is_even and shop.jobs <= 2 * shop.machines:
+    # A start that looks ahead soon gives up where machines must stand idle. The clock shortens the
+    # sweep by what it takes. With many jobs to choose from, a sweep needs no help.
+    is_busy = shop.total / shop.machines >= BUSY * shop.least_makespan
+    if is_busy and shop.jobs <= 2 * shop.machines:
         large = replace(large, starts=Starts(share=min(0.5, LONGEST_START / budget.team_work)))
     yield replace(
         large,
