@@ -15,6 +15,7 @@ from .many_cores import many_cores
 from .paper import Protocol
 from .quality import Quality, Row
 from .race import Race
+from .re_entrant import re_entrant
 from .records import records
 from .shops import Shops
 from .suites import SPECIAL
@@ -63,6 +64,7 @@ def main() -> None:
         "suites": quality.suites,
         "instances": quality.instances,
         "records": lambda: records(args.data, recall),
+        "re-entrant": lambda: re_entrant(recall),
         "peers": quality.peers,
         "matchings": graphs.matchings,
         "placings": graphs.placings,
