@@ -97,7 +97,9 @@ def _rounded(problem: GuessedQap, seed: int) -> Assignment | None:
     if problem.guess is None:
         return None
     merits, size = (problem.guess * 2**20).astype(np.int32), problem.shape[0]
-    corner = completed_greedily(merits, np.full(len(merits), -1), Random(seed))
+    corner = completed_greedily(
+        merits, np.zeros(len(merits), np.int32), np.full(len(merits), -1), Random(seed)
+    )
     free = np.setdiff1d(np.arange(size), list(problem.fixed))
     vacant = np.setdiff1d(np.arange(size), list(problem.fixed.values()))
     return _completed(problem, np.column_stack([free, vacant[corner]]))

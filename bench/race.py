@@ -13,6 +13,7 @@ import numpy as np
 from bbbc_gpu.engine.improve import AFTER_OPENING
 from bbbc_gpu.generators.registry import SAMPLES
 
+from .large_graphs import mesh_edges, write_shuffled
 from .quality import Recall, Row
 from .shops import generated_factory
 from .speed import BBBC
@@ -37,7 +38,8 @@ class Case:
         return range(1, 1 + (SMALL_SEEDS if self.seconds <= 10 else 1))
 
 
-DENSE = Case("dense QAP of 5,000", 60)
+DENSE = {size: Case(f"dense QAP of {size:,}", 60) for size in (5500, 8000)}
+MESH = Case("1,000,000 nodes of triangles on a line", 60)
 FACTORY = Case("factory of 100,000 operations, in a fifth", 60, shorter_by=5)
 SHOPS = {
     side: Case(f"shop of {side} x {side}", 60, generator=f"jssp --jobs {side} --machines {side}")
@@ -46,12 +48,16 @@ SHOPS = {
 CASES = (
     Case("tai100a", 10, "tai100a"),
     Case("tai729e01", 10, "{data}/qap/tai729e01.dat"),
-    DENSE,
+    *DENSE.values(),
     Case(
         "astro",
         60,
         "{data}/graphs/astro-thinned.mtx.gz --onto {data}/graphs/astro.mtx.gz --maximize",
     ),
+    Case(
+        "acm onto dblp", 60, "{data}/graphs/acm.mtx.gz --onto {data}/graphs/dblp.mtx.gz --maximize"
+    ),
+    MESH,
     Case("whitaker3 on a line", 60, "{data}/graphs/whitaker3.mtx.gz --onto line"),
     Case("ta41", 10, "ta41"),
     *SHOPS.values(),
@@ -151,17 +157,24 @@ class Race:
             folder = generated_factory(self._work, 14_300, 48, 72)
             sides = [f"--{name}={folder / name}.csv" for name in ("setups", "breaks")]
             return [str(folder / "operations.csv"), *sides, "--objective=tardiness"]
-        # As text, the dense instance would take about five seconds to read.
-        path = self._work / (case.name.replace(" ", "-") + (".npz" if case is DENSE else ".txt"))
-        if path.exists():
-            return [str(path)]
-        if case is DENSE:
-            problem: Any = SAMPLES["qap"](5000, 1)
-            np.savez(path, a=problem.a, b=problem.b)
-        else:
-            command = [*BBBC, "generate", *case.generator.split(), "--seed", "1"]
-            path.write_bytes(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
-        return [str(path)]
+        # As text, a dense instance would take five seconds or more to read.
+        size = next((size for size, dense in DENSE.items() if case is dense), 0)
+        suffix = ".npz" if size else ".mtx" if case is MESH else ".txt"
+        path = self._work / (case.name.replace(" ", "-") + suffix)
+        if not path.exists():
+            _generate(case, size, path)
+        return [str(path), *["--onto=line"] * (case is MESH)]
+
+
+def _generate(case: Case, dense_size: int, path: Path) -> None:
+    if dense_size:
+        problem: Any = SAMPLES["qap"](dense_size, 1)
+        np.savez(path, a=problem.a, b=problem.b)
+    elif case is MESH:
+        write_shuffled(path, 1000, mesh_edges(1000, diagonals=True))
+    else:
+        command = [*BBBC, "generate", *case.generator.split(), "--seed", "1"]
+        path.write_bytes(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
 
 
 def _mean(runs: list[Any]) -> float:

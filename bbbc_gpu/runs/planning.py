@@ -123,9 +123,8 @@ def preset(model: Model[Any], backend: Backend, request: Request, pace: Pace) ->
             cores = unmeasured_pace(model, backend.host, request).teams
         # What is a moment in a CPU's run can be half of a card's.
         left = max(1 - request.spent / request.seconds, 0.25) if request.timed else 1
-        budget = replace(
-            budget, team_work=left * budget.team_work, host_cost=pace.speed, serial_cores=cores
-        )
+        budget = replace(budget, team_work=left * budget.team_work, host_cost=pace.speed)
+        budget = replace(budget, serial_cores=cores, card_cores=backend.teams * backend.team_speed)
     return sized(model.recipes(budget), budget)
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 CARD_START_SHARE = 0.5  # the most for a start; a card's anneals are far stronger than a core's
 CARD_LONE_SHARE = 0.25  # the most for work on a few teams, as it holds up hundreds
+TENSOR_GAIN = 12  # a card's speed at products over that in a pass, as estimated
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,8 @@ class Budget:
     """The time of a unit of the host's work, outside the searches."""
     serial_cores: float | None = None
     """What a card and its host are worth at serial work. None: the teams are cores."""
+    card_cores: float = 32
+    """What a card is worth in a plain pass over an array, whatever search sets its teams' pace."""
     may_open: bool = True
     """Whether a share of it may go to an opening."""
     is_timed: bool = False
@@ -45,8 +48,12 @@ class Budget:
     def in_turns(self, kernel_work: float, host_work: float) -> float:
         """The time of work in which all teams and the host take turns."""
         if self.is_card:
-            return kernel_work / self.teams + self.on_host(host_work)
+            return self.on_host(kernel_work / self.card_cores + host_work)
         return self.on_host(kernel_work + host_work) / self.teams
+
+    def multiplying(self, work: float, with_zeros: float) -> float:
+        """What matrix products count as. Tensor cores are fast, but cannot skip zeros."""
+        return with_zeros / TENSOR_GAIN if self.is_card else work
 
     def waiting(self, host_work: float) -> float:
         """The time for which the teams wait for the host. Beside cores, that does not show."""

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any, Generic, TypeVar
 
 from ..arrays import Array, Number
+from ..engine.parameters import Parameters
 from ..engine.searchable import Searchable
 from ..problems.base import Problem
 from .budget import Budget
@@ -51,6 +52,10 @@ class Model(Searchable, Generic[SolutionT]):
     @abstractmethod
     def recipes(self, budget: Budget) -> Iterator[Recipe]:
         """All of them, one at a time, since a later one's condition may be dear to work out."""
+
+    def rounds_of_starts(self, parameters: Parameters) -> int:
+        """Where they fill the run, they tell which of two devices gets further. Otherwise 0."""
+        return 0
 
     def starts_without_kernels(self) -> dict[str, Any]:
         """What the problem adds to the default preset of the `numpy` backend."""

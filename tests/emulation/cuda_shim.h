@@ -32,6 +32,7 @@ inline unsigned __ballot_sync(unsigned mask, bool vote) {
   for (int lanes = 16; lanes; lanes /= 2) votes |= __shfl_xor_sync(mask, votes, lanes);
   return unsigned(votes);
 }
+void emulator_gather(unsigned long long value, unsigned long long* of_lanes);
 int atomicAdd(int* cell, int amount);
 unsigned atomicAdd(unsigned* cell, unsigned amount);
 unsigned long long atomicAdd(unsigned long long* cell, unsigned long long amount);
@@ -40,4 +41,12 @@ int atomicMin(int* cell, int value);
 inline int __clz(unsigned bits) { return bits ? __builtin_clz(bits) : 32; }
 inline int __popc(unsigned bits) { return __builtin_popcount(bits); }
 inline int __ffs(unsigned bits) { return __builtin_ffs(bits); }
+inline unsigned __byte_perm(unsigned low, unsigned high, unsigned choices) {
+  unsigned chosen = 0;
+  for (int k = 0; k < 4; ++k) {
+    const unsigned byte = choices >> 4 * k & 7;
+    chosen |= ((byte < 4 ? low : high) >> byte % 4 * 8 & 255) << 8 * k;
+  }
+  return chosen;
+}
 extern "C" double sqrt(double) noexcept;

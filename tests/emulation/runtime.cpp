@@ -34,6 +34,7 @@ struct Thread {
   int line;
   size_t path;
   long long given, taken;
+  unsigned gathers;
 };
 
 alignas(64) char stacks[MOST_THREADS][STACK_BYTES];
@@ -114,7 +115,7 @@ void run_block(std::minstd_rand& random) {
   std::iota(order.begin(), order.end(), 0);
   for (unsigned t : order) {
     // The staggering keeps the stacks from sharing the same few cache sets.
-    threads[t] = {{}, Waits::NO, 0, 0, 0, 0};
+    threads[t] = {{}, Waits::NO, 0, 0, 0, 0, 0};
     threads[t].fiber.start(stacks[t], STACK_BYTES - t * 192, thread_main);
   }
   for (bool reshuffle = true; failure.empty();) {
@@ -169,6 +170,15 @@ long long __shfl_xor_sync(unsigned, long long value, int lanes) {
   self.given = value, self.line = lanes, self.path = call_path(__builtin_frame_address(0));
   wait_for(Waits::WARP);
   return self.taken;
+}
+
+void emulator_gather(unsigned long long value, unsigned long long* of_lanes) {
+  // A lane may be one call ahead of the others, so calls take turns with two places.
+  static unsigned long long offers[2][MOST_THREADS];
+  unsigned long long* offered = offers[threads[threadIdx.x].gathers++ % 2];
+  offered[threadIdx.x] = value;
+  __shfl_xor_sync(~0u, 0, 0);
+  std::copy_n(offered + threadIdx.x / WARP * WARP, WARP, of_lanes);
 }
 
 template <class T, class Update>

@@ -12,9 +12,11 @@
 // For hot loops. Left alone, GCC does not unroll them, and nvcc does until registers spill.
 #if defined(__CUDACC__)
 #define BBBC_UNROLL _Pragma("unroll 2")
+#define BBBC_UNROLL_ALL _Pragma("unroll")  // or an array that the loop indexes leaves the registers
 #define BBBC_ROLLED _Pragma("unroll 1")  // for a long body, whose copies would use up the registers
 #else
 #define BBBC_UNROLL _Pragma("GCC unroll 4")
+#define BBBC_UNROLL_ALL
 #define BBBC_ROLLED
 #endif
 

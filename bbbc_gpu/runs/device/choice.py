@@ -60,6 +60,8 @@ def open_planned(
             host_pace, on_host = _planned(model, host, request)
             share = _worth(model, parameters, pace) / _worth(model, on_host, host_pace)
             share *= asked.spare_seconds / max(request.spare_seconds, 1e-9)
+            if rounds := model.rounds_of_starts(parameters):
+                share = rounds / max(model.rounds_of_starts(on_host), 1)
             if share < CLEAR_LEAD:
                 why = (
                     f"the card would reach about {share:.0%} of its speed on this instance,"

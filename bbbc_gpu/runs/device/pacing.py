@@ -73,6 +73,7 @@ def _remembered_speed(model: Model[Any], card: Card, parameters: Parameters) -> 
     with suppress(ValueError):
         if 0 < (speed := float(note.read() or "")) < math.inf:
             return speed
+    model.fields()  # a model may keep them, and a later run would have to make them too
     began = time.monotonic()
     speed = _timed_speed(model, card, parameters, CARD_SECONDS)
     note.write(repr(speed))

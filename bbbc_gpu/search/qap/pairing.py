@@ -37,7 +37,7 @@ def assigned(count: int, facilities: Array, locations: Array, ratings: Array, ke
     return np.where(partner < 0, -1, partner - count)
 
 
-def completed_greedily(merits: Array, placed: Array, random: Random) -> Array:
+def completed_greedily(merits: Array, prices: Array, placed: Array, random: Random) -> Array:
     """Completes an assignment greedily, from the few best columns of each row that has none."""
     choices, count = 6, len(placed)
     for attempt in range(8):
@@ -47,7 +47,7 @@ def completed_greedily(merits: Array, placed: Array, random: Random) -> Array:
             break
         # Of equal columns each row prefers other ones, or twins would all ask for the same few.
         ahead = (np.arange(len(rows)) - np.arange(len(rows))[:, None]) % len(rows)
-        keys = -merits[rows][:, columns].astype(np.int64)
+        keys = prices[columns] - merits[rows].take(columns, axis=1).astype(np.int64)
         keys = (keys - keys.min(axis=1, keepdims=True)) * len(rows) + ahead
         kept = min(choices, len(rows))
         best = np.sort(np.partition(keys, kept - 1, axis=1)[:, :kept], axis=1)

@@ -13,7 +13,7 @@ from ....engine.improve import LocalSearch
 from ....engine.population import Population
 from ....engine.searchable import Builder
 from ..relaxed import relaxation
-from ..relaxed.relaxation import EASY_ROUNDS, ROUNDS, Relaxation
+from ..relaxed.relaxation import EASY_ROUNDS, ROUNDS, Cooling, Relaxation, Relaxing
 from .instance import MOST_POOLED, DenseInstance
 
 WINDOW = 56  # facilities
@@ -43,6 +43,10 @@ def polish_for(qap: DenseInstance) -> Polish:
     return UNIFORM if qap.is_uniform else LARGE if is_large_placing(qap) else STRUCTURED
 
 
+def cooling_for(qap: DenseInstance) -> Cooling:
+    return relaxation.WITHOUT_STRUCTURE if qap.is_uniform and not qap.maximized else Cooling()
+
+
 def is_large_placing(qap: DenseInstance) -> bool:
     return qap.width > MOST_POOLED and not qap.maximized
 
@@ -58,13 +62,18 @@ class DenseBuilds:
     as_row: Callable[[Array], Array]
     round_work: float
     polish: Polish
+    cooling: Cooling
 
     def __call__(self, number: int, random: Random) -> Population:
         operators, parameters = self.context.operators, self.context.parameters
-        p, rounds = self.relaxation.solve(number, self.polish.rounds, random.branch(0))
+        asked = Relaxing.among(parameters.others).rounds
+        p, rounds = self.relaxation.solve(
+            number, asked or self.polish.rounds, self.cooling, random.branch(0)
+        )
         start = self.context.note(operators.scored(self.as_row(p)[None]))
         # A relaxation that settles at once has found a planted matching, with nothing left to mend.
-        if rounds <= EASY_ROUNDS or not parameters.searches:
+        # One with rounds of its own is itself the search, and what follows it stays close.
+        if rounds <= EASY_ROUNDS or asked or not parameters.searches:
             return start
         cool = parameters.updated(self.polish.parameters)
         search = LocalSearch(replace(self.context, parameters=cool), cool.search)

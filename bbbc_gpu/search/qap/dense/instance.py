@@ -104,12 +104,12 @@ class DenseInstance(Searchable):
         n = self.width
         stack = aligned_empty((self.terms, n, self.pitch), self.value)
         stack[:, :, n:] = 0
-        stack[0, :, :n] = matrix
-        if self.terms == 2:
-            stack[1, :, :n] = matrix.T
-        elif add_transpose:
-            symmetric = self._a_symmetric and self._b_symmetric
-            stack[0, :, :n] += matrix if symmetric else matrix.T
+        if self.terms == 1 and add_transpose:
+            other = matrix if self._a_symmetric and self._b_symmetric else matrix.T
+            np.add(matrix, other, out=stack[0, :, :n], dtype=self.value, casting="unsafe")
+        else:
+            stack[0, :, :n] = matrix
+            stack[1:, :, :n] = matrix.T
         stack[:, np.arange(n), np.arange(n)] = 0
         return stack
 
@@ -179,8 +179,10 @@ def _exact_product(left: Array, right: Array) -> Array:
 def _paired_rows(flow: Array) -> Array:
     terms, n, pitch = flow.shape
     pairs = aligned_empty((terms, (n + 1) // 2, pitch), np.int32)
-    pairs[:] = flow[:, ::2] & 0xFFFF
-    pairs[:, : n // 2] |= flow[:, 1::2] << 16
+    np.bitwise_and(flow[:, ::2], 0xFFFF, out=pairs)
+    for at in range(0, n // 2, 16):  # so that no copy of the whole is made
+        odd = flow[:, 2 * at + 1 : 2 * at + 32 : 2]
+        pairs[:, at : at + odd.shape[1]] |= odd << 16
     return pairs
 
 

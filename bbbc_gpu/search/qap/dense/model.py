@@ -4,15 +4,16 @@ import numpy as np
 
 from ....arrays import Array
 from ....engine.context import Context
+from ....engine.parameters import Parameters
 from ....engine.searchable import Builder
 from ....problems.qap.problem import QAP, Assignment
 from ....problems.qap.whole import as_whole, cost_ceiling, negated
 from ...model import Model
 from ..identity import identity
-from ..relaxed.relaxation import Relaxation, most_locations
+from ..relaxed.relaxation import Relaxation, Relaxing, most_locations
 from ..sites import Sites
 from . import bound
-from .builds import DenseBuilds, polish_for, round_work, with_given_rows
+from .builds import DenseBuilds, cooling_for, polish_for, round_work, with_given_rows
 from .grouped import GroupedBuilds
 from .recipes import recipes
 from .searchable import DenseSearchable
@@ -22,7 +23,7 @@ FINISHING_SECONDS = 4e-9  # for a pair of facilities
 
 
 class DenseModel(DenseSearchable, Model[Assignment]):
-    start_parameters = ("builds", "build_effort", "relaxed", "stall")
+    start_parameters = ("builds", "build_effort", "relaxed", "rounds", "stall")
     recipes = recipes
 
     def __init__(self, problem: QAP, guess: Array | None = None) -> None:
@@ -65,10 +66,14 @@ class DenseModel(DenseSearchable, Model[Assignment]):
         if self.locations <= most_locations(context.parameters) and not self.zones:
             whole, fixed = self._whole, self._fixed
             relaxation = Relaxation(context, whole.a, whole.b, whole.linear, fixed, self.guess)
-            build = DenseBuilds(context, relaxation, self._row, round_work(self), polish_for(self))
+            ways = polish_for(self), cooling_for(self)
+            build = DenseBuilds(context, relaxation, self._row, round_work(self), *ways)
         elif context.parameters.searches and self.coarse:
             return GroupedBuilds(context, self.coarse)
         return with_given_rows(context, self.lattice_rows, build) if self.lattice_rows else build
+
+    def rounds_of_starts(self, parameters: Parameters) -> int:
+        return parameters.builds * Relaxing.among(parameters.others).rounds
 
     def decode(self, row: Array) -> Assignment:
         p = np.empty(len(self.free) + len(self._fixed), np.int64)

@@ -3,6 +3,7 @@
 The numbers were fitted on QAPLIB, Taillard's `e` instances and generated ones.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
@@ -13,7 +14,7 @@ import numpy as np
 from ...budget import Budget
 from ...recipe import Abreast, InParts, Pooled, Recipe, Starts
 from ..relaxed import relaxation
-from .builds import WINDOW, is_large_placing, polish_for, round_work
+from .builds import WINDOW, is_large_placing, polish_for
 from .instance import MOST_POOLED, DenseInstance
 from .searches import Anneal, Tabu
 
@@ -28,6 +29,10 @@ SHORT_STALL = 30  # iterations without gain
 DESCENTS, DESCENT_DEPTH = 8, 3  # the depth is in iterations for each facility
 LEAST_RELAXED = 30  # facilities; the tabu search needs no help with fewer
 FEWEST_ROUNDS = 24  # of a relaxation that is to beat an anneal of the same time
+CARD_SPARE = 3
+ROUNDS_A_FACILITY = 3  # past these, the best of several relaxations gains more
+LONGEST_RELAXING = 1e11  # a checkpoint cannot hold half of one
+MOST_POLISHED = 1000  # facilities; the tabu search's table then takes longer than it is worth
 
 
 def recipes(qap: DenseInstance, budget: Budget) -> Iterator[Recipe]:
@@ -41,6 +46,7 @@ def recipes(qap: DenseInstance, budget: Budget) -> Iterator[Recipe]:
         starts=Starts(share=0.7, longest=1e10),
         searches=[Tabu(tenure=max(n // 4, 4), stall=100)],
     )
+    yield _all_relaxed(qap, budget)
     relaxed = _relaxed_start(qap, budget)
     left = budget.after(relaxed.share if relaxed else 0)
     for recipe in chain(_annealed(qap, left, bool(relaxed)), _pooled(qap)):
@@ -49,6 +55,31 @@ def recipes(qap: DenseInstance, budget: Budget) -> Iterator[Recipe]:
             yield replace(recipe, starts=relaxed, start_settings=settings)
         else:
             yield replace(recipe, starts=Starts(share=0) if qap.lattice_rows else None)
+
+
+def _all_relaxed(qap: DenseInstance, budget: Budget) -> Recipe:
+    """Without structure, no search comes near the relaxation, and it gains from many rounds."""
+    is_polished = qap.width <= MOST_POLISHED
+    share = 0.85 if is_polished else 0.97
+    one_round, outside = _round_time(qap, budget), relaxation.HOST_PAIR_WORK * qap.locations**2
+    time = share * budget.team_work - budget.on_host(outside)
+    longest = min(ROUNDS_A_FACILITY * qap.width * one_round, budget.on_host(LONGEST_RELAXING))
+    count = max(math.ceil(time / longest), 1)
+    rounds = int(time / count / one_round)
+    # A card's pace at this is a guess, and the clock can only shorten a relaxation.
+    spare = CARD_SPARE if budget.is_card and budget.is_timed and count == 1 else 1
+    return Recipe(
+        "dense-relaxed",
+        when=rounds >= FEWEST_ROUNDS // 2
+        and _may_relax(qap)
+        and is_large_placing(qap)
+        and qap.is_uniform,
+        shape=Abreast(1 - share, longest=6e10, most_teams=max(count, 2)),
+        starts=Starts(share, longest=share * budget.team_work / (count - 0.5)),
+        start_settings=[relaxation.Relaxing(qap.locations, max(spare * rounds, 0))],
+        searches=[Tabu(tenure=20) if is_polished else Anneal(WINDOW, rarity=1000)],
+        shake=4,
+    )
 
 
 def _annealed(qap: DenseInstance, budget: Budget, is_relaxed: bool) -> Iterator[Recipe]:
@@ -122,11 +153,18 @@ def _descents(qap: DenseInstance) -> Pooled:
     return replace(pool, ends_itself=True, spacing=0.9)
 
 
+def _may_relax(qap: DenseInstance) -> bool:
+    return not qap.zones and LEAST_RELAXED <= qap.width <= qap.locations <= relaxation.MOST_RELAXED
+
+
+def _round_time(qap: DenseInstance, budget: Budget) -> float:
+    return relaxation.round_time(budget, qap.locations, (qap.locations**2,) * 2, qap.terms)
+
+
 def _relaxed_start(qap: DenseInstance, budget: Budget) -> Starts | None:
-    if qap.zones or not LEAST_RELAXED <= qap.width <= qap.locations <= relaxation.MOST_RELAXED:
+    if not _may_relax(qap):
         return None
-    polish, host_work = polish_for(qap), relaxation.ROUND_WORK
-    one_round = budget.in_turns(round_work(qap) - host_work, host_work)
+    polish, one_round = polish_for(qap), _round_time(qap, budget)
     relaxing = polish.rounds * one_round
     polishing = 2 * polish.share * relaxing  # as long as if two teams had done the relaxation
     if is_large_placing(qap):

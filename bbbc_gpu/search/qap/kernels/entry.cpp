@@ -1,7 +1,7 @@
 // The QAP kernels. The 32-bit ones serve instances whose every swap provably fits.
 #include "anneal.cuh"
 #include "construct.cuh"
-#include "relax.cuh"
+#include "multiply.cuh"
 #include "sparse/bisect.cuh"
 #include "sparse/grow.cuh"
 #include "sparse/match.cuh"
@@ -44,5 +44,8 @@ BBBC_MEMORY(SparseQap, Bisect, Bisection)
 BBBC_KERNEL(Relaxed, Pack, pack)
 BBBC_KERNEL(Relaxed, Multiply, multiply)
 BBBC_KERNEL(Relaxed, Survey, survey)
+BBBC_KERNEL(Relaxed, Centre, centre)
+BBBC_KERNEL(Relaxed, Scale, scale)
+BBBC_KERNEL(Relaxed, Reprice, reprice)
 BBBC_KERNEL(Relaxed, Balance, balance)
 BBBC_MEMORY(Relaxed, Balance, BalanceScratch)

@@ -57,7 +57,8 @@ def relaxed(
     )
     found = relaxation.Relaxation(context, flows, distances, linear, dict(fixed), guess)
     p = np.full(space.count, -1)
-    p[facilities] = locations[found.solve(number, _rounds(instance, side), random)[0]]
+    placed, _ = found.solve(number, _rounds(instance, side), relaxation.Cooling(), random)
+    p[facilities] = locations[placed]
     return p
 
 
