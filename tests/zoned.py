@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 import bbbc_gpu as bbbc
+from bbbc_gpu.problems.qap.locations import Paths
 
 from .graphs import L, entries, lattice_table, tree_table
 from .support import qap_cost
@@ -71,7 +72,8 @@ def places(draw, most):
     if kind == "paths":
         graph = nx.cycle_graph(count, draw(st.sampled_from([nx.Graph, nx.DiGraph])))
         nx.set_edge_attributes(graph, {e: draw(st.integers(1, 9)) for e in graph.edges}, "weight")
-        return kind, L.paths(graph), nx.floyd_warshall_numpy(graph).astype(int)
+        paths = Paths(L.paths(graph).graph, most_tabled=draw(st.sampled_from([0, count])))
+        return kind, paths, nx.floyd_warshall_numpy(graph).astype(int)
     b = draw(entries((count, count), draw(st.sampled_from([0, -1])), draw(st.booleans())))
     return kind, b if kind == "graph" else b.toarray(), b.toarray()
 
@@ -106,5 +108,5 @@ def zoned_qaps(draw, locations=5, facilities=5, is_feasible=True):
         ([wanted(k) for k in known], labels) if draw(st.integers(0, 3)) else None,
         dict(enumerate(known[: draw(st.sampled_from([0, 0, 1, 2])) * is_feasible])),
         draw(st.booleans()),
-        "match" if kind == "graph" else "swap",
+        draw(st.sampled_from(["match", "jointmatch"])) if kind == "graph" else "swap",
     )

@@ -37,6 +37,7 @@ int atomicAdd(int* cell, int amount);
 unsigned atomicAdd(unsigned* cell, unsigned amount);
 unsigned long long atomicAdd(unsigned long long* cell, unsigned long long amount);
 int atomicMin(int* cell, int value);
+long long atomicMin(long long* cell, long long value);
 
 inline int __clz(unsigned bits) { return bits ? __builtin_clz(bits) : 32; }
 inline int __popc(unsigned bits) { return __builtin_popcount(bits); }

@@ -200,6 +200,9 @@ unsigned long long atomicAdd(unsigned long long* cell, unsigned long long amount
 int atomicMin(int* cell, int value) {
   return atomically(cell, [=](int old) { return std::min(old, value); });
 }
+long long atomicMin(long long* cell, long long value) {
+  return atomically(cell, [=](long long old) { return std::min(old, value); });
+}
 
 // Returns what went wrong, or an empty string.
 extern "C" __global__ const char* emulator_launch(void (*kernel)(void**), void** values,

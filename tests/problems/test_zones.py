@@ -6,7 +6,6 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import sparse
 
 import bbbc_gpu as bbbc
 
@@ -91,7 +90,6 @@ def test_paths_are_networkxs_shortest(unit, directed):
         (nx.DiGraph([("a", "b")]), "no path from node b to node a; .* one way"),
         ({("a", "b"): -1}, "from node a to node b has a negative length"),
         ([[0, 1, 2]], "must be square"),
-        (sparse.eye_array(30_000, k=1), "over the limit"),
     ],
 )
 def test_a_graph_without_shortest_paths_is_refused(graph, cause):

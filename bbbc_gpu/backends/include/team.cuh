@@ -137,6 +137,7 @@ BBBC_FN void shared_add(u64* cell, u64 amount) { atomicAdd(cell, amount); }
 BBBC_FN void shared_min(i32* cell, i32 value) { atomicMin(cell, value); }
 // Atomic among all teams.
 BBBC_FN void global_add(i64* cell, i64 amount) { shared_add(cell, amount); }
+BBBC_FN void global_min(i64* cell, i64 value) { atomicMin(cell, value); }
 
 #else
 
@@ -165,6 +166,12 @@ BBBC_FN T shared_add(T* cell, T amount) {
 BBBC_FN void shared_min(i32* cell, i32 value) { *cell = lesser(*cell, value); }
 BBBC_FN void global_add(i64* cell, i64 amount) {
   __atomic_fetch_add(cell, amount, __ATOMIC_RELAXED);
+}
+BBBC_FN void global_min(i64* cell, i64 value) {
+  for (i64 old = __atomic_load_n(cell, __ATOMIC_RELAXED); value < old;) {
+    if (__atomic_compare_exchange_n(cell, &old, value, true, __ATOMIC_RELAXED, __ATOMIC_RELAXED))
+      return;
+  }
 }
 
 #endif

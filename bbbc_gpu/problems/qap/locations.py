@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from functools import cached_property
 from numbers import Integral
 from typing import Any
 
@@ -12,11 +13,13 @@ import numpy as np
 from ...arrays import Array
 from ...errors import InputError
 from ..numbers import finite, numeric_array
+from .gates import Gates, gates_of
 from .inputs import matrix_of
 from .matrix import MOST_NODES, SparseMatrix, as_sparse
-from .paths import path_lengths
+from .paths import WholeLinks
 
 METRICS = ("euclidean", "manhattan")
+MOST_TABLED = 2048  # nodes of a graph
 LARGEST_WHOLE = 2**40  # coordinate
 
 
@@ -190,10 +193,12 @@ class Points(Locations):
 
 
 class Paths(Locations):
-    def __init__(self, graph: SparseMatrix) -> None:
-        self.graph, self.names = graph, graph.names
-        self._table = path_lengths(graph)
-        self._longest = self._table.max(initial=0)
+    """A small graph has a table of all pairs, which is faster. So has any that is asked for one."""
+
+    def __init__(self, graph: SparseMatrix, most_tabled: int = MOST_TABLED) -> None:
+        self.graph, self.names, self.links = graph, graph.names, WholeLinks(graph)
+        self.is_tabled = len(graph) <= most_tabled
+        self._table = self.links.table() if self.is_tabled else None
 
     def __repr__(self) -> str:
         return f"<paths between {len(self)} nodes>"
@@ -201,14 +206,21 @@ class Paths(Locations):
     def __len__(self) -> int:
         return len(self.graph)
 
+    @cached_property
+    def gates(self) -> Gates:
+        return gates_of(self.links.matrix, self.graph.is_symmetric, self.links.longest)
+
     def between(self, here: Array, there: Array) -> Array:
+        if self._table is None:
+            return self.links.in_users_units(self.gates.between(here, there))
         return np.asarray(self._table[here, there])
 
     @property
     def values(self) -> Array:
-        return np.array([self._longest])
+        return self.links.in_users_units(np.array([self.links.longest]))
 
     def toarray(self) -> Array:
+        self._table = self.links.table() if self._table is None else self._table
         return self._table
 
 

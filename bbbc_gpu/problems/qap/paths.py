@@ -1,5 +1,7 @@
-"""The lengths of the shortest paths between all nodes of a graph."""
+"""The lengths of the shortest paths between the nodes of a graph."""
 
+import math
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -9,41 +11,57 @@ from ...errors import InputError
 from ..numbers import decimal_places, first_where
 from .matrix import SparseMatrix
 
-MOST_NODES = 20_000
 CELLS_AT_ONCE = 2**22
-EXACT_AS_FLOATS = 2**53
+EXACT_BITS = 52  # of a sum in floats, with one to spare
 
 
-def path_lengths(graph: SparseMatrix) -> Array:
-    from scipy.sparse import csr_array
+class WholeLinks:
+    """Lengths are added up as whole numbers, so that 0.1 and 0.2 make 0.3 from either end."""
+
+    def __init__(self, graph: SparseMatrix) -> None:
+        from scipy.sparse import csr_array
+
+        first_where(
+            graph.values < 0,
+            lambda k: InputError(
+                f"the link from {_name(graph, graph.rows[k])} to {_name(graph, graph.columns[k])}"
+                " has a negative length"
+            ),
+        )
+        graph = graph.where((graph.rows != graph.columns) & (graph.values > 0))
+        self.matrix = csr_array((graph.values * 1.0, (graph.rows, graph.columns)), graph.shape)
+        _check_connected(graph, self.matrix)
+        longest = _by_way_of_one(self.matrix)
+        places = decimal_places(graph.values, most=6)
+        self.is_exact = places is not None and longest * 10**places < 2**EXACT_BITS
+        self.scale = Fraction(2) ** min(EXACT_BITS - math.frexp(longest)[1], 900)
+        """The whole numbers in a unit of length."""
+        if self.is_exact:
+            self.scale = Fraction(10 ** (places or 0))
+        self.matrix.data = np.maximum(np.rint(self.matrix.data * float(self.scale)), 1)
+        self.longest = int(_by_way_of_one(self.matrix))
+        """No distance is longer."""
+
+    def in_users_units(self, lengths: Array) -> Array:
+        if self.is_exact and self.scale == 1:
+            return lengths.astype(np.int32 if self.longest < 2**31 else np.int64)
+        return np.asarray(lengths / float(self.scale))
+
+    def table(self) -> Array:
+        from scipy.sparse.csgraph import dijkstra
+
+        count = self.matrix.shape[0]
+        table = np.empty((count, count), self.in_users_units(np.zeros(0)).dtype)
+        for origins in np.array_split(np.arange(count), count * count // CELLS_AT_ONCE + 1):
+            table[origins] = self.in_users_units(dijkstra(self.matrix, indices=origins))
+        return table
+
+
+def _by_way_of_one(links: Any) -> float:
+    """The longest way to the first node, and on from it."""
     from scipy.sparse.csgraph import dijkstra
 
-    count, weights = len(graph), graph.values
-    if count > MOST_NODES:
-        raise InputError(f"paths between {count:,} nodes are over the limit of {MOST_NODES:,}")
-    first_where(
-        weights < 0,
-        lambda k: InputError(
-            f"the link from {_name(graph, graph.rows[k])} to {_name(graph, graph.columns[k])} has"
-            " a negative length"
-        ),
-    )
-    # Decimals are added up as whole numbers, so that 0.1 and 0.2 make 0.3.
-    places = decimal_places(weights, most=6)
-    scale = 10 ** (places or 0)
-    lengths = weights if places is None else np.rint(weights * float(scale))
-    links = csr_array((lengths, (graph.rows, graph.columns)), graph.shape)
-    _check_connected(graph, links)
-    longest = float(np.sort(lengths)[::-1][:count].sum())
-    kind: Any = np.int32 if longest < 2**31 else np.int64
-    if places != 0 or longest >= EXACT_AS_FLOATS:
-        kind = np.float64
-    table, at_once = np.empty((count, count), kind), CELLS_AT_ONCE // max(count, 1)
-    for at in range(0, count, at_once):
-        origins = np.arange(at, min(at + at_once, count))
-        table[origins] = dijkstra(links, indices=origins) / scale
-    # Sums of floats differ in the last bit with the end at which they begin.
-    return np.minimum(table, table.T) if places is None and graph.is_symmetric else table
+    return float(sum(dijkstra(way, indices=0).max() for way in (links, links.T) if way.nnz))
 
 
 def _check_connected(graph: SparseMatrix, links: Any) -> None:

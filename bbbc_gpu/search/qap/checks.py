@@ -7,7 +7,7 @@ import numpy as np
 from ...arrays import Array
 from ...backends.random import below
 from ...generators.qap import sample
-from ...problems.qap.locations import Locations
+from ...problems.qap.locations import Locations, Paths
 from ...problems.qap.matrix import SparseMatrix
 from ...problems.qap.problem import QAP
 from ..model import SelfCheck
@@ -47,16 +47,28 @@ def _sparse_checks(a: Array, b: Array, linear: Array) -> Iterator[SelfCheck]:
     graph = thin + thin.T > 0
     swap = {"search": "swap", "effort": 30_000}
     match = {"search": "match", "effort": 30_000}
+    joint = {"search": "jointmatch", "effort": 60_000, "parts": 2}
     slide = swap | {"search": "slide"}
     shift = swap | {"search": "shift", "effort": 90_000, "parts": 2, "attempts": 2}
     yield QAP(graph, Locations.line()), [slide, slide | {"parts": 2}, shift]
     yield QAP(thin, Locations.grid(4, 6), fixed=fixed), [swap | {"parts": 2}]
-    yield QAP(graph, Locations.torus(3, 2, 4)), [swap]
+    ring = SparseMatrix.of_edges(30, np.arange(30), np.arange(1, 31) % 30, np.arange(1, 31))
+    yield QAP(ring, Locations.torus(3, 2, 5)), [swap | {"builds": 2}]
     yield QAP(graph, Locations.tree([3, 7], [1, 9])), [swap | {"builds": 1}]
     yield QAP(graph, Locations.points(linear[:, :2])), [swap]
     yield QAP(thin, b, linear=linear), [swap]
+    yield (
+        QAP(
+            thin,
+            Paths(SparseMatrix.of_array(np.abs(links) + np.roll(np.eye(19, dtype=int), 1, 0)), 0),
+        ),
+        [swap],
+    )
     streets = Locations.points(linear[:, :2], metric="manhattan")
     yield QAP(graph, streets, linear=linear, zones=ZONES, capacity=np.arange(19) % 4), [swap]
-    yield QAP(graph, links + links.T > 0, maximize=True), [match | {"builds": 2, "relaxed": 12}]
+    yield (
+        QAP(graph, links + links.T > 0, maximize=True),
+        [match | {"builds": 2, "relaxed": 12}, joint],
+    )
     zoned = QAP(thin, links, linear=linear, fixed=fixed, zones=ZONES, capacity=2)
-    yield zoned, [match | {"parts": 2, "builds": 1}]
+    yield zoned, [match | {"parts": 2, "builds": 1}, joint]

@@ -56,7 +56,7 @@ def _sparse_form(problem: QAP, name: str | None) -> SparseForm | None:
         return SparseForm(matching=False) if sparse_flows else None
     sparse_distances = is_sparse(distances, sites)
     if sparse_flows:
-        is_matching = name == "match" if asked else sparse_distances
+        is_matching = name in ("match", "jointmatch") if asked else sparse_distances
         return SparseForm(matching=sites > MOST_FACILITIES or is_matching)
     if sparse_distances and facilities == sites and problem.capacity is None and not problem.zones:
         return SparseForm(matching=False, turned=True)

@@ -4,8 +4,10 @@
 #include "multiply.cuh"
 #include "sparse/bisect.cuh"
 #include "sparse/grow.cuh"
+#include "sparse/joint_match.cuh"
 #include "sparse/match.cuh"
 #include "sparse/shift.cuh"
+#include "sparse/smooth.cuh"
 #include "sparse/swap.cuh"
 #include "tabu.cuh"
 
@@ -36,8 +38,12 @@ BBBC_KERNEL(SparseQap, Shift, run_search<Shift>)
 BBBC_MEMORY(SparseQap, Shift, SearchState<Shift>)
 BBBC_KERNEL(SparseQap, Match, run_search<Match>)
 BBBC_MEMORY(SparseQap, Match, SearchState<Match>)
+BBBC_KERNEL(SparseQap, JointMatch, JointMatch::run)
+BBBC_MEMORY(SparseQap, JointMatch, JointMatch::State)
+BBBC_MEMORY(SparseQap, JointMatchScratch, JointMatch::Scratch)
 BBBC_KERNEL(SparseQap, Grow, grow)
 BBBC_MEMORY(SparseQap, Grow, GrowScratch)
+BBBC_KERNEL(SparseQap, Smooth, smooth)
 BBBC_KERNEL(SparseQap, Bisect, bisect)
 BBBC_MEMORY(SparseQap, Bisect, Bisection)
 

@@ -96,7 +96,10 @@ class Steps:
         side, tiles = self._side, (-(-self._side // TILE)) ** 2
         self._run("Pack", side // PANEL, PASS_WORK * side**2, source=right)
         work = (BLOCK_WORK * len(left["pair"]) + side) * side
-        sums = {"adds": addend is not None, "addend": self._arrays["shares"] if addend is None else addend}
+        sums = {
+            "adds": addend is not None,
+            "addend": self._arrays["shares"] if addend is None else addend,
+        }
         self._run("Multiply", tiles, work, **left, **sums, drop=drop, product=product)
 
     def _pass(self, operation: str, **given: Any) -> None:

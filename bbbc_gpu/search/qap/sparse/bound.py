@@ -6,6 +6,7 @@ from ....arrays import Array
 from ....problems.qap.locations import Lattice
 from .edges import Edges
 from .instance import Instance
+from .path_space import PathSpace
 from .reference import SparseReference
 from .spaces import SharedSpace, Space
 
@@ -69,6 +70,8 @@ def _distance_limits(space: Space, count: int) -> tuple[Array, int]:
         others = np.delete(np.arange(space.count), centre)
         longest = int(space.between(np.zeros(1, int), np.arange(space.count)).max())
         return np.sort(space.between(np.array([centre]), others))[:count], longest
+    if isinstance(space, PathSpace):
+        return np.zeros(count, np.int64), space.longest
     if space.has_points:
         return np.zeros(count, np.int64), int(np.ptp(space.lengths, axis=0).sum())
     off_diagonal = space.lengths.ravel()[1:].reshape(space.count - 1, -1)[:, :-1]

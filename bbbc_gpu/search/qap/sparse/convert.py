@@ -16,6 +16,7 @@ from ....problems.qap.whole import as_whole, magnitude, total_magnitude
 from ..sites import Sites
 from .edges import Edges
 from .instance import Instance
+from .path_space import PathSpace
 from .recognition import recognised
 from .spaces import POINT_BITS, Metric, SharedSpace, Space
 
@@ -60,7 +61,7 @@ def convert(problem: QAP, form: SparseForm, sites: Sites) -> Converted:
         flows, distances, fixed = distances, flows, fixed[:, ::-1]
         placing = None if placing is None else placing.transposed()
     flows = as_sparse(flows)
-    if isinstance(distances, Paths):
+    if isinstance(distances, Paths) and distances.is_tabled:
         distances = distances.toarray()
     elif not isinstance(distances, Locations):
         distances = as_sparse(distances) if form.matching else _as_array(distances)
@@ -70,8 +71,10 @@ def convert(problem: QAP, form: SparseForm, sites: Sites) -> Converted:
     if problem.maximize:
         a, linear = -a, None if linear is None else -linear
     point_scale, point_slip = Fraction(1), 0.0
-    if isinstance(distances, Points):
-        point_scale, point_slip = _point_scale(distances)
+    if isinstance(distances, Points | Paths):
+        point_scale, point_slip = (
+            _point_scale(distances) if isinstance(distances, Points) else _path_scale(distances)
+        )
         if b.dtype.kind == "f":
             a, b = (
                 a.astype(np.float64),
@@ -79,7 +82,9 @@ def convert(problem: QAP, form: SparseForm, sites: Sites) -> Converted:
             )
             linear = None if linear is None else linear * float(point_scale)
     ceiling = total_magnitude(a) * magnitude(b) + len(flows) * magnitude(linear)
-    whole = as_whole(a, b, linear, len(flows), ceiling, isinstance(distances, Lattice | Points))
+    whole = as_whole(
+        a, b, linear, len(flows), ceiling, isinstance(distances, Lattice | Points | Paths)
+    )
 
     if placing is not None and whole.linear is not None:
         placing = replace(placing, values=whole.linear)
@@ -121,6 +126,15 @@ def _point_scale(points: Points) -> tuple[Fraction, float]:
     return scale, (axes if points.is_manhattan else math.sqrt(axes) + 1) / scale
 
 
+def _path_scale(paths: Paths) -> tuple[Fraction, float]:
+    """The same for the lengths to the gates. Two of them make a distance."""
+    links = paths.links
+    if paths.values.dtype.kind != "f" or (links.is_exact and links.longest < 2**POINT_BITS):
+        return links.scale, 0
+    scale = links.scale / 2 ** max(links.longest.bit_length() - POINT_BITS, 0)
+    return scale, 2 / scale
+
+
 def _shared(distances: Space | SparseMatrix, sites: Sites) -> Space | SparseMatrix:
     """Between the locations, from those between the sites."""
     count, capacity = len(sites.of_location), sites.capacity
@@ -155,6 +169,13 @@ def _scaled(distances: Distances, values: Array, point_scale: Fraction) -> Space
             return Space(Metric.LATTICE, count, distances)
         case Tree():
             return Space(Metric.TREE, count, Tree(distances.sizes, values))
+        case Paths():
+            gates, dropped = (
+                distances.gates,
+                int(distances.links.scale / point_scale).bit_length() - 1,
+            )
+            gates = replace(gates, lengths=gates.lengths >> dropped) if dropped else gates
+            return PathSpace(Metric.GATES, count, gates=gates, ways=distances.links.matrix)
         case Points():
             shifted = distances.coordinates
             shifted = shifted - shifted.min(axis=0) if count else shifted
@@ -182,13 +203,18 @@ def _instance(flows: SparseMatrix, distances: Space | SparseMatrix) -> Instance:
         folds = flows.is_symmetric and not symmetric
         space = distances.with_table(table + table.T) if folds else distances
     else:
-        symmetric, space, link_loop = True, distances, np.zeros(1, np.int64)
+        symmetric, space, link_loop = (
+            distances.of_sites.is_symmetric,
+            distances,
+            np.zeros(1, np.int64),
+        )
+        folds = False
     loop = _diagonal(flows, count)
     return Instance(
         edges.both_ways() if symmetric else edges,
         len(flows),
         space,
-        terms=1 if symmetric or flows.is_symmetric else 2,
+        terms=1 if symmetric or folds else 2,
         loops=(loop, link_loop) if loop.any() and link_loop.any() else None,
     )
 

@@ -16,11 +16,16 @@ from ..sites import Sites
 from ..zoning import zone_fields
 from .edges import Edges
 from .linear import cheap_sites
+from .reference import LONGEST_LIST
 from .spaces import CACHE_BYTES, Metric, Space
 
 DOUBLING, HOTTEST = 256, 60 * 256  # as in kernels/sparse/heat.cuh
 CACHED_PLACING_WORK, PLACING_WORK = 30, 250  # nanoseconds
 COLDEST = 0.08  # of a small step in cost; a move that adds one then passes once in 6,000 times
+# The work of a sweep for a node, an end of an edge, and a path of two edges. They follow from the
+# named costs in kernels/sparse/swap.cuh and matching.cuh.
+PLACING_NODE_WORK, PLACING_EDGE_WORK = 100, 8
+MATCHING_NODE_WORK, MATCHING_EDGE_WORK, MATCHING_PATH_WORK = 350, 200, 8
 
 
 def heat_of(cost: float) -> int:
@@ -114,6 +119,18 @@ class Instance:
             return _typical(self.placing.values) / self.space.count
         return step
 
+    @cached_property
+    def sweep_work(self) -> int:
+        """A *sweep* offers each facility one move."""
+        degrees = self.flows.degrees.astype(np.int64)
+        if self.space.graph is None:
+            edge_work = PLACING_EDGE_WORK * self.space.distance_work
+            node_work = PLACING_NODE_WORK + self.placing_work
+            return int(node_work * self.facilities + edge_work * degrees.sum() + 1)
+        two_steps = degrees @ np.minimum(degrees, LONGEST_LIST)
+        one_step = MATCHING_NODE_WORK * self.facilities + MATCHING_EDGE_WORK * degrees.sum()
+        return int(one_step + MATCHING_PATH_WORK * two_steps + 1)
+
     def dimensions(self) -> dict[str, Any]:
         count, links, flows = self.space.count, self.space.graph, self.flows
         weights = [] if links is None else [flows.out, links.out]
@@ -162,6 +179,7 @@ class Instance:
             "tour": tour,
             "slot": slot,
             "pinned": self.pinned,
+            "sweep_work": self.sweep_work,
             "coldest": heat_of(COLDEST * self.small_step),
             "first_heat": heat_of(self.small_step),
         }

@@ -1,5 +1,7 @@
 """Which locations are near each other, without a table of all pairs."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ....arrays import Array
@@ -53,17 +55,17 @@ def nearest_in_table(table: Array) -> Array:
     return np.concatenate(lists)
 
 
-def embedded(table: Array) -> Array:
-    """Coordinates whose distances are roughly the table's, by FastMap (Faloutsos and Lin).
+def embedded(row_of: Callable[[int], Array], low: int, high: int) -> Array:
+    """Coordinates whose distances are roughly a table's, by FastMap (Faloutsos and Lin).
 
     Each axis runs between two locations that are far apart in what the earlier axes leave open.
     """
-    low, axes = int(table.min()), list[Array]()
-    shift = max((int(table.max()) - low).bit_length() - 24, 0)
-    scale = max(2**24 // max((int(table.max()) - low) >> shift, 1), 1)
+    axes = list[Array]()
+    shift = max((high - low).bit_length() - 24, 0)
+    scale = max(2**24 // max((high - low) >> shift, 1), 1)
 
     def open_squares(origin: int) -> Array:
-        squares = ((table[origin] - low >> shift) * scale) ** 2
+        squares = ((row_of(origin) - low >> shift) * scale) ** 2
         return np.asarray(np.maximum(squares - sum((x - x[origin]) ** 2 for x in axes), 0))
 
     for _ in range(3):

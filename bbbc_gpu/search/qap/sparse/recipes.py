@@ -1,32 +1,28 @@
-"""How a sparse QAP spends its budget. A *sweep* offers each facility one move."""
+"""How a sparse QAP spends its budget."""
 
 from collections.abc import Iterator
 from dataclasses import replace
+from math import inf
 from typing import Any
-
-import numpy as np
 
 from ....problems.qap.locations import Tree
 from ...budget import Budget
 from ...recipe import Recipe, Reheated, VariedStarts
 from ..relaxed import relaxation
 from .instance import Instance
-from .reference import LONGEST_LIST
-from .searchable import LEAST_PART, Match, Shift, SparseSearchable
+from .searchable import LEAST_PART, JointMatch, Match, Shift, SparseSearchable
 from .starts import bisection, builds, cores, growth, multilevel
 
 RELAXING_SHARE = 0.04  # of the budget, for one relaxed start
 LARGEST_CORE, SMALLEST_CORE, NUMPY_CORE = 3000, 200, 600  # locations
 LEAST_BOUND_PART = 20_000  # facilities, with a linear term or zones
+LEAST_JOINT_PART = 64  # facilities; a team then makes four visits between two waits
+JOINT_UNDER = 5000  # sweeps, past which a member gains less than a choice among many does
 HOST_CORES = 4  # the most that a start's work on the host keeps busy
-# The work of a sweep for a node, an end of an edge, and a path of two edges. They follow from the
-# named costs in kernels/sparse/swap.cuh and match.cuh.
-PLACING_NODE_WORK, PLACING_EDGE_WORK = 100, 8
-MATCHING_NODE_WORK, MATCHING_EDGE_WORK, MATCHING_PATH_WORK = 350, 200, 8
 
 
 def recipes(model: SparseSearchable, budget: Budget) -> Iterator[Recipe]:
-    instance, sweep = model.instance, _sweep_work(model.instance)
+    instance, sweep = model.instance, model.instance.sweep_work
     # A facility cannot leave its part, where its cheap sites or its zone may not be.
     least_part = LEAST_BOUND_PART if instance.placing or instance.zones else LEAST_PART
     anneals = Reheated(
@@ -43,7 +39,7 @@ def recipes(model: SparseSearchable, budget: Budget) -> Iterator[Recipe]:
         least_work=100 * sweep,
         host_work=multilevel.host_work(instance),
         host_cores=1,
-        other_work=cores.relaxing_work(instance, core) if core else 0,
+        other_work=cores.relaxing_time(instance, core, budget) * budget.teams if core else 0,
         trial_share=builds.TRIAL_SHARE,
     )
     placing = Recipe(
@@ -55,12 +51,12 @@ def recipes(model: SparseSearchable, budget: Budget) -> Iterator[Recipe]:
         searches=[model.searches[-1]()],
         shake=3,
     )
-    yield replace(
+    whole = replace(anneals, least_work=400 * sweep, fewest_generations=1, most_parts=1)
+    matching = replace(
         placing,
         name="graph-matching",
         when=Match in model.searches,
-        # Parts would see too few of each other's locations.
-        shape=replace(anneals, least_work=400 * sweep, fewest_generations=1, most_parts=1),
+        shape=whole,
         starts=replace(
             starts,
             share=0.4,
@@ -70,6 +66,18 @@ def recipes(model: SparseSearchable, budget: Budget) -> Iterator[Recipe]:
             fewest_of_a_kind=2,  # a second choice of seeds is worth more than depth
         ),
     )
+    most_parts = instance.facilities // LEAST_JOINT_PART
+    yield replace(
+        matching,
+        name="graph-matching-jointly",
+        when=matching.when and most_parts >= 16 and budget.team_work < JOINT_UNDER * sweep,
+        is_for_cards=True,
+        shape=replace(
+            whole, most_parts=most_parts, parted_under=inf, least_work=JOINT_UNDER * sweep
+        ),
+        searches=[JointMatch()],
+    )
+    yield matching
     tree = instance.space.shape
     yield replace(
         placing,
@@ -104,20 +112,9 @@ def starts_without_kernels(instance: Instance) -> dict[str, Any]:
 def _affordable_core(instance: Instance, budget: Budget) -> int:
     most = LARGEST_CORE
     while most >= SMALLEST_CORE and (side := cores.relaxed_side(instance, most)):
-        rounds = cores.relaxing_work(instance, side) / budget.teams
+        rounds = cores.relaxing_time(instance, side, budget)
         setting_up = budget.waiting(relaxation.HOST_PAIR_WORK * side**2)
         if max(rounds, setting_up) <= RELAXING_SHARE * budget.team_work:
             return side
         most = side * 9 // 10
     return 0
-
-
-def _sweep_work(instance: Instance) -> float:
-    degrees = instance.flows.degrees.astype(np.int64)
-    if instance.space.graph is None:
-        edge_work = PLACING_EDGE_WORK * instance.space.distance_work
-        node_work = PLACING_NODE_WORK + instance.placing_work
-        return float(node_work * instance.facilities + edge_work * degrees.sum() + 1)
-    two_steps = degrees @ np.minimum(degrees, LONGEST_LIST)
-    one_step = MATCHING_NODE_WORK * instance.facilities + MATCHING_EDGE_WORK * degrees.sum()
-    return float(one_step + MATCHING_PATH_WORK * two_steps + 1)

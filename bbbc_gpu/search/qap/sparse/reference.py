@@ -9,13 +9,16 @@ from ....arrays import Array
 from ....backends.random import Random, below, bits
 from ....backends.reference import Reference
 from ....backends.sequence import rearrangements
+from ....problems.qap.gates import Gates
 from ....problems.qap.matrix import SparseMatrix, ranges, ranks_in_runs, run_starts
 from ..zoning import moved_in_a_zone
+from .edges import Edges
 from .spaces import Metric, between_points
 
 CANDIDATES, LONGEST_LIST = 8, 1024  # as in kernels/sparse/grow.cuh and tally.cuh
 MOST_UNLIKE, NOISE = 768, 32
 GROWN_AT_ONCE = 256
+DRAWING_BITS, NODES_A_TASK = 28, 2048  # as in smooth.cuh
 
 
 def breadth_first(first: Array, other: Array, seeds: list[int], listed: list[bool]) -> list[int]:
@@ -83,6 +86,9 @@ class SparseReference(Reference):
             case Metric.TABLE:
                 table = instance["short_lengths"] if instance["is_short"] else lengths
                 return np.asarray(table[here, there], np.int64)
+            case Metric.GATES:
+                table = instance["short_lengths"] if instance["is_short"] else lengths
+                return Gates(instance["halves"], instance["axis_shift"], table).between(here, there)
             case Metric.POINTS | Metric.STREETS:
                 return between_points(lengths[here] - lengths[there], instance["metric"])
             case Metric.TREE:
@@ -148,6 +154,18 @@ class SparseReference(Reference):
 
     def squared_gaps(self, left: Array, right: Array) -> Array:
         return np.asarray(2 * (left != right))
+
+    def smooth(self, tasks: Array, **args: Any) -> None:
+        own, whole = slice(tasks[0] * NODES_A_TASK, (tasks[-1] + 1) * NODES_A_TASK), 2**DRAWING_BITS
+        old, count = args["old_places"].astype(np.int64), args["first"][-1]
+        weights = args["weights"][:count].astype(np.int64)
+        edges = Edges(args["first"], args["other"][:count], weights, weights)
+        gaps = old[edges.other] - old[edges.ends]
+        pulls = edges.sums(
+            weights * ((gaps + whole // 2) % whole - whole // 2 if args["wraps"] else gaps)
+        )
+        steps = np.sign(pulls) * (np.abs(pulls) // np.maximum(2 * edges.sums(weights), 1))
+        args["places"][own] = (old + steps)[own] % whole
 
     def grow(self, tasks: Array, **args: Any) -> None:
         places = np.flatnonzero(np.isin(np.arange(args["count"]) % args["stride"], tasks))

@@ -33,7 +33,7 @@ class SparseSearchable(Searchable):
         self.instance, space = instance, instance.space
         count, edges = space.count, len(instance.flows.other)
         self.width = count + 1 if len(instance.fixed) < count else 0
-        self.searches = (Swap,) if space.graph is None else (Match,)
+        self.searches = (Swap,) if space.graph is None else (JointMatch, Match)
         # A slide shifts whatever is in its way, and knows nothing of a linear term or of zones.
         if space.is_line and not (instance.has_placing or len(instance.fixed) or instance.zones):
             self.searches = (Swap, Shift, Slide)
@@ -41,7 +41,7 @@ class SparseSearchable(Searchable):
         links = 0 if space.graph is None else len(space.graph.other)
         placings = 0 if instance.placing is None else len(instance.placing.values)
         entries = (4 + 8 * instance.terms) * (edges + links) + 12 * placings
-        self.instance_bytes = entries + 100 * count + space.of_sites.lengths.nbytes
+        self.instance_bytes = entries + 100 * count + space.of_sites.stored_bytes
         edge_work = LINKED_EDGE_WORK if links else EDGE_WORK
         self.evaluation_work = edge_work * edges + NODE_WORK * count + 50
         self.construction_work = LISTING_EDGE_WORK * edges + LISTING_NODE_WORK * count + 50
@@ -95,7 +95,16 @@ class Match(_Anneal):
         return 2 * instance.evaluation_work  # it costs each edge from both its ends
 
 
-SPARSE_SEARCHES = (Swap, Shift, Slide, Match)
+class JointMatch(Match):
+    """kernels/sparse/joint_match.cuh"""
+
+    is_joint, is_prepared = True, False
+
+    def start_work(self, instance: SparseSearchable, parts: int) -> int:
+        return super().start_work(instance, parts) // parts
+
+
+SPARSE_SEARCHES = (Swap, Shift, Slide, Match, JointMatch)
 
 
 def with_heats(p: Array, heats: list[int]) -> Array:

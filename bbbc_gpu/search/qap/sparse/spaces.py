@@ -22,7 +22,7 @@ POINT_BITS = 24  # of the longest distance between points
 class Metric(IntEnum):
     """STREETS are points at Manhattan distances."""
 
-    LINKS, LATTICE, TREE, POINTS, TABLE, STREETS, SHARED = range(7)
+    LINKS, LATTICE, TREE, POINTS, TABLE, STREETS, GATES, SHARED = range(8)
 
 
 def between_points(gaps: Array, metric: int) -> Array:
@@ -67,6 +67,15 @@ class Space:
         return self
 
     @property
+    def is_symmetric(self) -> bool:
+        """Of the distances that are worked out."""
+        return True
+
+    @property
+    def stored_bytes(self) -> int:
+        return self.lengths.nbytes
+
+    @property
     def has_points(self) -> bool:
         return self.metric in (Metric.POINTS, Metric.STREETS)
 
@@ -89,7 +98,9 @@ class Space:
         if self.has_points:
             return self.lengths >> max(int(self.lengths.max()).bit_length() - POINT_BITS - 1, 0)
         if self.metric == Metric.TABLE:
-            return nearness.embedded(self.lengths)
+            return nearness.embedded(
+                self.lengths.__getitem__, int(self.lengths.min()), int(self.lengths.max())
+            )
         return np.arange(self.count)[:, None]
 
     @cached_property
@@ -163,6 +174,8 @@ class Space:
             "is_shared": False,
             "site_code": code[:1],
             "lengths": _nothing() if self._is_short else lengths,
+            "ways": 1,
+            "halves": code[:1],
             "is_short": self._is_short,
             "short_lengths": (lengths if self._is_short else _nothing()).astype(np.int16),
             "distance_work": self.distance_work,

@@ -13,7 +13,7 @@
 #include "platform.cuh"
 
 // How the distance between two locations is found.
-enum Metric { LINKS, LATTICE, TREE, POINTS, TABLE, STREETS };
+enum Metric { LINKS, LATTICE, TREE, POINTS, TABLE, STREETS, GATES };
 
 // Where `wanted` is in a rising stretch of a list, or -1.
 BBBC_FN int find_in(const i32* list, int first, int stop, int wanted) {
@@ -48,14 +48,17 @@ struct SparseQap {
   const i64* link_out;
   const i64* link_back;
   i64 uniform;  // LINKS: whether every edge costs the same on every link
-  i64 axes;     // LATTICE, points: dimensions. TREE: levels
+  i64 axes;     // LATTICE, points: dimensions. TREE, GATES: levels
   const i32* axis_size;
   const i32* axis_shift;  // of the axis's bits in a code; one more entry ends the last
   i64 wraps;              // whether a lattice is a torus
   const i32* code;        // by location: its coordinates as bit fields, or else its own number
   const i64* lengths;  // TREE: by the highest bit in which two codes differ. Points: coordinates.
                        // TABLE: the distances
-  i64 is_short;        // TABLE: whether the distances are in `short_lengths` instead
+                       // GATES: those to and from the gates (problems/qap/gates.py)
+  i64 ways;            // GATES: how many tables that is; `axis_shift` has the levels' ends
+  const i32* halves;   // and by location, its half at each level
+  i64 is_short;        // TABLE, GATES: whether the distances are in `short_lengths` instead
   const i16* short_lengths;
   i64 distance_work;  // what a distance takes, where one in a plane takes 1
 
@@ -93,6 +96,7 @@ struct SparseQap {
   const i32* slot;        // by location, its place in the tour, or -1
   const i32* pinned;      // by facility, its fixed location, or -1
   const i32* most_edges;  // by a number of facilities, the most edges that so many have
+  i64 sweep_work;         // of offering each facility one move
   i64 coldest;            // the heat at which an anneal ends
   i64 first_heat;         // that of a newly constructed member
 

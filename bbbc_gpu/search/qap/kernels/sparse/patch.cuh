@@ -20,6 +20,7 @@ struct Stretch {
   static constexpr int FEW_PARTS = 4;
   int begin, size;
 
+  BBBC_FN explicit Stretch(const SparseQap& qap) : begin(0), size(int(qap.movables)) {}
   BBBC_FN Stretch(const SparseQap& qap, const SearchJob& job) {
     // Of few parts, each cut shifts a little on its own, so that all stay about equally large. Of
     // many, all cuts shift alike by up to half a part, which changes only the first and last size.

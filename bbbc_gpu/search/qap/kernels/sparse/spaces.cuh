@@ -77,7 +77,7 @@ struct Tree {
   }
 };
 
-// Points and tables come with a list of near locations for each.
+// Points, tables and paths come with a list of near locations for each.
 struct Listed {
   static constexpr bool may_be_directed = true;
   const SparseQap& qap;
@@ -87,7 +87,20 @@ struct Listed {
     return qap.is_short ? qap.short_lengths[at] : qap.lengths[at];
   }
   BBBC_HOT_FN i64 distance(int a, int b) const {
-    return qap.metric == TABLE ? in_table(a, b) : between_points(a, b);
+    if (qap.metric == TABLE) return in_table(a, b);
+    if (qap.metric != GATES) return between_points(a, b);
+    return qap.is_short ? through_gates(qap.short_lengths, a, b) : through_gates(qap.lengths, a, b);
+  }
+  template <class Length>
+  BBBC_FN i64 through_gates(const Length* lengths, int a, int b) const {
+    const int level = leading_zeros(u32(qap.halves[a] ^ qap.halves[b]) << 2 | 1);
+    const int width = qap.axis_shift[qap.axes - 1],
+              shared = qap.axis_shift[lesser(level, int(qap.axes) - 1)];
+    const Length *out = lengths + i64(a) * width,
+                 *back = lengths + ((qap.ways - 1) * qap.sites + b) * width;
+    Length least = Length(out[0] + back[0]);
+    for (int gate = 0; gate < shared; ++gate) least = lesser(least, Length(out[gate] + back[gate]));
+    return least;
   }
   BBBC_FN i64 between_points(int a, int b) const {
     i64 sum = 0;

@@ -7,12 +7,13 @@ import numpy as np
 
 from .....arrays import Array
 from .....backends.random import Random, below
-from .....problems.qap.matrix import SparseMatrix, ranks_in_runs
+from .....problems.qap.matrix import SparseMatrix, ranges, ranks_in_runs
 from ...doublings import logarithm
 from ...pairing import partners
 from ..edges import Edges
 
 NOISE = 100  # in an edge's rating, in 256ths of a doubling; it makes each start another
+GATHERED = 32  # nodes, on the mean, where a level gathers and does not pair
 LEAST_MERGED = 0.7  # of the nodes; with fewer, those that share a neighbour are merged too
 
 
@@ -31,11 +32,13 @@ class Level:
         return Edges.of(self.graph, len(self.graph))
 
 
-def coarsened(level: Level, random: Random) -> tuple[Level, Array]:
+def coarsened(level: Level, random: Random, gathers: bool = False) -> tuple[Level, Array]:
     """The next level, and the node there that each of this level's becomes."""
     graph, cells = level.graph, None
     once = graph.where(graph.rows < graph.columns)
-    if level.cells is None:
+    if gathers:
+        parent = _gathered(level.edges, random)
+    elif level.cells is None:
         parent = _paired(level, once, random)
     else:
         cells, parent = _halved(level.cells, level.depth)
@@ -53,6 +56,22 @@ def _halved(cells: Array, depth: int) -> tuple[Array, Array]:
     keys = np.ravel_multi_index(tuple(cells.T), cells.max(axis=0) + 1)
     _, first, parent = np.unique(keys, return_index=True, return_inverse=True)
     return cells[first], parent.astype(np.int32)
+
+
+def _gathered(edges: Edges, random: Random) -> Array:
+    """Each node joins the nearest of some random ones. One that reaches none stays alone."""
+    count = len(edges)
+    front = np.flatnonzero(below(random.bits(0), np.arange(count), GATHERED) == 0)
+    parent, size = np.full(count, count, np.int32), len(front)
+    parent[front] = np.arange(size)
+    while len(front):
+        others = edges.other[ranges(edges.first[front], edges.degrees[front])]
+        is_new = parent[others] == count
+        np.minimum.at(parent, others[is_new], parent[front].repeat(edges.degrees[front])[is_new])
+        front = np.flatnonzero(np.bincount(others[is_new]))
+    alone = np.flatnonzero(parent == count)
+    parent[alone] = size + np.arange(len(alone))
+    return parent
 
 
 def _paired(level: Level, once: SparseMatrix, random: Random) -> Array:

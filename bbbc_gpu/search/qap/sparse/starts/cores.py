@@ -9,6 +9,7 @@ from .....arrays import Array
 from .....backends.random import Random
 from .....engine.context import Context
 from .....problems.qap.matrix import SparseMatrix
+from ....budget import Budget
 from ...relaxed import relaxation
 from ..edges import Edges
 from ..instance import Instance
@@ -26,10 +27,10 @@ def relaxed_side(instance: Instance, most: int) -> int:
     return side if instance.space.metric == Metric.TABLE and side == instance.space.count else 0
 
 
-def relaxing_work(instance: Instance, side: int) -> float:
+def relaxing_time(instance: Instance, side: int, budget: Budget) -> float:
     links = instance.space.graph
     entries = len(instance.flows.other), side**2 if links is None else len(links.other)
-    return _rounds(instance, side) * relaxation.round_work(side, entries, instance.terms)
+    return _rounds(instance, side) * relaxation.round_time(budget, side, entries, instance.terms)
 
 
 def relaxed(

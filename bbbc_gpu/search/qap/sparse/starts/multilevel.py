@@ -19,9 +19,10 @@ from .....problems.qap.locations import Lattice, Tree
 from .....problems.qap.matrix import SparseMatrix
 from ..edges import Edges
 from ..instance import Instance, heat_of
+from ..reference import DRAWING_BITS, NODES_A_TASK
 from ..searchable import LEAST_PART, SparseSearchable, with_heats
 from ..spaces import Metric, Space
-from .coarsening import Level, coarsened
+from .coarsening import GATHERED, Level, coarsened
 from .dealing import central, deal_onto_points, deal_onto_tree
 
 MOST_COPIES = 8  # of a level that are annealed side by side; more gain next to nothing
@@ -30,6 +31,10 @@ ALWAYS_ANNEALED = 1000  # nodes; such levels take no time to speak of
 LINE_RESERVE, RESERVE = 1.5, 4.0  # what the way back takes, as multiples of the coarsening's time
 # Smoothing shortens the squares of the edges, which suits a line less than it does a plane.
 LINE_SMOOTHINGS, SMOOTHINGS = 2, 12
+WEIGHT_BITS, SMOOTHING_WORK = 10, 3  # the second in nanoseconds for an edge
+# In a hurry, a mesh skips its finest levels, which take most of the host's time. Smoothing, which
+# all teams share, then has to find the shape within each set of nodes that were gathered.
+LEAST_GATHERED, MESH_DEGREE, GATHERED_SMOOTHINGS = 50_000, 64, 6 * GATHERED
 # Heats, as multiples of what an edge costs: the few coarsest levels melt, and the rest only soften.
 MELTING, SOFTENING = 3.0, 0.7
 HOST_WORK, LEVEL_WORK = 600, 3_000_000  # nanoseconds for an edge of the graph, and for a level
@@ -103,8 +108,10 @@ class Multilevel:
     def _drawing(self, finest: Level, extents: Array, effort: int, random: Random) -> Array:
         """Coordinates in the unit cube for the facilities."""
         began, levels, parents, pins = time.monotonic(), [finest], [], [self._pins]
+        is_hurried = finest.cells is None and self._is_hurried_mesh()
         while len(levels[-1].graph) > COARSEST:
-            coarse, parent = coarsened(levels[-1], random.branch(len(levels)))
+            gathers = is_hurried and not parents
+            coarse, parent = coarsened(levels[-1], random.branch(len(levels)), gathers)
             if len(coarse.graph) == len(parent):
                 break
             levels.append(coarse)
@@ -130,23 +137,50 @@ class Multilevel:
                     level, level_pins, drawing, extents, allowed, random.branch(-k)
                 )
             times = SMOOTHINGS if len(extents) > 1 and spare > 0 else LINE_SMOOTHINGS
+            if is_hurried and k == 1:
+                times = self._affordable_smoothings(len(extents))
             drawing = self._smoothed(levels[-1].edges, pins[-1], drawing[parents.pop()], times)
         return drawing
 
+    def _is_hurried_mesh(self) -> bool:
+        instance = self._instance
+        is_mesh = (
+            instance.facilities >= LEAST_GATHERED and instance.flows.degrees.max() <= MESH_DEGREE
+        )
+        return bool(is_mesh and self._context.watch.affordable(2, host_work(instance) / 1e9) < 2)
+
+    def _affordable_smoothings(self, axes: int) -> int:
+        """Half of the time is kept for dealing the drawing out."""
+        backend, instance = self._context.operators.backend, self._instance
+        work = axes * SMOOTHING_WORK * (len(instance.flows.other) + 3 * instance.facilities)
+        seconds = 2 * work / 1e9 / (backend.teams * backend.team_speed)
+        return self._context.watch.affordable(GATHERED_SMOOTHINGS, seconds)
+
     def _smoothed(self, edges: Edges, pins: Pins, drawing: Array, times: int) -> Array:
         """Moves each node half way to the mean of its neighbours, so many times."""
-        totals = 2.0 * np.maximum(edges.sums(edges.out), 1)
-        for x in (axes := np.ascontiguousarray(drawing.T)):
+        operators, whole = self._context.operators, 2**DRAWING_BITS
+        backend, count, tasks = operators.backend, len(edges), -(-len(edges) // NODES_A_TASK)
+        dropped = max(int(edges.out.max(initial=0)).bit_length() - WEIGHT_BITS, 0)
+        weights = np.append(np.maximum(edges.out >> dropped, 1), 0).astype(np.int16)
+        lists = {
+            "first": edges.first,
+            "other": np.append(edges.other, np.int32(0)),
+            "weights": weights,
+        }
+        graph = {name: backend.share(array) for name, array in lists.items()}
+        work, axes = SMOOTHING_WORK * (len(weights) + 3 * count) // tasks, []
+        for x in np.minimum(drawing.T * whole, whole - 1).astype(np.int32):
+            old, new = backend.upload(x), backend.empty((count,), np.int32)
             for _ in range(times):
-                gaps = x[edges.other]
-                gaps -= x.repeat(edges.degrees)
-                if self._wraps:
-                    gaps -= np.rint(gaps)
-                x += edges.sums(gaps * edges.out) / totals
+                own = {"nodes": count, "wraps": self._wraps, "old_places": old, "places": new}
+                operators.launch("Smooth", tasks, graph | own, task_work=work, cut=False)
+                old, new = new, old
                 self._context.check()
+            axes.append(backend.download(old) / whole)
+        smoothed = np.column_stack(axes)
         if len(pins.nodes):
-            axes[:, pins.nodes] = pins.spots.T
-        return axes.T % 1 if self._wraps else axes.T
+            smoothed[pins.nodes] = pins.spots
+        return smoothed
 
     def _annealed(
         self,
