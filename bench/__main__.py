@@ -8,7 +8,7 @@ from pathlib import Path
 
 from bbbc_gpu.diagnostics.protocol import Journal
 
-from . import frame, large_graphs, occupancy, random_graphs, speed
+from . import frame, large_graphs, occupancy, random_graphs, relaxation, speed
 from .graphs import Graphs
 from .limits import Limits
 from .many_cores import many_cores
@@ -86,6 +86,7 @@ def main() -> None:
         "kernels": occupancy.kernels,
         "virtual-a100": race.virtual_a100,
         "sweeps": race.sweeps,
+        "rounds": relaxation.rounds,
         "virtual-t4": race.virtual_t4,
     }
     everywhere = list(tables)

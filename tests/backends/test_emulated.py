@@ -28,6 +28,7 @@ from bbbc_gpu.search.registry import model_of
 
 from ..emulation import fake_cupy
 from ..runs.device.test_agreement import PROBLEMS
+from ..search.qap.test_relaxation import check_product
 from ..support import ROOT, answer, context_for, sample
 
 pytestmark = pytest.mark.emulated
@@ -164,6 +165,19 @@ def test_a_sweep_with_more_machines_than_a_warp_equals_the_cpus(
         return backend.download(found.rows).tolist()
 
     assert swept(cuda.CudaBackend()) == swept(CpuBackend(2))
+
+
+@pytest.mark.parametrize(("threads", "side"), [(32, 96), (256, 160)])
+def test_a_product_by_warps_is_exact(card, monkeypatch, threads, side):
+    monkeypatch.setattr(cuda.CudaBackend, "forced_threads", threads)
+    check_product(cuda.CudaBackend(), side)
+
+
+def test_the_relaxation_leaves_its_matrices_on_the_card(trusted_card):
+    relaxing = {"builds": 1, "relaxed": 40, "rounds": 9, "search": "none", "population": 1}
+    bbbc.solve(sample("qap", 40), generations=1, seed=1, parameters=relaxing)
+    assert [shape for shape in trusted_card.downloads if np.prod(shape) > 200] == [(64, 64)]
+    assert sum(name == "Relaxed_Reprice" for name, _, _ in trusted_card.launches) > 9
 
 
 def test_the_emulator_catches_a_race_between_the_tasks_of_a_round(card):
