@@ -7,7 +7,8 @@
 //   embed(team, problem, row, features, scratch)           `width` features for distances
 //
 // `scratch` is a `Problem::Scratch`: the working arrays of these functions, with undefined content.
-// A problem may also overload `rescore`, to find a neighbour's score from its parent's.
+// A problem may also overload `rescore`, to find a neighbour's score from its parent's, or from
+// what the move has left in the scratch.
 #pragma once
 #include "distances.cuh"
 #include "memory.cuh"
@@ -55,6 +56,7 @@ struct Draw {
   int neighbourhood;  // 0 to 4, for the paper's N1 to N5
   int failures;       // of this neighbourhood, in the tries just before
   Random random;
+  bool is_retry;  // then `out` is a copy of the row, and the scratch is as the last try left it
 };
 
 constexpr int NEIGHBOURHOODS = 5, TRIES_OF_ONE = 8;
@@ -69,10 +71,10 @@ BBBC_FN void neighbour(const Team& team, const Problem& problem, Random random, 
   const int stride = 1 + random.below(-2, NEIGHBOURHOODS - 1);  // any reaches all five
   for (int tried = 0; tried < NEIGHBOURHOODS * TRIES_OF_ONE; ++tried) {
     const int neighbourhood = (first + tried / TRIES_OF_ONE * stride) % NEIGHBOURHOODS;
-    move(team, problem, {neighbourhood, tried % TRIES_OF_ONE, random.branch(tried)}, row, out,
-         scratch);
-    bool changed = false;
-    for (int k : team.share(int(problem.width))) changed |= out[k] != row[k];
+    move(team, problem, {neighbourhood, tried % TRIES_OF_ONE, random.branch(tried), tried > 0}, row,
+         out, scratch);
+    int changed = 0;
+    for (int k : team.share(int(problem.width))) changed |= out[k] ^ row[k];
     if (team.any(changed)) return;
   }
 }

@@ -2,6 +2,7 @@
 // place to the old one, so every thread can work out its own places.
 #pragma once
 #include "random.cuh"
+#include "team.cuh"
 
 struct SequenceMove {
   enum Kind { SWAP_TWO, MOVE_ONE, SWAP_THREE, MOVE_TWO, REVERSE_RUN };
@@ -39,5 +40,28 @@ struct SequenceMove {
       default:
         return lesser(a, b) <= place && place <= greater(a, b) ? a + b - place : place;
     }
+  }
+
+  // Into another array. A lone thread copies whole runs, which vectorises.
+  BBBC_FN void apply(const Team& team, const i32* __restrict__ from, i32* __restrict__ to,
+                     int length) const {
+    if constexpr (!Team::solo) {
+      for (int k : team.share(length)) to[k] = from[source(k)];
+      return team.sync();
+    }
+    const auto move_one = [&](int old_place, int place) {
+      const i32 moved = to[old_place];
+      for (int k = old_place; k < place; ++k) to[k] = to[k + 1];
+      for (int k = old_place; k > place; --k) to[k] = to[k - 1];
+      to[place] = moved;
+    };
+    team.copy(to, from, length);
+    if (kind == SWAP_TWO) to[a] = from[b], to[b] = from[a];
+    if (kind == SWAP_THREE) to[a] = from[b], to[b] = from[c], to[c] = from[a];
+    if (kind == MOVE_ONE || kind == MOVE_TWO) move_one(a, b);
+    if (kind == MOVE_TWO) move_one(c, d);
+    if (kind != REVERSE_RUN) return;
+    for (int k = lesser(a, b), last = greater(a, b), sum = a + b; k <= last; ++k)
+      to[k] = from[sum - k];
   }
 };

@@ -17,12 +17,14 @@ struct Bins {
     i64* loads;              // by bin
     Keyed *entries, *spare;  // for sorting items
     i32* numbers;            // one for each item or bin, and one more
+    i32* extent;             // of the bins in use, during a move
 
     BBBC_FN Scratch(const Bins& bins, Arena& arena)
         : loads(arena.take<i64>(bins.width)),
           entries(arena.take<Keyed>(bins.width)),
           spare(arena.take<Keyed>(bins.width)),
-          numbers(arena.take<i32>(bins.width + 1)) {}
+          numbers(arena.take<i32>(bins.width + 1)),
+          extent(arena.take<i32>(1)) {}
   };
 
   BBBC_FN i64 smallest() const { return size[width - 1]; }
@@ -30,8 +32,9 @@ struct Bins {
 };
 
 // Threads share the items, and add them to their bins atomically.
-BBBC_FN i64* bin_loads(const Team& team, const Bins& bins, const i32* bin_of, i64* loads) {
-  team.fill<i64>(loads, bins.width, 0);
+BBBC_FN i64* bin_loads(const Team& team, const Bins& bins, const i32* bin_of, i64* loads,
+                       i64 extent) {
+  team.fill<i64>(loads, extent, 0);
   for (int item : team.share(int(bins.width))) shared_add(loads + bin_of[item], bins.size[item]);
   team.sync();
   return loads;
@@ -51,7 +54,7 @@ BBBC_FN Score score_of(const Team& team, const Bins& bins, const i64* loads, Sha
 
 BBBC_FN Score score(const Team& team, const Bins& bins, const i32* bin_of,
                     const Bins::Scratch& scratch) {
-  return score_of(team, bins, bin_loads(team, bins, bin_of, scratch.loads),
+  return score_of(team, bins, bin_loads(team, bins, bin_of, scratch.loads, bins.width),
                   team.share(int(bins.width)));
 }
 

@@ -8,7 +8,7 @@ constexpr int MOST_SHIFTED = 32;  // by one N1, as each item costs a scan of the
 struct Packing {
   const Team& team;
   const Bins& bins;
-  const int n;
+  const int n, extent;  // the items, and the bins up to the last that is in use
   const Random random;
   i32* bin_of;
   i64* loads;
@@ -16,29 +16,53 @@ struct Packing {
   i32* found;
 
   BBBC_FN Packing(const Team& team, const Bins& bins, Random random, i32* bin_of,
-                  const Bins::Scratch& scratch)
+                  const Bins::Scratch& scratch, int extent)
       : team(team),
         bins(bins),
         n(int(bins.width)),
+        extent(extent),
         random(random),
         bin_of(bin_of),
-        loads(bin_loads(team, bins, bin_of, scratch.loads)),
+        loads(scratch.loads),
         entries(scratch.entries),
         spare(scratch.spare),
         found(scratch.numbers) {}
 
   BBBC_FN i64 room(int bin) const { return loads[bin] ? bins.capacity - loads[bin] : 0; }
 
+  // The first of so many that has it, or -1. A lone thread looks at a stretch at once, which
+  // vectorises.
+  template <class Has>
+  BBBC_FN int first_with(int count, Has has) const {
+    int first = MAX_I32;
+    for_each_with(count, has, [&](int k) { return first = k, false; });
+    first = team.least(first);
+    return first == MAX_I32 ? -1 : first;
+  }
+
+  // For as long as the visit says yes.
+  template <class Has, class Visit>
+  BBBC_FN void for_each_with(int count, Has has, Visit visit) const {
+    constexpr int STRETCH = Team::solo ? 64 : 1;
+    for (int base = team.rank; base < count; base += team.size * STRETCH) {
+      int any = base + STRETCH > count;
+      if (!any) {
+        for (int k = 0; k < STRETCH; ++k) any |= has(base + k);
+      }
+      for (int k = base; any && k < lesser(base + STRETCH, count); ++k) {
+        if (has(k) && !visit(k)) return;
+      }
+    }
+  }
+
   // The bin with the least value, among those whose value is not MAX_I64; or -1.
   template <class Value>
   BBBC_FN int least(Value value_of) const {
-    Pick pick;
-    for (int bin : team.share(n)) {
-      const i64 value = value_of(bin);
-      if (value != MAX_I64) pick.offer(value, bin);
-    }
-    pick = team.best(pick);
-    return pick.found() ? int(pick.index) : -1;
+    i64 value = MAX_I64;
+    for (int bin : team.share(extent)) value = lesser(value, value_of(bin));
+    value = team.best({value, 0}).value;
+    return value == MAX_I64 ? -1
+                            : first_with(extent, [&](int bin) { return value_of(bin) == value; });
   }
 
   // A bin drawn in proportion to its weight, by halving the range; or -1.
@@ -49,11 +73,11 @@ struct Packing {
       for (int bin : team.share(first, stop)) sum += weight_of(bin);
       return team.sum(sum);
     };
-    const i64 all = total(0, n);
+    const i64 all = total(0, extent);
     if (!all) return -1;
     i64 ticket = i64(random.bits(number) % u64(all));
     int low = 0;
-    for (int high = n; high - low > 1;) {
+    for (int high = extent; high - low > 1;) {
       const int middle = (low + high) / 2;
       const i64 left = total(low, middle);
       if (ticket < left) {
@@ -72,26 +96,31 @@ struct Packing {
     return draw(number, [&](int bin) { return bin == except ? 0 : room(bin); });
   }
   BBBC_FN int largest_in(int bin) const {
-    return least([&](int item) { return bin_of[item] == bin ? 0 : MAX_I64; });
+    return first_with(n, [&](int item) { return bin_of[item] == bin; });
   }
 
   // The items of a bin, largest first or shuffled.
   BBBC_FN const Keyed* contents(int bin, bool shuffled, int& count) const {
     team.fill(found, 1, 0);
-    for (int item : team.share(n)) {
-      if (bin_of[item] != bin) continue;
+    const auto is_in = [&](int item) { return bin_of[item] == bin; };
+    for_each_with(n, is_in, [&](int item) {
       entries[shared_add(found, 1)] = {(shuffled ? random.rank(8 + item) << 32 : 0) | item, item};
-    }
+      return true;
+    });
     team.sync();
     count = *found;
     return stable_sort(team, entries, spare, count);
+  }
+
+  BBBC_FN void shift(int item, int bin) const {
+    loads[bin_of[item]] -= bins.size[item], loads[bin_of[item] = bin] += bins.size[item];
   }
 
   BBBC_FN void repack_best(int item) const {
     const i64 size = bins.size[item];
     const int own = bin_of[item];
     const int bin = least([&](int b) { return b != own && room(b) >= size ? room(b) : MAX_I64; });
-    if (bin >= 0 && team.leads()) bin_of[item] = bin, loads[bin] += size, loads[own] -= size;
+    if (bin >= 0 && team.leads()) shift(item, bin);
     team.sync();
   }
 
@@ -103,16 +132,21 @@ struct Packing {
 
   BBBC_FN void split_a_crowded_bin() const {
     i32* counts = found;
-    team.fill(counts, n, 0);
+    team.fill(counts, extent, 0);
     i64 used = 0;
-    for (int k : team.share(n)) shared_add(counts + bin_of[k], 1), used += loads[k] > 0;
+    for (int k : team.share(n)) shared_add(counts + bin_of[k], 1);
+    for (int b : team.share(extent)) used += loads[b] > 0;
     used = team.sum(used);
     const int bin = draw(1, [&](int b) { return i64(counts[b] * used > n); });
     if (bin < 0) return;
-    const int fresh = least([&](int b) { return loads[b] ? MAX_I64 : 0; });
+    const int gap = first_with(extent, [&](int b) { return !loads[b]; });
+    const int fresh = gap < 0 ? extent : gap;
     int count;
     const Keyed* items = contents(bin, true, count);
-    for (int k : team.share(count / 2)) bin_of[items[k].item] = fresh;
+    team.alone([&] {
+      for (int k = 0; k < count / 2; ++k) shift(items[k].item, fresh);
+      return 0;
+    });
   }
 
   // Trades the giver's largest item for some of the taker's that are smaller, also in sum.
@@ -131,19 +165,26 @@ struct Packing {
       }
       // Two bins that trade all they hold have only traded their numbers.
       if (sum < needed || (size == loads[giver] && sum == loads[taker])) return 0;
-      for (int k = 0; k < traded; ++k) bin_of[found[k]] = giver;
-      return bin_of[large] = taker;
+      for (int k = 0; k < traded; ++k) shift(found[k], giver);
+      return shift(large, taker), 0;
     });
   }
 };
 
 BBBC_FN void move(const Team& team, const Bins& bins, Draw draw, const i32* bin_of, i32* out,
                   const Bins::Scratch& scratch) {
-  team.copy(out, bin_of, bins.width);
+  if (!draw.is_retry) {
+    team.copy(out, bin_of, bins.width);
+    int last = 0;
+    for (int item : team.share(int(bins.width))) last = greater(last, bin_of[item]);
+    last = -team.least(-last);
+    if (team.leads()) *scratch.extent = last + 1;
+    bin_loads(team, bins, bin_of, scratch.loads, lesser<i64>(last + 2, bins.width));
+  }
   enum { EMPTY_EMPTIEST, SPLIT_CROWDED, TRADE_FROM_EMPTIEST, TRADE_BETWEEN_ROOMY, REPACK_LARGEST };
   const int kind = draw.neighbourhood;
   if (kind == EMPTY_EMPTIEST && draw.failures) return;  // it draws nothing, so it would fail again
-  const Packing packing(team, bins, draw.random, out, scratch);
+  const Packing packing(team, bins, draw.random, out, scratch, *scratch.extent);
   if (kind == EMPTY_EMPTIEST) {
     packing.empty_the_emptiest();
   } else if (kind == SPLIT_CROWDED) {
@@ -159,4 +200,11 @@ BBBC_FN void move(const Team& team, const Bins& bins, Draw draw, const i32* bin_
     packing.repack_best(packing.largest_in(bin));
   }
   team.sync();
+}
+
+// The move has kept the loads up, and has opened one bin at the most.
+BBBC_FN Score rescore(const Team& team, const Bins& bins, const i32*, Score, const i32*,
+                      const Bins::Scratch& scratch) {
+  return score_of(team, bins, scratch.loads,
+                  team.share(lesser(*scratch.extent + 1, int(bins.width))));
 }

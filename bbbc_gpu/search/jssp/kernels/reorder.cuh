@@ -20,6 +20,27 @@ BBBC_FN int reach_of(int length, int failures) {
   return lesser(greater(length >> lesser(failures * doublings / 6, 30), 3), length);
 }
 
+// Lists the places of each machine's operations, machine by machine.
+BBBC_FN void list_places(const Team& team, const Shop& shop, const i32* list,
+                         const Shop::Scratch& scratch) {
+  i32 *next = scratch.counts, *places = scratch.places;
+  for (int m : team.share(int(shop.machines))) next[shop.jobs + m] = shop.machine_start[m];
+  scratch.walk.clear(team, shop);
+  scratch.walk(team, shop, list, 0, shop.operations(), 1,
+               [&](int place, int, int, int machine) { places[next[machine]++] = place; });
+}
+
+// For keys from -1 to under `levels`, which a lone thread sorts by counting.
+BBBC_FN void write_by_level(const Team& team, Keyed* entries, int count, int levels, i32* out,
+                            const Shop::Scratch& scratch) {
+  if constexpr (!Team::solo) return write_sorted(team, entries, count, out, scratch);
+  i32* starts = reinterpret_cast<i32*>(scratch.spare);
+  team.fill(starts, levels + 2, 0);
+  for (int k = 0; k < count; ++k) ++starts[entries[k].key + 2];
+  for (int level = 0; level <= levels; ++level) starts[level + 1] += starts[level];
+  for (int k = 0; k < count; ++k) out[starts[entries[k].key + 1]++] = entries[k].item;
+}
+
 // One of N1 to N5 on the machine of a random operation; a copy if that would close a cycle.
 //
 // The other machines keep their orders, but the list must be sorted anew to stay feasible. So an
@@ -27,16 +48,13 @@ BBBC_FN int reach_of(int length, int failures) {
 // If a job reaches that machine with a key that is not before its own turn there, that is a cycle.
 BBBC_FN void move(const Team& team, const Shop& shop, Draw draw, const i32* list, i32* out,
                   const Shop::Scratch& scratch) {
-  team.copy(out, list, shop.width);
+  if (!draw.is_retry) team.copy(out, list, shop.width), list_places(team, shop, list, scratch);
   const int chosen = shop.machine[draw.random.below(5, shop.operations())];
   const int length =
       shop.machine_start[chosen - shop.jobs + 1] - shop.machine_start[chosen - shop.jobs];
   if (length < 2) return;
   Keyed* entries = scratch.entries;
-  i32* places = scratch.places;
-  for_each_turn(team, shop, list, scratch, [&](int place, int op, int turn) {
-    if (shop.machine[op] == chosen) places[turn] = place;
-  });
+  const i32* places = scratch.places + shop.machine_start[chosen - shop.jobs];
 
   const int reach = reach_of(length, draw.failures);
   const int begin = draw.random.below(6, length - reach + 1);
@@ -56,14 +74,17 @@ BBBC_FN void move(const Team& team, const Shop& shop, Draw draw, const i32* list
   team.fill<i64>(levels, shop.resources(), -1);
   bool cycle = false;
   scratch.walk.clear(team, shop);
-  scratch.walk(team, shop, list, first, count, 1, [&](int place, int op, int job, int machine) {
+  const auto visit = [&](int place, int op, int job, int machine) {
     const i64 level =
         machine == chosen ? entries[place].key : greater(levels[job], levels[machine]);
     cycle |= machine == chosen && levels[job] >= level;
     levels[job] = levels[machine] = level;
     entries[place] = {level, op};
-  });
-  if (!team.any(cycle)) write_sorted(team, entries + first, count, out + first, scratch);
+  };
+  constexpr int AT_ONCE = Team::solo ? 128 : MAX_I32 / 2;  // a lone thread stops soon after a cycle
+  for (int done = 0; done < count && !(Team::solo && cycle); done += AT_ONCE)
+    scratch.walk(team, shop, list, first + done, lesser(count - done, +AT_ONCE), 1, visit);
+  if (!team.any(cycle)) write_by_level(team, entries + first, count, length, out + first, scratch);
 }
 
 BBBC_FN void key_by_start(const Team& team, const Shop& shop, const i32* list,

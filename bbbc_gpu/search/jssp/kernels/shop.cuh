@@ -76,7 +76,7 @@ struct Shop::Scratch {
   i32* counts;             // by resource
   Keyed *entries, *spare;  // for sorting the operations
   i64* times;              // by operation
-  i32* places;             // of one machine's operations
+  i32* places;             // of the operations, by machine
   Keyed* running;          // these three are the dispatcher's
   i32 *busy, *touched;
 
@@ -133,10 +133,9 @@ BBBC_FN void for_each_turn(const Team& team, const Shop& shop, const i32* list,
 
 BBBC_FN Score score(const Team& team, const Shop& shop, const i32* list,
                     const Shop::Scratch& scratch) {
+  for_each_start(team, shop, list, scratch, [](int, int, i64) {});
   i64 makespan = 0;
-  for_each_start(team, shop, list, scratch, [&](int, int op, i64 start) {
-    makespan = greater(makespan, start + shop.duration[op]);
-  });
+  for (int job : team.share(int(shop.jobs))) makespan = greater(makespan, scratch.clocks[job]);
   return {team.max(makespan), 0};
 }
 

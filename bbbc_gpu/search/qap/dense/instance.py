@@ -1,5 +1,6 @@
 """A dense QAP in whole numbers, and its struct in kernels/qap.cuh."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
@@ -18,6 +19,7 @@ from .coarse import Coarse
 from .geometry import Geometry
 
 MOST_POOLED = 160  # facilities; beyond, a tabu iteration buys less than annealing does
+MOST_TILED = 2048  # facilities; beyond, the flows' columns are no longer in a cache
 CONSTRUCTION_WORK = 4  # for an entry of the distances; an evaluation takes 1/2
 
 
@@ -129,8 +131,13 @@ class DenseInstance(Searchable):
             linear[:, :n] = self.linear
         plain = self.linear is None
         location_class = _classes(distance[:, :, :n], None if plain else linear.T[:n])
-        spread = int(distance.max(initial=0)) - int(distance.min(initial=0))
-        narrow = self.value == np.int32 and max(magnitude(flow), spread) < 2**15
+        least, most = int(distance.min(initial=0)), int(distance.max(initial=0))
+        largest_flow = magnitude(flow)
+        narrow = self.value == np.int32 and max(largest_flow, most - least) < 2**15
+        sizes = largest_flow, max(-least, most)
+        has_shorts = n <= MOST_TILED and max(sizes) < 2**15 and 2 * n * math.prod(sizes) < 2**31
+        shorts = aligned_empty((2, n if has_shorts else 1, self.pitch), np.int16)
+        shorts[:] = (flow[-1], distance[0]) if has_shorts else 0
         every = np.arange(n, dtype=np.int32)
         return (
             self.dimensions()
@@ -145,6 +152,8 @@ class DenseInstance(Searchable):
                 "location_class": location_class,
                 "alike_locations": len(np.unique(location_class)) < n,
                 "narrow": narrow,
+                "has_shorts": has_shorts,
+                "shorts": shorts,
                 "flow_pairs": _paired_rows(flow) if narrow else np.zeros(1, np.int32),
             }
         )

@@ -10,6 +10,7 @@
 // `breach` or more. No other swap does.
 #pragma once
 #include "sort.cuh"
+#include "tiles.cuh"
 #include "zones.cuh"
 
 template <class Value>
@@ -26,6 +27,8 @@ struct Qap {
   i64 alike_locations;    // whether any two locations share a class
   i64 narrow;             // whether flows and differences of distances fit 16 bits
   const i32* flow_pairs;  // if so, rows 2k and 2k + 1 of each term in one row
+  i64 has_shorts;         // whether the next has what tiles.cuh needs
+  const i16* shorts;      // the columns of the flows, and then the distances
   i64 breach;
   i64 has_zones;
   const i32* zone;
@@ -42,7 +45,7 @@ struct Qap {
     BBBC_FN Scratch(const Qap& qap, Arena& arena)
         : entries(arena.take<Keyed>(qap.width)),
           spare(arena.take<Keyed>(qap.width)),
-          by_location(arena.take<i32>(qap.width)) {}
+          by_location(arena.take<i32>(qap.pitch)) {}
   };
 
   BBBC_FN const Value* flows(int term, int i) const { return flow + (term * width + i) * pitch; }
@@ -50,6 +53,7 @@ struct Qap {
     return distance + (term * width + location) * pitch;
   }
   BBBC_FN const Value* placing(int i) const { return linear + i * linear_pitch; }
+  BBBC_FN bool has_tiles() const { return BBBC_HAS_TILES && has_shorts; }
   BBBC_FN bool allows(int i, int location) const {
     return !has_zones || placing(i)[location] < breach;
   }
@@ -66,10 +70,20 @@ using QapScratch = typename Qap<Value>::Scratch;
 // Threads share the columns of each row, so the flows are read coalesced.
 template <class Value>
 BBBC_FN Score score(const Team& team, const Qap<Value>& qap, const i32* p,
-                    const QapScratch<Value>&) {
+                    [[maybe_unused]] const QapScratch<Value>& scratch) {
   const int n = int(qap.width);
   i64 cost = 0;
-  for (int i : team.share(n)) cost += qap.placing(i)[p[i]];
+  for (int i : team.share(qap.linear_pitch ? n : 0)) cost += qap.placing(i)[p[i]];
+#if BBBC_HAS_TILES
+  if (qap.has_tiles()) {
+    i32* column_at = scratch.by_location;
+    for (int i = 0; i < qap.pitch; ++i)
+      column_at[i < n ? p[i] : i] = i < n ? i * i32(qap.pitch) : 0;
+    const i64 pairs =
+        cost_in_tiles(qap.shorts, qap.shorts + n * qap.pitch, n, qap.pitch, p, column_at);
+    return {cost + (qap.terms == 2 ? pairs : pairs / 2), 0};
+  }
+#endif
   for (int term = 0; term < qap.terms; ++term) {
     for (int i = 0; i < n; ++i) {
       const Value *flow = qap.flows(term, i), *distance = qap.distances(term, p[i]);
@@ -79,11 +93,14 @@ BBBC_FN Score score(const Team& team, const Qap<Value>& qap, const i32* p,
   return {team.sum(cost), 0};
 }
 
-// Delta evaluation: O(n) for each facility that moved.
+// Delta evaluation: O(n) for each facility that moved. If many did, a whole one is cheaper.
 template <class Value>
 BBBC_FN Score rescore(const Team& team, const Qap<Value>& qap, const i32* old, Score before,
-                      const i32* p, const QapScratch<Value>&) {
+                      const i32* p, const QapScratch<Value>& scratch) {
   const int n = int(qap.width);
+  int moved = 0;
+  for (int i : team.share(n)) moved += old[i] != p[i];
+  if (team.count(moved) * (qap.has_tiles() ? 24 : 4) > n) return score(team, qap, p, scratch);
   i64 change = 0;
   for (int i = 0; i < n; ++i) {
     if (old[i] == p[i]) continue;
@@ -104,6 +121,10 @@ template <class Value>
 BBBC_FN void move(const Team& team, const Qap<Value>& qap, Draw draw, const i32* p, i32* out,
                   const QapScratch<Value>& scratch) {
   if (qap.width < 2) return team.copy(out, p, qap.width);
+  if (!qap.has_zones) {
+    return SequenceMove(draw.neighbourhood, draw.random, int(qap.width))
+        .apply(team, p, out, int(qap.width));
+  }
   const auto movable = [](int k) { return k; };
   move_facilities(team, qap, draw, int(qap.width), movable, p, out, scratch.by_location);
 }
