@@ -3,16 +3,17 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .errors import BackendUnavailable, InputError, InvalidSolution, NotEnoughMemory
+from .errors import BackendUnavailable, CostError, InputError, InvalidSolution, NotEnoughMemory
 from .version import __version__ as __version__
 
 if TYPE_CHECKING:
     from .formats.reading import read
     from .problems.bpp.problem import BinPacking, Packing
     from .problems.jssp.problem import JobShop, Schedule
+    from .problems.permutation.problem import Order, Permutation
     from .problems.qap.locations import Locations
     from .problems.qap.problem import QAP, Assignment
-    from .result import Progress, Result
+    from .result import Progress, Result, Step
     from .solver import solve
 
 __all__ = [
@@ -20,15 +21,19 @@ __all__ = [
     "Assignment",
     "BackendUnavailable",
     "BinPacking",
+    "CostError",
     "InputError",
     "InvalidSolution",
     "JobShop",
     "Locations",
     "NotEnoughMemory",
+    "Order",
     "Packing",
+    "Permutation",
     "Progress",
     "Result",
     "Schedule",
+    "Step",
     "read",
     "solve",
 ]
@@ -42,6 +47,9 @@ _HOMES = {
     "Schedule": "problems.jssp.problem",
     "BinPacking": "problems.bpp.problem",
     "Packing": "problems.bpp.problem",
+    "Permutation": "problems.permutation.problem",
+    "Order": "problems.permutation.problem",
+    "Step": "result",
     "Progress": "result",
     "Result": "result",
     "read": "formats.reading",

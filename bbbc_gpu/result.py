@@ -1,13 +1,15 @@
 """What a run reports, on the way and at the end."""
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from numbers import Integral
 from typing import Any, Generic, Literal, TypeVar
 
 from .arrays import Number
 
 RESULT_FORMAT = 1
-StopReason = Literal["time_limit", "generations", "target", "optimal", "interrupted"]
+StopReason = Literal[
+    "time_limit", "generations", "evaluations", "target", "optimal", "callback", "interrupted"
+]
 SolutionT = TypeVar("SolutionT")
 
 
@@ -26,6 +28,21 @@ class Progress:
     """The mean distance between the members of a new population; None before it is measured."""
     upper_bound: Number | None = None
     """Only where the cost is maximised."""
+
+
+@dataclass(frozen=True)
+class Step:
+    """A population after a step's search, and before the crunch drops its poor members."""
+
+    seconds: float
+    generation: int
+    """Counted from 0."""
+    evaluations: int
+    members: int
+    best_cost: Number
+    mean_cost: float
+    diversity: float
+    """The mean distance between its members."""
 
 
 @dataclass(frozen=True)
@@ -56,10 +73,18 @@ class Result(Generic[SolutionT]):
     """How each file of the instance was read."""
     recipe: str | None = None
     """The name of the plan that the run chose."""
+    elites: list[SolutionT] = field(default_factory=list, repr=False)
+    """The pool's solutions at the end, best first."""
+    steps: list[Step] = field(default_factory=list, repr=False)
 
-    def to_dict(self) -> dict[str, Any]:
-        """The JSON result, which leaves out the history."""
-        left_out = ["history"] if self.maximize else ["history", "maximize", "upper_bound"]
+    def to_dict(self, history: bool = False) -> dict[str, Any]:
+        """The JSON result, with the history and the steps if they are asked for."""
+        left_out = [
+            "history",
+            "steps",
+            "elites",
+            *["maximize", "upper_bound"] * (not self.maximize),
+        ]
         left_out += [name for name in ("names", "reading") if not getattr(self, name)]
         fields = {name: value for name, value in vars(self).items() if name not in left_out}
         solution = {
@@ -67,6 +92,10 @@ class Result(Generic[SolutionT]):
             for name, value in vars(self.solution).items()
             if value is not None
         }
+        if history:
+            fields |= {
+                name: list(map(asdict, getattr(self, name))) for name in ("history", "steps")
+            }
         return {"format": RESULT_FORMAT, **fields, "solution": solution}
 
 

@@ -109,7 +109,7 @@ def test_the_json_result_has_the_promised_fields():
         ({"time_limit": 0}, "time limit"),
         ({"time_limit": float("nan")}, "time limit"),
         ({"generations": 1.5}, "generations"),
-        ({"initial": [0, 1]}, "initial must be a bbbc_gpu.Assignment"),
+        ({"initial": "01"}, "initial must be a bbbc_gpu.Assignment"),
         ({"seed": -1}, "seed"),
         ({"threads": 0}, "threads"),
         ({"target": float("inf")}, "target"),

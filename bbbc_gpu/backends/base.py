@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -31,6 +32,10 @@ class Program:
     """The operations in which one thread of a team does most of the work."""
     crewed: tuple[str, ...] = ()
     """Those that have a second kernel, for crews (include/crew.cuh)."""
+    helpers: tuple[str, ...] = ()
+    """The other variants whose kernels its strong starts launch."""
+    is_resident: bool = False
+    """Whether its launches stay on a card even where the host would be faster."""
 
     def kernel(self, operation: str) -> str:
         return f"{self.variant}_{operation}"
@@ -128,12 +133,17 @@ class Backend(ABC):
         """Whether `host` is to run a launch. It gives the same bits."""
         return False
 
+    def peak_bytes_a_second(self) -> float | None:
+        """What its first caches can hand over, at the nominal clock. No kernel gets past that."""
+        return None
+
+    def for_user_code(self) -> AbstractContextManager[object]:
+        """Within it, the user's own array code runs where this backend's arrays are."""
+        return nullcontext()
+
     def ways_to_launch(self) -> Iterator[None]:
         """For self-checks: sets up, one after another, each way in which large instances run."""
         yield
-
-    def prepare(self, program: Program) -> None:  # noqa: B027
-        """Do any compiling now."""
 
     def synchronize(self) -> None:  # noqa: B027
         """Wait for all launches to end."""

@@ -1,7 +1,7 @@
 """What is decided for any card: the shape of a launch, and whether the host does it sooner."""
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
@@ -60,6 +60,9 @@ class Card(Backend):
 
     @abstractmethod
     def blocks_a_processor(self, program: Program, operation: str, shape: Shape) -> int: ...
+
+    def prepare(self, program: Program, kernels: Sequence[str]) -> None:
+        """Compiles these together. Any other is compiled alone, at its first launch."""
 
     def fit(self, program: Program, operation: str, shape: Shape) -> None:
         """Compiles the kernel for blocks with so many pieces on chip, which then run faster."""

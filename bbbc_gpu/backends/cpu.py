@@ -2,7 +2,8 @@
 
 import ctypes
 import os
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from functools import cache, partial
 
 import numpy as np
@@ -12,10 +13,11 @@ from .base import Call
 from .host import HostBackend, processor_name, usable_cores
 from .libraries import library_path
 from .numpy_backend import NumpyBackend
-from .signatures import struct
 
 SIMD_LEVELS = ("baseline", "avx2", "avx512")
 _WORK_FOR_A_THREAD = 150_000  # waking a thread costs about as much
+_WORK_AT_ONCE = 50_000
+_Launch = ctypes.c_int64 * 8  # as in include/launch.cuh
 
 
 @cache
@@ -42,6 +44,13 @@ def has_kernels() -> bool:
     return library_path("baseline") is not None
 
 
+def _join(helpers: list[Future[None]]) -> None:
+    """One that has not begun has no task left to take."""
+    for helper in helpers:
+        if not helper.cancel():
+            helper.exception()
+
+
 class CpuBackend(HostBackend):
     name = "cpu"
 
@@ -58,24 +67,36 @@ class CpuBackend(HostBackend):
     def hardware(self) -> str:
         return f"{processor_name()}, {self.simd}, {self.teams} thread{'s' * (self.teams > 1)}"
 
+    def peak_bytes_a_second(self) -> float | None:
+        """A core loads two vectors in a cycle."""
+        import psutil
+
+        with suppress(AttributeError, OSError, NotImplementedError):
+            vector = 16 << SIMD_LEVELS.index(self.simd or "")
+            return self.teams * 2 * vector * 1e6 * float(psutil.cpu_freq().current) or None
+        return None
+
     def run(self, call: Call) -> None:
         threads = min(self.teams, len(call.tasks), 1 + call.work // _WORK_FOR_A_THREAD)
         scratch = call.demand.scratch_bytes
         if self._scratch.nbytes < threads * scratch:
             self._scratch = self.empty((threads * scratch // 8,), np.int64)
-        header = (call.tasks.start, call.tasks.stop, scratch, self._scratch.ctypes.data, 0, 0, 0)
-        launch = np.array([header], struct(call.program.entry, "Launch").dtype)
-        taken = np.zeros(1, np.int64)
-        pointers = [ctypes.c_void_p(part.ctypes.data) for part in (launch, *call.structs, taken)]
+        at_once = max(
+            len(call.tasks) * _WORK_AT_ONCE // max(call.work, 8 * threads * _WORK_AT_ONCE), 1
+        )
+        tasks = call.tasks.start, call.tasks.stop
+        launch = _Launch(*tasks, scratch, self.address(self._scratch), 0, 0, 0, at_once)
+        structs = (ctypes.c_void_p(self.address(part)) for part in call.structs)
+        pointers = launch, *structs, ctypes.byref(ctypes.c_int64(0))
         kernel = partial(getattr(self._library, call.kernel), *pointers)  # it releases the GIL
-        helpers = []
+        helpers: list[Future[None]] = []
         try:
             for thread in range(1, threads):
                 helpers.append(self._helpers.submit(kernel, ctypes.c_int64(thread)))
             kernel(ctypes.c_int64(0))
-            wait(helpers)
+            _join(helpers)
         finally:
-            wait(helpers)  # a signal can end the first wait, and they use this frame's arrays
+            _join(helpers)  # a signal can end the first wait, and they use this frame's arrays
 
     def close(self) -> None:
         self._helpers.shutdown(wait=False)  # they are idle, and a collector may call this on one

@@ -1,9 +1,8 @@
 """The `cuda` backend: the kernel source through CuPy's RawModule, one block for each team."""
 
 import gc
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from numpy.typing import DTypeLike
 
 from ..arrays import Array, DeviceArray
 from ..errors import BackendUnavailable
+from . import memory
 from .base import Backend, Call, DeviceFault, Program
 from .card import Card, Shape
 from .driver import install_hint
@@ -18,6 +18,7 @@ from .signatures import struct
 from .source import flattened
 
 COMPILE_OPTIONS = ("-std=c++17", "--fmad=false")  # fused arithmetic would differ from the CPU's
+CACHE_BYTES_A_CYCLE = 128  # of a processor
 DEFAULT_SHARED_BYTES = 48 * 1024  # a kernel must opt in to more
 
 
@@ -26,12 +27,22 @@ def fitting_options(kernel: str, pieces: int) -> tuple[str, ...]:
     return f'-DBBBC_FITTED="{kernel}"', f"-DBBBC_FITTED_PIECES={pieces}"
 
 
+def wanting_option(kernels: Sequence[str]) -> str:
+    """A name stands for all that begin with it, such as those that tell a kernel's memory."""
+    return f'-DBBBC_WANTED="{"".join(f"{name}/" for name in kernels)}"'
+
+
 def device_count() -> int:
     """How many cards CuPy sees. Raises BackendUnavailable where that is none."""
     try:
         import cupy
     except ImportError:
         raise BackendUnavailable(f"the cuda backend needs CuPy: {install_hint()}") from None
+    if not hasattr(cupy, "cuda"):
+        raise BackendUnavailable(
+            "CuPy's folder is there without its files, as happens when one of two builds is"
+            " removed; run pip install --force-reinstall for the one that is left"
+        )
     try:
         return int(cupy.cuda.runtime.getDeviceCount())
     except cupy.cuda.runtime.CUDARuntimeError as error:
@@ -55,7 +66,7 @@ class CudaBackend(Card):
             self._properties = cupy.cuda.runtime.getDeviceProperties(device)
         processors = self._properties["multiProcessorCount"]
         super().__init__(processors, self._properties["sharedMemPerBlockOptin"], host)
-        self._modules: dict[Path | tuple[str, int], Any] = {}
+        self._modules: dict[str | tuple[str, int], Any] = {}
         self._kernels: dict[tuple[str, int], Any] = {}
         self._occupancies: dict[tuple[str, Shape], int] = {}
         self._scratch = self.empty((1,), np.int64)
@@ -70,6 +81,9 @@ class CudaBackend(Card):
                 yield
         except (*self._faults, self._cupy.cuda.memory.OutOfMemoryError) as error:
             raise DeviceFault(str(error)) from error
+
+    def for_user_code(self) -> AbstractContextManager[object]:
+        return self._on_device()
 
     def empty(self, shape: tuple[int, ...], dtype: DTypeLike) -> DeviceArray:
         with self._on_device():
@@ -106,6 +120,14 @@ class CudaBackend(Card):
             f" {card['multiProcessorCount']} processors, {card['totalGlobalMem'] / 2**30:.0f} GiB"
         )
 
+    def peak_bytes_a_second(self) -> float | None:
+        return (
+            self.processors
+            * CACHE_BYTES_A_CYCLE
+            * 1e3
+            * float(self._device.attributes["ClockRate"])
+        )
+
     def software(self) -> str:
         driver = self._cupy.cuda.runtime.driverGetVersion()
         return (
@@ -123,10 +145,11 @@ class CudaBackend(Card):
         gc.collect()  # a run's objects refer to each other
         with suppress(DeviceFault), self._on_device():
             self._cupy.get_default_memory_pool().free_all_blocks()
+            self._cupy.get_default_pinned_memory_pool().free_all_blocks()  # uploads pass through it
 
-    def prepare(self, program: Program) -> None:
-        if program.entry not in self._modules:
-            self._modules[program.entry] = self._compiled(program)
+    def prepare(self, program: Program, kernels: Sequence[str]) -> None:
+        module = self._compiled(program, wanting_option(kernels))
+        self._modules |= dict.fromkeys(kernels, module)
 
     def fit(self, program: Program, operation: str, shape: Shape) -> None:
         if (key := (program.kernel(operation), shape.pieces)) not in self._modules:
@@ -149,8 +172,10 @@ class CudaBackend(Card):
     def _kernel(self, program: Program, operation: str, shape: Shape) -> Any:
         key = program.kernel(operation), shape.pieces
         if key not in self._kernels:
-            self.prepare(program)
-            kernel = self._modules.get(key, self._modules[program.entry]).get_function(key[0])
+            name = key[0].removesuffix(memory.SUFFIX).removesuffix("Scratch")
+            if key not in self._modules and name not in self._modules:
+                self.prepare(program, [name])
+            kernel = self._modules[key if key in self._modules else name].get_function(key[0])
             if (most := self._properties["sharedMemPerBlockOptin"]) > DEFAULT_SHARED_BYTES:
                 kernel.max_dynamic_shared_size_bytes = most
             self._kernels[key] = kernel
@@ -172,7 +197,7 @@ class CudaBackend(Card):
             self._scratch = self.empty((blocks * shape.global_bytes // 8,), np.int64)
         scratch = call.demand.scratch_bytes, self.address(self._scratch)
         on_chip = shape.pieces, shape.chip_begin, shape.shared_bytes
-        header = call.tasks.start, call.tasks.stop, *scratch, *on_chip
+        header = call.tasks.start, call.tasks.stop, *scratch, *on_chip, 1
         launch = np.array([header], struct(call.program.entry, "Launch").dtype)
         with self._on_device():
             # CuPy passes a host array of one element by value, which is how a struct travels.

@@ -40,7 +40,25 @@ def _architectures() -> list[int]:
     ]
 
 
+def cupy_builds() -> list[str]:
+    """The installed packages that bring a CuPy. They all write to one folder."""
+    from importlib.metadata import distributions
+
+    names = {str(found.name).lower().replace("_", "-") for found in distributions()}
+    return sorted(name for name in names if name == "cupy" or name.startswith("cupy-cuda"))
+
+
 def install_hint() -> str:
+    """An extra would lay a second CuPy over one that the machine came with, as Colab does."""
+    if len(builds := cupy_builds()) > 1:
+        return f"{' and '.join(builds)} overwrite each other; uninstall both, then {_extra_hint()}"
+    hint = _extra_hint()
+    if builds and f"[{builds[0].removeprefix('cupy-').removesuffix('x')}]" not in hint:
+        return f"run pip uninstall {builds[0]}, then {hint}"
+    return hint
+
+
+def _extra_hint() -> str:
     major = driver_version() // 1000
     oldest = min(_architectures(), default=OLDEST_FOR_CUDA_13)
     if oldest < OLDEST_FOR_CUDA_13:

@@ -69,7 +69,7 @@ class Launcher:
         """Without `cut`, the caller has made the launch short, and it stays on the device."""
         backend, signature = self.backend, struct(self.program.entry, f"{operation}Args")
         structs = self._packed, pack(backend, signature, arguments)
-        if cut and backend.host:
+        if cut and backend.host and not self.program.is_resident:
             moved = sum(getattr(value, "nbytes", 0) for value in arguments.values())
             if backend.defers_to_host(tasks, task_work, operation in self.program.serial, moved):
                 return self._run_on_host(operation, tasks, arguments, task_work, demand)

@@ -1,7 +1,9 @@
 """What has been found out about a card, kept from run to run in the user's cache."""
 
 import hashlib
+import math
 import os
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -20,9 +22,11 @@ class Note:
         cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
         self._path = cache / "bbbc-gpu" / f"{topic}-{digest}"
 
-    def read(self) -> str | None:
+    def read(self, most_seconds: float = math.inf) -> str | None:
+        """None if there is none, or if it is older."""
         with suppress(OSError, ValueError):
-            return self._path.read_text("ascii")
+            if abs(time.time() - self._path.stat().st_mtime) < most_seconds:
+                return self._path.read_text("ascii")
         return None
 
     def write(self, text: str = "") -> None:

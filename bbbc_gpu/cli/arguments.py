@@ -13,7 +13,7 @@ from ..problems.base import KINDS, Problem
 from ..problems.jssp.terms import OBJECTIVES
 from ..problems.qap.locations import METRICS
 
-SEARCH = ("time_limit", "generations", "backend", "threads", "device", "preset")
+SEARCH = ("time_limit", "generations", "evaluations", "backend", "threads", "device", "preset")
 
 
 def number(text: str) -> Number:
@@ -32,7 +32,7 @@ def whole_number(least: int) -> Callable[[str], int]:
     return parse
 
 
-def _setting(text: str) -> tuple[str, Any]:
+def setting(text: str) -> tuple[str, Any]:
     name, equals, value = text.partition("=")
     if not equals:
         raise argparse.ArgumentTypeError(f"must be NAME=VALUE, not {text!r}")
@@ -96,18 +96,22 @@ def read_source(source: str, args: argparse.Namespace) -> Problem[Any]:
     return read(source, **flags)
 
 
-def add_search(parser: argparse.ArgumentParser) -> Callable[..., object]:
+def add_search(parser: argparse.ArgumentParser, compares: bool = False) -> Callable[..., object]:
     """Returns the function that adds more to the same group."""
     add = parser.add_argument_group("the search").add_argument
-    add("--time-limit", type=float, metavar="SECONDS", help="default: 10, unless --generations")
+    add("--time-limit", type=float, metavar="SECONDS", help="default: 10, unless a count is given")
     add("--generations", type=int, metavar="N", help="stop after so many bangs")
+    add("--evaluations", type=int, metavar="N", help="stop once so many are done")
     add("--backend", choices=BACKEND_NAMES, default="auto")
     add("--threads", type=int, metavar="N", help="for the cpu backend (default: all cores)")
     add("--device", type=int, metavar="N", help="the GPU to use, counted from 0")
-    add("--preset", choices=PRESETS, default="default")
+    if compares:
+        add("--preset", choices=PRESETS, action="append", help="may be repeated, to compare them")
+    else:
+        add("--preset", choices=PRESETS, default="default")
     add(
         "--set",
-        type=_setting,
+        type=setting,
         action="append",
         default=[],
         metavar="NAME=VALUE",

@@ -8,12 +8,14 @@ from importlib.util import find_spec
 import numpy as np
 
 from ..backends.base import Backend, DeviceFault
+from ..backends.card import Card
 from ..backends.cpu import CpuBackend, simd_levels
 from ..backends.cuda import CudaBackend
-from ..backends.driver import driver_version
+from ..backends.driver import cupy_builds, driver_version
+from ..backends.signatures import kernel_names
 from ..errors import BackendUnavailable
-from ..problems.base import KINDS
 from ..runs.device.agreement import check_every_way
+from ..search.registry import SEARCHES, model_of
 from ..version import __version__
 from .arguments import whole_number
 
@@ -58,12 +60,23 @@ def _cupy_version() -> str:
         import cupy
     except ImportError as error:
         return f"installed, but does not load ({error})"
-    return str(cupy.__version__)
+    builds = ", ".join(cupy_builds())
+    return f"{getattr(cupy, '__version__', 'broken')}{f' ({builds})' * bool(builds)}"
+
+
+def _compile(card: Card, kind: str) -> None:
+    models = (model_of(problem) for problem, _ in SEARCHES[kind].self_checks())
+    for program in {model.program.entry: model.program for model in models}.values():
+        kernels = kernel_names(program.entry)
+        _line("", f"{kind}: compiling {len(kernels)} kernels, which is slow the first time")
+        card.prepare(program, kernels)
 
 
 def _check(backend: Backend) -> bool:
     sound = True
-    for kind in KINDS:
+    for kind in SEARCHES:
+        if isinstance(backend, Card):
+            _compile(backend, kind)
         report = check_every_way(backend, kind)
         verdict = f"{len(report.checked)} kernels agree with the reference"
         if report.mismatched:

@@ -38,6 +38,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_reading(parser)
     add = parser.add_argument_group("results").add_argument
     add("--json", action="store_true", help="print the result as JSON")
+    add("--history", action="store_true", help="add the history and the steps to the JSON")
     add("--output", type=Path, metavar="FILE", help="write it to a .json, .csv, .xlsx or .sln file")
     add("--plot", type=Path, metavar="FILE", help="draw it in a .png, .svg or .pdf file")
     add = parser.add_argument_group("long runs").add_argument
@@ -53,6 +54,10 @@ def run(args: argparse.Namespace) -> int:
     }
     options = Options(**search_options(args), **own)
     _check_distinct(args)
+    if args.history and not (
+        args.json or (args.output and args.output.suffix.lower() in ("", ".json"))
+    ):
+        raise InputError("--history needs --json, or an --output in JSON")
     if not (args.has_stdout or args.output or args.plot or args.checkpoint):
         raise InputError("standard output is closed, so the result needs --output FILE")
     if args.plot:
@@ -89,8 +94,14 @@ def _deliver(args: argparse.Namespace, problem: Problem[Any], result: Result[Any
         return True
 
     with deferred_interrupts(args.output and not is_stream(args.output)):  # a pipe may never drain
-        is_kept = args.output and succeeds(lambda: write_result(args.output, problem, result))
-    text = to_json(result) if args.json or failures else summary(problem, result, args.output)
+        is_kept = args.output and succeeds(
+            lambda: write_result(args.output, problem, result, args.history)
+        )
+    text = (
+        to_json(result, args.history)
+        if args.json or failures
+        else summary(problem, result, args.output)
+    )
     is_shown = succeeds(lambda: print(text, end="", flush=True)) and args.has_stdout
     # A reader that has had enough, such as `head`, does not want the rest.
     if not (is_kept or is_shown) and not all(isinstance(f, BrokenPipeError) for f in failures):

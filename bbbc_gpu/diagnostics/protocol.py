@@ -8,11 +8,13 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import replace
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
 from ..problems.base import Problem
+from ..result import Progress
 from ..runs.checkpoint.checkpointer import fingerprint
 from ..runs.device.selection import open_backend
 from ..runs.options import Options
@@ -22,7 +24,7 @@ from ..text.atomic import check_writable
 from ..version import __version__
 
 JOURNAL_FORMAT = 1
-PRINT_DIGITS = 12
+PRINT_DIGITS, MOST_POINTS = 12, 200
 WIDEST_KNOWN = 2_000_000  # no public instance has such members, and hashing one takes a second
 JOURNALLED = (
     *("time_limit", "generations", "target", "seed", "backend", "threads", "device", "preset"),
@@ -80,14 +82,15 @@ def measure(
     journal: Journal,
     show: Callable[[str], None],
 ) -> dict[str, Any]:
+    """A row of the table, with each seed's cost, parameters and curve after its figures."""
     model, known = model_of(problem), best_known(problem)
-    with closing(
-        open_backend(options.backend, model.program, options.threads, options.device)
-    ) as backend:
+    with closing(open_backend(options.backend, model, options.threads, options.device)) as backend:
         name, hardware = backend.name, backend.hardware()
     options = replace(options, target=known if stop_at_best_known else None)
     # Journals of earlier releases must still match.
     stated = {name: value for name, value in vars(options).items() if name in JOURNALLED}
+    if options.evaluations:
+        stated["evaluations"] = options.evaluations
     setting = {"instance": fingerprint(model), "version": __version__, "hardware": hardware}
 
     def run(seed: int) -> dict[str, Any]:
@@ -96,7 +99,13 @@ def measure(
         if result.stop_reason == "interrupted":
             raise KeyboardInterrupt
         found = next(p.seconds for p in result.history if p.cost == result.history[-1].cost)
-        return {"cost": result.cost, "seconds_to_best": found, "seconds": result.seconds}
+        return {
+            "cost": result.cost,
+            "seconds_to_best": found,
+            "seconds": result.seconds,
+            "parameters": result.parameters,
+            "curve": _curve(result.history),
+        }
 
     runs = [
         journal.recall(setting | stated | {"seed": seed}, lambda: run(seed))  # noqa: B023
@@ -109,11 +118,22 @@ def measure(
         "backend": name,
         "runs": seeds,
         "best_known": known,
-        "best": min(costs),
+        "best": (max if problem.maximize else min)(costs),
         "mean": mean,
         "deviation": statistics.stdev(map(float, costs)) if seeds > 1 else 0.0,
         "gap_percent": None if known is None else 100 * (mean - known) / max(known, 1),
         "hits": None if known is None else sum(cost <= known for cost in costs),
         "seconds_to_best": statistics.fmean(one["seconds_to_best"] for one in runs),
         "hardware": hardware,
+        "costs": costs,
+        # A journal of an earlier release has neither.
+        "parameters": [one.get("parameters") for one in runs],
+        "curves": [one.get("curve", []) for one in runs],
     }
+
+
+def _curve(history: list[Progress]) -> list[list[float]]:
+    """The seconds, the evaluations and the cost, where that has fallen and at the end."""
+    gains = [now for before, now in pairwise(history) if now.cost != before.cost]
+    kept = history[0], *gains[:: -(len(gains) // MOST_POINTS + 1)][::-1], history[-1]
+    return [[round(point.seconds, 4), point.evaluations, point.cost] for point in kept]

@@ -16,9 +16,9 @@ from .parameters import MOST_EFFORT
 from .population import Population
 from .search import Search
 from .slices import Slices
-from .watch import Stop
+from .watch import ENDLESS, Stop
 
-THINNEST_SLICE = 50_000
+THINNEST_SLICE, THINNEST_COUNTED = 50_000, 1000
 AFTER_OPENING = 0.08  # the share of the time that is left for the search, at the least
 CLOSING_SHARE = 0.06  # of an opening's effort, at the most
 EVALUATIONS = 4  # what setting a search up, and scoring its result, take at the least
@@ -130,6 +130,8 @@ class LocalSearch:
         random: Random,
         bookmark: Bookmark | None,
     ) -> Population:
+        if form.is_steered:
+            return form.steer(self._context, members, budget, random)
         operators, stage, paused = self._context.operators, 0, bookmark and bookmark.search()
         if paused and 0 < paused.stage < form.stage_count:  # release 0.1.0 began each stage anew
             stage, members = paused.stage, operators.scored(paused.starts)
@@ -162,7 +164,7 @@ class LocalSearch:
                         allowed = self._within_time(budget, slices, *first_slice)
                     first_slice = first_slice or (time.monotonic(), slices.done)
         except Stop as stop:
-            if stop.reason in ("time_limit", "interrupted"):
+            if stop.reason not in ("optimal", "target"):
                 self._salvage(slices)
             raise
         slices.publish_winners()
@@ -175,6 +177,8 @@ class LocalSearch:
         seconds = min(LAUNCH_WORK / 1e9, max(self._context.watch.seconds_left(), 0.005))
         # A launch has a cost of its own, which ever thinner slices could not get under.
         work = max(int(self._team_rate * seconds / waves), THINNEST_SLICE)
+        if self._context.watch.most_evaluations < ENDLESS:
+            work = self._counted_slice(slices)
         work = min(work, max(budget - slices.done, 1), most_work)
         began = time.perf_counter()
         slices.advance(work, budget, self._context.watch.goal)
@@ -184,15 +188,26 @@ class LocalSearch:
         else:
             self._team_rate = min(2 * self._team_rate, max(self._team_rate, work * waves / elapsed))
 
+    def _counted_slice(self, slices: Slices) -> int:
+        """It ends near the last evaluation, and does not depend on the clock."""
+        most = self._work_left(slices) // 2
+        return min(max(min(most, 2 * slices.done), THINNEST_COUNTED), LAUNCH_WORK // 4)
+
+    def _work_left(self, slices: Slices) -> int:
+        """For each task, until the evaluations run out."""
+        self._context.count_evaluations()
+        counted = int(slices.reports["evaluations"].sum())
+        each = slices.done / counted if counted else MOST_EFFORT
+        return int(min(self._context.watch.evaluations_left() * each, MOST_EFFORT))
+
     def _within_time(self, budget: int, slices: Slices, since: float, done_then: int) -> int:
-        """An anneal that the time limit would cut off gets less work, so that it ends cold."""
+        """An anneal that a limit would cut off gets less work, so that it ends cold."""
         done = slices.done
         if not slices.search.is_scheduled:
             return budget
         seconds_each = (time.monotonic() - since) / (done - done_then)
-        return done + self._context.watch.affordable(
-            budget - done, seconds_each, self._kept_seconds
-        )
+        wanted = min(budget - done, max(self._work_left(slices), 1))
+        return done + self._context.watch.affordable(wanted, seconds_each, self._kept_seconds)
 
     def _end_stage(self, slices: Slices) -> None:
         """The worse half of the members gives way to copies of the better half."""

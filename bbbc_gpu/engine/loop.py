@@ -6,6 +6,8 @@ A generation is a bang, and then as many steps as it takes to shrink the populat
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from ..arrays import Array
 from ..backends.random import Random
 from . import bang, crunch, improve
@@ -30,7 +32,7 @@ class Loop:
         context.best = state.best
 
     def step(self) -> None:
-        """Raises Stop when the run is over, and then leaves the state as it was."""
+        """Raises Stop when the run is over, and then leaves the state whole."""
         context, state = self.context, self.state
         context.check()
         random = Random(state.key).branch(state.steps)
@@ -53,7 +55,9 @@ class Loop:
         survivors = crunch.shrink(context, population, standings)
 
         centre_cost = int(population.costs[centre])
+        self._count(population, spread)
         self._move_on(state.after_step(pool, context.best, centre_cost, survivors))
+        context.watch.on_step()
 
     def paused(self) -> State:
         """The state, with what the step has done so far."""
@@ -95,6 +99,19 @@ class Loop:
             return state
         self.context.watch.diversity = spread.diversity
         return state if state.bangs else replace(state, first_diversity=spread.diversity)
+
+    def _count(self, population: Population, spread: crunch.Spread) -> None:
+        context, count = self.context, len(population)
+        context.count_evaluations()
+        costs, diversity = (
+            context.operators.model.reported_costs(population.costs),
+            spread.diversity,
+        )
+        with np.errstate(over="ignore", invalid="ignore"):  # a user's cost may be infinite
+            if context.parameters.distance == "cost":
+                gaps = np.diff(np.sort(costs)) * np.arange(1, count) * np.arange(count - 1, 0, -1)
+                diversity = 2 * float(gaps.sum()) / max(count * (count - 1), 1)
+            context.watch.count(count, int(population.costs.min()), float(costs.mean()), diversity)
 
     def _entrants(self, population: Population, standings: Array) -> list[Member]:
         """The centre, and after it as many good members as the pool takes in a step."""

@@ -89,9 +89,15 @@ class Operators:
     ) -> Population:
         """A copy in which the members at `places` are the source's at `indices`."""
         copy = self.take(population, range(len(population)))
-        self._copy(source.rows, indices, copy.rows, places)
-        copy.scores[np.asarray(places, np.int64)] = source.scores[np.asarray(indices, np.int64)]
+        self.overwrite(copy, places, source, indices)
         return copy
+
+    def overwrite(
+        self, target: Population, places: Indices, source: Population, indices: Indices
+    ) -> None:
+        """Only for a population that nothing else holds yet."""
+        self._copy(source.rows, indices, target.rows, places)
+        target.scores[np.asarray(places, np.int64)] = source.scores[np.asarray(indices, np.int64)]
 
     def _copy(
         self, source: DeviceArray, rows: Indices, target: DeviceArray, places: Indices

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
 from ..backends.base import MOST_THREADS
+from ..backends.random import Random
+from .population import Population
 from .settings import Settings
 
 NEVER = 2**29  # iterations; a stall of this length does not happen
@@ -19,12 +21,18 @@ class Search(Settings):
     """Whether a member's parts share one state, and meet within a launch (include/rounds.cuh)."""
     is_scheduled: ClassVar[bool] = False
     """Whether it is of little use unfinished, and so is shortened where time runs out."""
+    is_steered: ClassVar[bool] = False
+    """Whether it is no kernel, and `steer` runs it from the host."""
     most_threads: ClassVar[int] = MOST_THREADS
 
     @classmethod
     def name(cls) -> str:
         """As the parameter `search` has it."""
         return cls.__name__.lower()
+
+    def steer(self, context: Any, starts: Population, effort: int, random: Random) -> Population:
+        """The best from each start. Naming the type Context would make a circle."""
+        raise NotImplementedError
 
     def kernel(self, instance: Any) -> str:
         """A search may have a variant for each kind of instance, as a kernel of its own."""

@@ -58,6 +58,10 @@ class Searchable(ABC):
         """Its strong starts, if the run has any. Naming the type Context would make a circle."""
         return None
 
+    def reported_costs(self, costs: Array) -> Array:
+        """As floats, for the record of a step. A user's model gives them in the user's units."""
+        return costs.astype(float)
+
     def opening_row(self, random: Random, effort: int) -> Array | None:
         """A member from which an opening of that effort does better than from constructed ones.
 
@@ -74,6 +78,10 @@ class Searchable(ABC):
     @property
     def search_names(self) -> list[str]:
         return [search.name() for search in self.searches]
+
+    def launched(self, names: list[str]) -> list[str]:
+        """Those of these searches that are kernels."""
+        return [name for name in names if not self.search(name, Parameters()).is_steered]
 
     def search(self, name: str, parameters: Parameters) -> Search:
         return self.searches[self.search_names.index(name)].among(parameters.others)

@@ -14,7 +14,8 @@ from ..result import StopReason
 from .population import Member, Score
 
 REPORT_SECONDS = 0.1
-MOST_SAMPLES = 2000
+MOST_SAMPLES, MOST_CENSUSES = 2000, 20_000
+ENDLESS = 2**62
 UNREACHABLE = -(2**62)
 """A cost under any that a model has."""
 
@@ -37,6 +38,18 @@ class Sample(NamedTuple):
     diversity: float | None
 
 
+class Census(NamedTuple):
+    """A population in a step, with its best cost in the model's units."""
+
+    seconds: float
+    generation: int
+    evaluations: int
+    members: int
+    best_cost: int
+    mean_cost: float
+    diversity: float
+
+
 @dataclass
 class Watch:
     bound: int
@@ -47,9 +60,12 @@ class Watch:
     started: float = field(default_factory=time.monotonic)
     interrupted: Callable[[], bool] = lambda: False
     on_report: Callable[[], None] = lambda: None
+    on_step: Callable[[], None] = lambda: None
+    most_evaluations: int = ENDLESS
 
     best: Member | None = None
     history: list[Sample] = field(default_factory=list)
+    censuses: list[Census] = field(default_factory=list)
     generations: int = 0
     evaluations: int = 0
     diversity: float | None = None
@@ -88,6 +104,23 @@ class Watch:
             self.history = [s for k, s in enumerate(self.history) if k % 2 == 0 or s is found]
         self.history.append(self.sample())
 
+    def count(self, members: int, best_cost: int, mean_cost: float, diversity: float) -> None:
+        seconds, generation, evaluations, *_ = self.sample()
+        own = members, best_cost, mean_cost, diversity
+        self.note_censuses([Census(seconds, generation, evaluations, *own)])
+
+    def note_censuses(self, censuses: list[Census]) -> None:
+        """A long run forgets every second generation but its last, so that those kept are whole."""
+        self.censuses += censuses
+        if len(self.censuses) > MOST_CENSUSES:
+            kept = set(sorted({one.generation for one in self.censuses})[::-2]) | {0}
+            self.censuses = [one for one in self.censuses if one.generation in kept][
+                -MOST_CENSUSES:
+            ]
+
+    def evaluations_left(self) -> int:
+        return self.most_evaluations - self.evaluations
+
     def seconds_left(self) -> float:
         return self.deadline - time.monotonic()
 
@@ -112,6 +145,8 @@ class Watch:
         self.report_if_due()
         if self.interrupted():
             raise Stop("interrupted")
+        if self.evaluations_left() <= 0:
+            raise Stop("evaluations")
         if self.seconds_left() <= 0:
             raise Stop("time_limit")
 
@@ -128,6 +163,9 @@ class SideWatch(Watch):
         pass  # it is no solution of the run's own instance
 
     def record(self) -> None:
+        pass
+
+    def count(self, members: int, best_cost: int, mean_cost: float, diversity: float) -> None:
         pass
 
     def check(self) -> None:

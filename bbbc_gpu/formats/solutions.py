@@ -72,11 +72,13 @@ def check_output(path: Path, kind: str) -> None:
     check_writable(path)
 
 
-def to_json(result: Result[Any]) -> str:
-    return json.dumps(result.to_dict()) + "\n"
+def to_json(result: Result[Any], history: bool = False) -> str:
+    return json.dumps(result.to_dict(history)) + "\n"
 
 
-def write_result(path: Path, problem: Problem[Any], result: Result[Any]) -> None:
+def write_result(
+    path: Path, problem: Problem[Any], result: Result[Any], history: bool = False
+) -> None:
     suffix, own = path.suffix.lower(), FORMATS[problem.kind]
     if suffix == ".csv":
         data = to_csv(own.solution_table(problem, result.solution))
@@ -85,5 +87,5 @@ def write_result(path: Path, problem: Problem[Any], result: Result[Any]) -> None
     elif suffix in own.writers:
         data = own.writers[suffix](result.solution, result.cost).encode()
     else:
-        data = to_json(result).encode()
+        data = to_json(result, history).encode()
     write_atomically(path, [data])

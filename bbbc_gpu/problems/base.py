@@ -1,12 +1,17 @@
 """A problem as users state it, in their own units. It knows nothing of the search."""
 
+import dataclasses
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar, Generic, TypeVar
+from collections.abc import Sequence
+from typing import Any, ClassVar, Generic, TypeVar, cast
 
-from ..arrays import Number
-from ..errors import InvalidSolution
+from ..arrays import Array, Number
+from ..errors import InputError, InvalidSolution
+from .numbers import as_lists
 
 KINDS = ("qap", "jssp", "bpp")
+"""Those that have files and generators."""
+Plain = Sequence[Any] | Array
 SolutionT = TypeVar("SolutionT")
 
 
@@ -23,9 +28,25 @@ class Problem(ABC, Generic[SolutionT]):
     reading: list[dict[str, Any]] | None = None
     """How each of its files was read."""
 
-    @abstractmethod
-    def cost(self, solution: SolutionT) -> Number:
+    def cost(self, solution: SolutionT | Plain) -> Number:
         """The cost of a solution, by plain host code. Raises InvalidSolution at the first fault."""
+        return self._cost(self.as_solution(solution, "a solution"))
+
+    @abstractmethod
+    def _cost(self, solution: SolutionT) -> Number: ...
+
+    def as_solution(self, given: Any, what: str) -> SolutionT:
+        """A list or an array stands for the solution's first field."""
+        field = dataclasses.fields(self.solution_type)[0].name
+        if not hasattr(given, field):
+            if not isinstance(lists := as_lists(given), list):
+                raise InputError(
+                    f"{what} must be a bbbc_gpu.{self.solution_type.__name__}, such as"
+                    f" result.solution, or its {field} as a list or an array, not"
+                    f" {type(given).__name__}"
+                )
+            given = self.solution_type(lists)
+        return cast(SolutionT, given)
 
     def warn_of_doubts(self) -> None:
         """Before a search, of what is well defined but is probably not what the user means."""

@@ -19,6 +19,24 @@ LARGEST_TOTAL = 2**61  # leaves room to add and subtract totals in 64 bits
 LARGEST_SUM = LARGEST_TOTAL // 4  # of all sizes or durations; a search adds up a few such sums
 
 
+def on_host(values: Any) -> Any:
+    """An array of PyTorch's, CuPy's or Numba's as NumPy's. Anything else stays as it is."""
+    if hasattr(values, "detach") and hasattr(values, "cpu"):
+        return values.detach().cpu().numpy()
+    if hasattr(values, "__cuda_array_interface__"):
+        return values.copy_to_host() if hasattr(values, "copy_to_host") else values.get()
+    return values
+
+
+def as_lists(values: Any) -> Any:
+    """Nested lists, from any mix of sequences and arrays."""
+    values = on_host(values)
+    if hasattr(values, "tolist"):
+        return values.tolist()
+    is_nested = isinstance(values, list | tuple | range)
+    return [as_lists(value) for value in values] if is_nested else values
+
+
 def numeric_array(values: Any, what: str) -> Array:
     """Lists, NumPy, CuPy or sparse SciPy arrays as whole numbers or finite 64-bit floats."""
     return finite(real_array(values, what), what)
@@ -30,8 +48,7 @@ def real_array(values: Any, what: str) -> Array:
         values = [list(row) if isinstance(row, Iterator) else row for row in values]
     if hasattr(values, "toarray"):
         values = values.toarray()
-    if hasattr(values, "__cuda_array_interface__"):
-        values = values.get()
+    values = on_host(values)
     try:
         array = np.asarray(values)
     except ValueError:

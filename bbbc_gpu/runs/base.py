@@ -71,6 +71,11 @@ class Run(ABC):
             snapshot.migrants,
         )
 
+    def pool(self) -> list[Member]:
+        """Of all islands."""
+        snapshot = self._snapshot()
+        return [entry for state in snapshot.states for entry in state.pool] if snapshot else []
+
     @abstractmethod
     def _advance(self, start: Snapshot, watch: Watch, initial: Array | None) -> None: ...
 

@@ -21,6 +21,7 @@ class Options:
 
     time_limit: float | None = None
     generations: int | None = None
+    evaluations: int | None = None
     target: Number | None = None
     seed: int | None = None
     backend: str = "auto"
@@ -39,6 +40,7 @@ class Options:
 
     def __post_init__(self) -> None:
         self._whole("generations", 1, 2**62)
+        self._whole("evaluations", 1, 2**62)
         self._whole("seed", 0, 2**64 - 1)
         self._whole("threads", 1, 4096)
         self._whole("device", 0, 4096)
@@ -69,7 +71,12 @@ class Options:
     def seconds(self) -> float:
         if self.time_limit is not None:
             return float(self.time_limit)
-        return DEFAULT_SECONDS if self.generations is None and not self.work_seconds else math.inf
+        return math.inf if self.is_counted else DEFAULT_SECONDS
+
+    @property
+    def is_counted(self) -> bool:
+        """Then the answer must not depend on the time, or on the threads."""
+        return bool(self.generations or self.evaluations or self.work_seconds)
 
     def last_generation(self, parameters: Parameters) -> float:
         if self.work_seconds:  # a plan without a horizon gives each of its searches a turn
@@ -79,13 +86,17 @@ class Options:
     @property
     def is_open_ended(self) -> bool:
         """Whether the user has left it to us how long to search, and how."""
-        given = self.time_limit, self.generations, self.work_seconds, self.target, self.checkpoint
+        given = self.time_limit, self.target, self.checkpoint
         is_usual = self.preset == "default" and self.backend != "numpy" and not self.parameters
-        return is_usual and not self.on_cluster and all(value is None for value in given)
+        return (
+            is_usual
+            and not (self.on_cluster or self.is_counted)
+            and all(value is None for value in given)
+        )
 
     @property
     def request(self) -> Request:
-        timed = self.generations is None and not self.work_seconds
+        timed = not self.is_counted
         seconds = self.seconds if timed else self.work_seconds or DEFAULT_SECONDS
         return Request(self.preset, dict(self.parameters or {}), seconds, timed)
 

@@ -4,7 +4,6 @@ from typing import Any
 
 from ..engine.parameters import Parameters
 from ..errors import InputError
-from ..problems.base import KINDS
 from ..search.model import Model
 from ..search.registry import SEARCHES
 
@@ -15,8 +14,8 @@ OF_PHASES = ("opening_effort", "builds", "build_effort")
 def flattened(parameters: Parameters) -> dict[str, Any]:
     """Every parameter by its name. Raises InputError at one that is unknown or out of range."""
     flat = parameters.by_name()
-    for kind in KINDS:
-        for settings in SEARCHES[kind].settings:
+    for searches in SEARCHES.values():
+        for settings in searches.settings:
             flat |= settings.among(parameters.others).by_name()
     if unknown := sorted(parameters.others.keys() - flat.keys()):
         raise InputError(f"unknown parameter {unknown[0]!r}; there are: {', '.join(flat)}")

@@ -71,14 +71,14 @@ def unmeasured_pace(
         return Pace(teams, backend.team_speed)
     pace = Pace(backend.teams, speed or backend.team_speed)
     first = plan(model, backend, request, pace)
-    if not first.searches:
+    if not model.launched(first.searches):
         return pace
     return replace(pace, teams=footprint(model, backend, first.main_search, first).teams)
 
 
 def plan(model: Model[Any], backend: Backend, request: Request, pace: Pace) -> Parameters:
     if request.resumed:
-        parameters = _continued(request.resumed, backend)
+        parameters = _continued(model, request.resumed, backend)
         check_fits(model, backend, parameters)
         return parameters
     parameters = preset(model, backend, request, pace).updated(request.overrides)
@@ -93,8 +93,8 @@ def plan(model: Model[Any], backend: Backend, request: Request, pace: Pace) -> P
     return parameters
 
 
-def _continued(parameters: Parameters, backend: Backend) -> Parameters:
-    if backend.compiled or not (parameters.searches or parameters.recombine):
+def _continued(model: Model[Any], parameters: Parameters, backend: Backend) -> Parameters:
+    if backend.compiled or not (model.launched(parameters.searches) or parameters.recombine):
         return parameters
     warnings.warn(
         f"the {backend.name} backend has no {parameters.search} search, so the run goes on with the"
@@ -117,6 +117,7 @@ def preset(model: Model[Any], backend: Backend, request: Request, pace: Pace) ->
     # A slow CPU is slow at everything, but a search's being fast says little of the other work.
     budget = Budget(request.planned_seconds * 1e9 * pace.speed, pace.teams, max(pace.speed, 1))
     budget = replace(budget, may_open=request.may_open, is_timed=request.timed)
+    budget = replace(budget, may_relax=0 not in map(request.overrides.get, ("builds", "relaxed")))
     if isinstance(backend, Card):
         cores = backend.teams * ONE_THREAD_SPEED
         if backend.host:
@@ -129,7 +130,9 @@ def preset(model: Model[Any], backend: Backend, request: Request, pace: Pace) ->
 
 
 def check_supported(model: Model[Any], backend: Backend, parameters: Parameters) -> None:
-    known = model.search_names if backend.compiled else ()
+    known = model.search_names
+    if not backend.compiled:
+        known = [name for name in known if not model.launched([name])]
     for setting, names in (("search", parameters.searches), ("opening", parameters.all_searches)):
         if not set(names) <= set(known):
             raise InputError(
@@ -158,6 +161,9 @@ def needed_bytes(model: Model[Any], backend: Backend, parameters: Parameters) ->
     crews = members if model.program.crewed and members < backend.teams else 0
     scratch = (min(backend.teams, neighbours) + crews) * model.scratch_bytes(backend)
     tables = 16 * ((members + 2 * parameters.pool_size) ** 2 + neighbours)
-    needs = (footprint(model, backend, name, parameters) for name in parameters.all_searches)
+    needs = (
+        footprint(model, backend, name, parameters)
+        for name in model.launched(parameters.all_searches)
+    )
     searches = max((need.bytes_for(parameters.population) for need in needs), default=0)
     return model.instance_bytes + rows + scratch + tables + searches

@@ -7,7 +7,7 @@ from ..arrays import Array
 from ..backends.base import DeviceFault
 from ..engine.context import Context
 from ..engine.loop import Loop
-from ..engine.operators import Operators
+from ..engine.population import Member
 from ..engine.state import to_device, to_host
 from ..engine.watch import Watch
 from .base import Run, Snapshot, with_initial
@@ -27,7 +27,7 @@ class SingleRun(Run):
         self._step_began = time.monotonic()
 
     def _advance(self, start: Snapshot, watch: Watch, initial: Array | None) -> None:
-        context = Context(Operators(self.model, self._backend), self.parameters, watch)
+        context = Context(self.model.operators(self._backend), self.parameters, watch)
         state = with_initial(context, to_device(start.states[0], self._backend), initial)
         is_saved = self.options.checkpoint is not None
         self._loop = loop = Loop(context, state, (lambda: None) if is_saved else None)
@@ -45,6 +45,9 @@ class SingleRun(Run):
         except DeviceFault:  # the pool and the best are on the host
             state = replace(loop.state, population=None, midway=None)
         return Snapshot([state], [None])
+
+    def pool(self) -> list[Member]:
+        return list(self._loop.state.pool) if self._loop else []
 
     def close(self) -> None:
         self._loop = None

@@ -5,7 +5,7 @@ import time
 import warnings
 from collections.abc import Callable
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,10 +14,10 @@ from ..arrays import Number
 from ..backends.base import DeviceFault
 from ..backends.cpu import has_kernels
 from ..engine.population import Member
-from ..engine.watch import Sample, Stop, Watch
-from ..errors import InputError, InvalidSolution
-from ..problems.base import Problem, Unreachable
-from ..result import Progress, Result, StopReason
+from ..engine.watch import Census, Sample, Stop, Watch
+from ..errors import CostError, InputError, InvalidSolution
+from ..problems.base import KINDS, Plain, Problem, Unreachable
+from ..result import Progress, Result, Step, StopReason
 from ..search.model import Model
 from ..search.registry import SEARCHES
 from .base import ClusterLost, Run
@@ -33,36 +33,43 @@ TINY_SECONDS = 0.1  # of two cores; it found the optimum of every tiny instance 
 ProgressCallback = Callable[[Progress], object]
 
 
+@dataclass(frozen=True)
+class _Callbacks:
+    progress: ProgressCallback | None
+    stop_when: ProgressCallback | None
+
+
 def solve_since(
     started: float,
     problem: Problem[SolutionT],
     options: Options,
-    initial: SolutionT | None = None,
+    initial: SolutionT | Plain | None = None,
     progress: ProgressCallback | None = None,
+    stop_when: ProgressCallback | None = None,
 ) -> Result[SolutionT]:
     """`solve`, with a time limit that counts from an earlier moment."""
     if not isinstance(problem, Problem):
         raise InputError(
-            f"solve needs a QAP, JobShop or BinPacking, not {type(problem).__name__}; `read` makes"
-            " one from a file"
+            "solve needs a QAP, JobShop, BinPacking or Permutation, not"
+            f" {type(problem).__name__}; `read` makes one from a file"
         )
-    solution_type = problem.solution_type
-    if initial is not None and not isinstance(initial, solution_type):
-        raise InputError(
-            f"initial must be a bbbc_gpu.{solution_type.__name__}, such as result.solution, not"
-            f" {type(initial).__name__}"
-        )
+    given = None if initial is None else problem.as_solution(initial, "initial")
+    callbacks = _Callbacks(progress, stop_when)
     problem.warn_of_doubts()
-    if options.is_open_ended and SEARCHES[problem.kind].is_tiny(problem) and has_kernels():
-        options = replace(options, work_seconds=TINY_SECONDS)
+    is_free = options.backend == "auto" and options.device is None
+    if SEARCHES[problem.kind].is_tiny(problem) and has_kernels():
+        if is_free and not options.is_counted and problem.kind in KINDS:
+            options = replace(options, backend="cpu")  # opening a card would take longer
+        if options.is_open_ended:
+            options = replace(options, work_seconds=TINY_SECONDS)
     try:
-        return _solved(started, problem, options, initial, progress)
+        return _solved(started, problem, options, given, callbacks)
     except DeviceFault as fault:  # a later one ends the run with the best so far
-        if options.backend != "auto" or options.device is not None:
+        if not is_free:
             raise
         warnings.warn(f"using the CPU, as the device failed ({fault})", RuntimeWarning, 3)
     on_host = replace(options, backend=host_backend_name())
-    return _solved(time.monotonic(), problem, on_host, initial, progress)
+    return _solved(time.monotonic(), problem, on_host, given, callbacks)
 
 
 def _solved(
@@ -70,7 +77,7 @@ def _solved(
     problem: Problem[SolutionT],
     options: Options,
     initial: SolutionT | None,
-    progress: ProgressCallback | None,
+    callbacks: _Callbacks,
 ) -> Result[SolutionT]:
     initial_cost = None if initial is None else problem.cost(initial)
     with (
@@ -95,8 +102,10 @@ def _solved(
             bound = model.lower_bound(run.request.spare_seconds) if model.width else 0
             goal = bound if options.target is None else model.cost_to_reach(options.target)
             watch = Watch(bound, min(max(goal, bound), 2**62), deadline, started, interrupted)
+            watch.most_evaluations = options.evaluations or watch.most_evaluations
             row = None if initial is None else model.encode(initial)
-            reason = _search(run, watch, seed, row, progress)
+            reason, failure = _search(run, watch, seed, row, callbacks)
+            pool = run.pool()
         assert watch.best is not None
         solution, cost = _checked(problem, model, watch.best)
     reason = "interrupted" if interrupted() else reason  # or a late signal would leave no trace
@@ -104,10 +113,10 @@ def _solved(
         solution, cost = initial, initial_cost  # rounded floats ranked the two the other way
     bound = watch.bound
     optimal = watch.best.cost <= bound and not model.rounding
-    user_bound = (
-        cost if optimal else (max if problem.maximize else min)(model.user_bound(bound), cost)
-    )
-    return Result(
+    user_bound = cost if optimal else model.user_bound(bound)
+    if user_bound is not None:
+        user_bound = (max if problem.maximize else min)(user_bound, cost)
+    result = Result(
         problem=problem.kind,
         instance=problem.name,
         cost=cost,
@@ -127,26 +136,53 @@ def _solved(
         names=problem.result_names() or None,
         reading=problem.reading,
         recipe=run.parameters.recipe or "resumed",
+        elites=[solution, *_other_elites(model, pool, watch.best, run.parameters.pool_size)],
+        steps=[_as_step(model, census) for census in watch.censuses],
     )
+    if failure:
+        failure.result = result
+        failure.add_note(f"The best so far costs {cost}, and is in this error's `result`.")
+        raise failure
+    return result
+
+
+def _other_elites(
+    model: Model[SolutionT], pool: list[Member], best: Member, pool_size: int
+) -> list[SolutionT]:
+    """The best may have been found in mid-step, and then takes the place of the worst."""
+    rows = {member.row.tobytes(): member for member in sorted(pool, key=lambda one: one.score)}
+    rows.pop(best.row.tobytes(), None)
+    return [model.decode(member.row) for member in list(rows.values())[: max(pool_size - 1, 0)]]
 
 
 def _search(
-    run: Run, watch: Watch, seed: int, row: Any, progress: ProgressCallback | None
-) -> StopReason:
+    run: Run, watch: Watch, seed: int, row: Any, callbacks: _Callbacks
+) -> tuple[StopReason, CostError | None]:
+    def ask() -> None:
+        if callbacks.stop_when and callbacks.stop_when(
+            _as_progress(run.model, watch.bound, watch.sample())
+        ):
+            raise Stop("callback")
+
     def report() -> None:
         run.checkpointer.save_if_due(run.saved)
-        if progress:
-            progress(_as_progress(run.model, watch.bound, watch.sample()))
+        if callbacks.progress:
+            callbacks.progress(_as_progress(run.model, watch.bound, watch.sample()))
+        ask()
 
     if not run.model.width:
         watch.offer(Member(np.zeros(0, np.int32), (0, 0)))
-        return "optimal"
-    watch.on_report = report
+        return "optimal", None
+    watch.on_report, watch.on_step, failure = report, ask, None
     reason: StopReason = "generations"
     try:
         run.search(watch, seed, row)
     except Stop as stop:
         reason = stop.reason
+    except CostError as error:
+        if watch.best is None:
+            raise
+        reason, failure = "interrupted", error
     except (DeviceFault, ClusterLost) as fault:
         if watch.best is None:
             raise
@@ -157,13 +193,15 @@ def _search(
         if watch.best is not None:
             watch.record()
             run.checkpointer.save(run.saved)
-    return reason
+    return reason, failure
 
 
 def _checked(
     problem: Problem[SolutionT], model: Model[SolutionT], best: Member
 ) -> tuple[SolutionT, Number]:
     solution = model.decode(best.row)
+    if (cost := model.exact_cost(best)) is not None:
+        return solution, cost
     try:
         cost = problem.cost(solution)
     except Unreachable as fault:
@@ -174,6 +212,10 @@ def _checked(
     if abs(cost - claimed) > model.cost_tolerance:
         raise RuntimeError(f"the search claimed a cost of {claimed}, but it is {cost}")
     return solution, cost
+
+
+def _as_step(model: Model[Any], census: Census) -> Step:
+    return Step(*census[:4], model.user_cost(census.best_cost), *census[5:])
 
 
 def _as_progress(model: Model[Any], bound: int, sample: Sample) -> Progress:

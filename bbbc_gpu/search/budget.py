@@ -22,6 +22,8 @@ class Budget:
     """What a card is worth in a plain pass over an array, whatever search sets its teams' pace."""
     may_open: bool = True
     """Whether a share of it may go to an opening."""
+    may_relax: bool = True
+    """Whether nearly all of it may go to relaxed starts."""
     is_timed: bool = False
     """Whether a clock will shorten a scheduled search that would take too long."""
 

@@ -6,7 +6,10 @@ from fractions import Fraction
 from typing import Any, Generic, TypeVar
 
 from ..arrays import Array, Number
+from ..backends.base import Backend
+from ..engine.operators import Operators
 from ..engine.parameters import Parameters
+from ..engine.population import Member
 from ..engine.searchable import Searchable
 from ..problems.base import Problem
 from .budget import Budget
@@ -68,10 +71,24 @@ class Model(Searchable, Generic[SolutionT]):
     def encode(self, solution: SolutionT) -> Array:
         """A member that costs no more than the solution, which has been checked."""
 
+    def operators(self, backend: Backend) -> Operators:
+        return Operators(self, backend)
+
+    def refusal_of(self, backend: Backend) -> str | None:
+        """Why the problem cannot be searched there, if it cannot."""
+        return None
+
+    def exact_cost(self, member: Member) -> Number | None:
+        """Where only the user's function knows it. Otherwise the checker finds it anew."""
+        return None
+
+    def reported_costs(self, costs: Array) -> Array:
+        return (costs.astype(float) + self.offset) * float(self.sign * self.unit)
+
     def user_cost(self, cost: int) -> Number:
         return self._in_user_type((cost + self.offset) * self.unit)
 
-    def user_bound(self, bound: int) -> Number:
+    def user_bound(self, bound: int) -> Number | None:
         value = (bound + self.offset) * self.unit - self.rounding
         return self._in_user_type(max(value, Fraction(0)) if self.is_never_negative else value)
 

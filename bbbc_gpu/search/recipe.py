@@ -66,6 +66,14 @@ class InParts:
 
 
 @dataclass(frozen=True)
+class Batched:
+    """A few members share each call of a function, whose time nobody knows beforehand."""
+
+    members: int
+    effort: int
+
+
+@dataclass(frozen=True)
 class Rules:
     """Constructions, of which the best make the first population."""
 
@@ -111,7 +119,7 @@ class Opening:
 class Recipe:
     name: str
     when: bool  # a run takes the first of its model's recipes for which this holds
-    shape: Pooled | Abreast | Reheated | InParts
+    shape: Pooled | Abreast | Reheated | InParts | Batched
     searches: Sequence[Search]  # steps take turns with them
     rules: Rules | None = None
     starts: Starts | VariedStarts | None = None

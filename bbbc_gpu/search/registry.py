@@ -13,6 +13,7 @@ from .jssp import checks as jssp_checks
 from .jssp.factory.model import FactoryModel
 from .jssp.plain.model import ShopModel
 from .model import Model, SelfCheck, SolutionT
+from .permutation import model as permutation
 from .qap import checks as qap_checks
 from .qap import forms
 from .qap.dense.model import DenseModel
@@ -54,6 +55,13 @@ SEARCHES = {
         bpp_checks.self_checks,
         stand_in=lambda _: bpp.sample(3000, 1),
         is_tiny=lambda problem: len(problem.sizes) <= 20,
+    ),
+    "permutation": Searches(
+        lambda problem, _: permutation.PermutationModel(problem),
+        permutation.PermutationModel.searches,
+        permutation.self_checks,
+        stand_in=permutation.stand_in,
+        is_tiny=lambda problem: problem.n <= 6,
     ),
 }
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ..engine.parameters import MOST_EFFORT, WITH_KERNELS, Parameters
 from .budget import Budget
-from .recipe import Abreast, InParts, Pooled, Recipe, Reheated, Starts, VariedStarts
+from .recipe import Abreast, Batched, InParts, Pooled, Recipe, Reheated, Starts, VariedStarts
 
 MOST_ELITES, MOST_REHEATED_ELITES, ELITES_ABREAST = 64, 8, 4
 FEWEST_GENERATIONS = 12
@@ -47,6 +47,11 @@ def sized(recipes: Iterable[Recipe], budget: Budget) -> Parameters:
             plan = _reheated(plan, recipe.shape, left)
         case InParts():
             plan = _in_parts(plan, recipe.shape, budget)
+        case Batched(members, work):
+            plan = _in_one_step(
+                plan, members, members, max(ELITES_ABREAST, min(members, MOST_REHEATED_ELITES))
+            )
+            plan = replace(plan, effort=min(work, MOST_EFFORT))
 
     if rules:
         fewest = min(rules.fewest, FEWEST_RULES_ON_A_CARD) if budget.is_card else rules.fewest

@@ -123,7 +123,7 @@ def installed(model: CardModel) -> Iterator[Clock]:
     """Within it, this process finds the card in its machine, and lives by the card's clock."""
     clock = Clock()
 
-    def card(program: Program, threads: int | None, device: int) -> Card:
+    def card(threads: int | None, device: int) -> Card:
         clock.charge("opening", OPENING_SECONDS)
         return VirtualCard(model, clock, threads)
 
@@ -131,7 +131,7 @@ def installed(model: CardModel) -> Iterator[Clock]:
         TemporaryDirectory() as cache,
         mock.patch.dict("os.environ", XDG_CACHE_HOME=cache),
         mock.patch.multiple(time, monotonic=clock, perf_counter=clock),
-        mock.patch.multiple(selection, _proven_card=card, _has_driver_and_cupy=lambda: True),
-        mock.patch.object(proof, "prove_once"),
+        mock.patch.multiple(selection, _opened_card=card, _has_driver_and_cupy=lambda: True),
+        mock.patch.multiple(proof, prove_once=mock.DEFAULT, _announce=mock.DEFAULT),
     ):
         yield clock

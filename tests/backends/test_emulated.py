@@ -24,7 +24,7 @@ from bbbc_gpu.engine.slices import footprint
 from bbbc_gpu.engine.state import State
 from bbbc_gpu.problems.base import KINDS
 from bbbc_gpu.runs.device.agreement import PAPER, SEARCH, Report, check_all, compare
-from bbbc_gpu.search.registry import model_of
+from bbbc_gpu.search.registry import SEARCHES, model_of
 
 from ..emulation import fake_cupy
 from ..runs.device.test_agreement import PROBLEMS
@@ -39,7 +39,7 @@ TINY = {"population": 3, "pool_size": 3, "effort": 15_000, "starts": 0, "breadth
 
 
 @pytest.mark.parametrize(("threads", "shared_limit"), LAYOUTS)
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", SEARCHES)
 def test_every_kernel_equals_the_reference_and_is_free_of_races(
     card, monkeypatch, kind, threads, shared_limit
 ):
@@ -48,7 +48,9 @@ def test_every_kernel_equals_the_reference_and_is_free_of_races(
     report = check_all(cuda.CudaBackend(), kind)
     assert not report.mismatched | report.unchecked
     on_chip = {name for name, _, shared in card.launches if shared > REDUCTION_BYTES}
-    assert bool(on_chip & {"Qap32_Tabu", "Shop_Tabu", "Bins_Exchange"}) == bool(shared_limit)
+    assert bool(on_chip & {"Qap32_Tabu", "Shop_Tabu", "Bins_Exchange"}) == bool(
+        shared_limit and kind in KINDS
+    )
 
 
 @pytest.mark.parametrize("shared_limit", [0, 99 * 1024])
@@ -73,7 +75,7 @@ def test_a_shop_of_many_machines_is_swept_by_wide_blocks(card, monkeypatch, shar
     assert answer(on_card) == answer(bbbc.solve(shop, **again))
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", SEARCHES)
 def test_every_kernel_is_clean_under_address_and_undefined_behaviour_sanitizers(kind):
     runtimes = [
         subprocess.getoutput(f"g++ -print-file-name={name}")
@@ -348,9 +350,9 @@ def test_a_program_keeps_the_card_that_it_was_on(trusted_card):
 @pytest.mark.parametrize("limit", [{"generations": 1}, {"time_limit": 0.01}], ids=str)
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_run_gives_all_its_memory_back(trusted_card, kind, limit):
-    bbbc.solve(sample(kind), parameters=TINY, **limit)
+    bbbc.solve(sample(kind), backend="cuda", parameters=TINY, **limit)
     assert trusted_card.uploads
-    assert (trusted_card.allocations, trusted_card.pooled) == ({}, 0)
+    assert (trusted_card.allocations, trusted_card.pooled, trusted_card.pinned) == ({}, 0, 0)
 
 
 def test_cupy_arrays_are_accepted_as_input(card):

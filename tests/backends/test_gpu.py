@@ -20,7 +20,7 @@ pytestmark = pytest.mark.gpu
 
 @pytest.mark.parametrize("shared", [False, True])
 @pytest.mark.parametrize("threads", [None, 32, 64, 128, 256])
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [*KINDS, "permutation"])
 def test_every_kernel_equals_the_reference(monkeypatch, kind, threads, shared):
     monkeypatch.setattr(cuda.CudaBackend, "forced_threads", threads)
     backend = cuda.CudaBackend()

@@ -64,6 +64,7 @@ def test_without_compiled_kernels_auto_says_so_and_uses_numpy(kind, monkeypatch)
 
 
 def test_a_driver_without_cupy_gets_a_hint(monkeypatch):
+    monkeypatch.setattr(driver, "cupy_builds", list)
     monkeypatch.setattr(driver, "driver_version", lambda: 12040)
     monkeypatch.setattr("bbbc_gpu.runs.device.selection.driver_version", lambda: 12040)
     monkeypatch.setattr("bbbc_gpu.runs.device.selection.find_spec", lambda name: None)
@@ -92,6 +93,7 @@ def test_the_hint_suits_the_oldest_card(monkeypatch, version, cards, hint):
         cuDeviceGetAttribute=answering(lambda attribute, card: cards[card][attribute - 75]),
     )
     monkeypatch.setattr(driver, "_driver", lambda: library)
+    monkeypatch.setattr(driver, "cupy_builds", list)
     assert re.search(hint, driver.install_hint())
 
 

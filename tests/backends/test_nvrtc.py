@@ -7,7 +7,7 @@ import pytest
 
 from bbbc_gpu.backends import memory
 from bbbc_gpu.backends.card import WHOLE
-from bbbc_gpu.backends.cuda import fitting_options
+from bbbc_gpu.backends.cuda import fitting_options, wanting_option
 from bbbc_gpu.backends.signatures import kernel_names, struct
 from bbbc_gpu.backends.source import flattened
 from bench.offline import ARCHITECTURES, ENTRIES, nvrtc, resources
@@ -61,6 +61,12 @@ def test_a_fitted_search_knows_where_its_arrays_are(kernel, entry, pieces):
     ptx = nvrtc(flattened(ENTRIES[entry]), "ptx", "-arch=compute_80", *options)[0].decode()
     spaces = set(re.findall(r"\b(?:ld|st)\.(\w+)", ptx))
     assert spaces == {"shared", "global", "param"}  # a generic access would have its type there
+
+
+def test_only_the_wanted_kernels_get_a_body():
+    kernels = resources(ENTRIES["qap"], CHOSEN[0], wanting_option(["Relaxed_Pack", "Qap32_Eval"]))
+    full = {name for name, used in kernels.items() if used.registers > 8}
+    assert full == {"Relaxed_Pack", "Qap32_Evaluate"}
 
 
 def test_the_stack_shows_a_search_that_refers_to_itself(monkeypatch):

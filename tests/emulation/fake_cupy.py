@@ -33,6 +33,8 @@ class Card:
     """The card of this thread's context."""
     contexts: set = field(default_factory=set)
     entered: int = 0
+    pinned: int = 0
+    compiled: list = field(default_factory=list)
     pooled: int = 0
     """Bytes that were freed, and that the pool has not given back."""
 
@@ -124,6 +126,7 @@ def asarray(a, dtype=None, order=None):
     array = empty(a.shape, dtype or a.dtype)
     array._hidden[...] = a
     card.uploads.append(a.shape)
+    card.pinned += a.nbytes
     return array
 
 
@@ -168,6 +171,10 @@ class Device:
     def __init__(self, device=None):
         self.id, self._outer = device, []
 
+    @property
+    def attributes(self):
+        return {"ClockRate": 10**6}
+
     def use(self):
         card.current = self.id
         card.contexts.add(self.id)
@@ -196,6 +203,15 @@ class MemoryPool:
 
 def get_default_memory_pool():
     return MemoryPool()
+
+
+class PinnedMemoryPool:
+    def free_all_blocks(self):
+        card.pinned = 0
+
+
+def get_default_pinned_memory_pool():
+    return PinnedMemoryPool()
 
 
 WIDE_KERNELS = ("Shop_Sweep",)
@@ -255,6 +271,9 @@ class RawModule:
         assert isinstance(options, tuple)
         fitted = re.search(r'FITTED="(\w+)" -DBBBC_FITTED_PIECES=(\d+)', " ".join(options))
         self._fitted = fitted and (fitted[1], int(fitted[2]))
+        wanted = re.search(r'WANTED="(.*)/"', " ".join(options))
+        self._wanted = (fitted[1],) if fitted else tuple(wanted[1].split("/"))
+        card.compiled += self._wanted
         self._code = card.rewrite(code) if card.rewrite else code
 
     def compile(self, log_stream=None):
@@ -262,6 +281,7 @@ class RawModule:
         library(self._code, card.checks)
 
     def get_function(self, name):
+        assert name.startswith(self._wanted), "its body would be empty"
         _require_device()
         return RawKernel(library(self._code, card.checks), name, self._fitted)
 
@@ -269,7 +289,8 @@ class RawModule:
 def as_module():
     cupy = ModuleType("cupy")
     cupy.__version__, cupy.__spec__ = "emulated", __spec__
-    for member in (ndarray, empty, zeros, asarray, asnumpy, get_default_memory_pool, RawModule):
+    pools = get_default_memory_pool, get_default_pinned_memory_pool
+    for member in (ndarray, empty, zeros, asarray, asnumpy, *pools, RawModule):
         setattr(cupy, member.__name__, member)
     runtime = (CUDARuntimeError, memGetInfo, getDeviceCount, driverGetVersion, getDeviceProperties)
     driver = (CUDADriverError, ctxGetCurrent, occupancyMaxActiveBlocksPerMultiprocessor)

@@ -57,6 +57,11 @@ INSTANCES = {
     "grid 600": (lambda: bbbc.QAP(mesh(20, 30), bbbc.Locations.grid(25, 25)), 0.2),
     "tree 600": (lambda: bbbc.QAP(network(600), bbbc.Locations.tree([20, 30], [1, 9])), 0.2),
     "matching 300": (lambda: bbbc.QAP(network(300), network(300, seed=2), maximize=True), 0.5),
+    "matching 4000": (lambda: bbbc.QAP(network(4000), network(4000, seed=2), maximize=True), 0.3),
+    "own function 30": (
+        lambda: bbbc.Permutation(30, lambda orders: orders @ np.arange(30) % 999),
+        0.1,
+    ),
     "shop 150": (lambda: sample("jssp", 150), 0.1),
     "shop 600": (lambda: sample("jssp", 600), 0.2),
     "two stages 400": (lambda: structured.two_stage_shop(40, 10), 0.2),

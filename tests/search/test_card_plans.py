@@ -43,7 +43,7 @@ def instance(name):
 
 
 def planned(name, teams, seconds):
-    budget = Budget(seconds * 1e9 * SPEED, teams, host_cost=SPEED, serial_cores=2)
+    budget = Budget(seconds * 1e9 * SPEED, teams, host_cost=SPEED, serial_cores=2, may_relax=False)
     return budget, default_plan(instance(name)[1], budget)
 
 

@@ -18,6 +18,7 @@ struct Launch {
   i64 pieces_on_chip;
   i64 chip_begin;  // their place in shared memory
   i64 chip_end;
+  i64 at_once;  // tasks that a core takes, so that cores seldom wait for each other's cache lines
 };
 
 #if BBBC_BLOCKS
@@ -30,6 +31,18 @@ extern __shared__ __align__(16) char shared_memory[];
 #define BBBC_IS_WANTED(name) same_text(name, BBBC_FITTED)
 constexpr bool same_text(const char* a, const char* b) {
   return *a == *b && (!*a || same_text(a + 1, b + 1));
+}
+#elif defined(BBBC_WANTED)
+// A run compiles only the kernels whose names begin with one of these, each of which ends in a
+// slash.
+#define BBBC_PIECES(launch) int(launch.pieces_on_chip)
+#define BBBC_IS_WANTED(name) begins_with_any(name, BBBC_WANTED)
+constexpr bool begins_with_any(const char* name, const char* list) {
+  for (const char* at = name; *list; ++list) {
+    if (*list == '/' && at) return true;
+    at = *list == '/' ? name : at && *at == *list ? at + 1 : nullptr;
+  }
+  return false;
 }
 #else
 #define BBBC_PIECES(launch) int(launch.pieces_on_chip)
@@ -69,9 +82,10 @@ BBBC_FN void run_tasks(const Launch& launch, i64* taken, i64 thread, Body body) 
   char* scratch = reinterpret_cast<char*>(launch.scratch) + thread * launch.scratch_bytes;
   const Team team{{}, {scratch, scratch + launch.scratch_bytes}};
   for (;;) {
-    const i64 task = launch.first_task + __atomic_fetch_add(taken, 1, __ATOMIC_RELAXED);
+    i64 task = launch.first_task + __atomic_fetch_add(taken, launch.at_once, __ATOMIC_RELAXED);
     if (task >= launch.stop_task) return;
-    body(team, task);
+    for (const i64 stop = lesser(task + launch.at_once, launch.stop_task); task < stop; ++task)
+      body(team, task);
   }
 }
 

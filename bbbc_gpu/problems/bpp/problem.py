@@ -102,7 +102,7 @@ class BinPacking(Problem[Packing]):
     def __repr__(self) -> str:
         return f"<BinPacking of {len(self.sizes)} items, capacity {self.capacity}>"
 
-    def cost(self, solution: Packing) -> int:
+    def _cost(self, solution: Packing) -> int:
         try:
             counts = np.array([len(items) for items in solution.bins], np.int64)
         except TypeError:

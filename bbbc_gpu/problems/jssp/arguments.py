@@ -15,7 +15,7 @@ from ...text.dates import seconds_of
 from ...text.frames import frame_table, is_frame
 from ...text.origin import Hints
 from ...text.units import SECOND
-from ..numbers import first_where, is_missing, numeric_array, with_seconds
+from ..numbers import first_where, is_missing, numeric_array, on_host, with_seconds
 from .operations import Operations
 from .tables import side_tables
 from .tables.columns import COLUMNS
@@ -38,8 +38,7 @@ def operations_from(
         return stated
     if isinstance(jobs, Mapping):
         jobs, job_names = jobs.values(), list(jobs) if job_names is None else job_names
-    if hasattr(jobs, "__cuda_array_interface__"):
-        jobs = jobs.get()
+    jobs = on_host(jobs)
     try:
         routes = [_route(job) for job in jobs]
         steps = list(chain.from_iterable(routes))

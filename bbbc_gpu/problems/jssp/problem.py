@@ -107,7 +107,7 @@ class JobShop(Problem[Schedule]):
             f" {len(ops)} operations>"
         )
 
-    def cost(self, solution: Schedule) -> Number:
+    def _cost(self, solution: Schedule) -> Number:
         return timed(self, solution).cost()
 
     def result_names(self) -> dict[str, Any]:

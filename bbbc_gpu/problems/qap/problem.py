@@ -175,7 +175,7 @@ class QAP(Problem[Assignment]):
         places = self.location_names or range(self.shape[1])
         return Assignment(p, {name: places[k] for name, k in zip(facilities, p, strict=True)})
 
-    def cost(self, solution: Assignment) -> Number:
+    def _cost(self, solution: Assignment) -> Number:
         p = self._places.checked(solution.permutation)
         self._check_reachable(p)
         wide = np.int64 if self.is_whole else np.float64

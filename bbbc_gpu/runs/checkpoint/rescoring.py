@@ -13,6 +13,8 @@ from .saved import Saved
 
 
 def rescored(saved: Saved, model: Model[Any]) -> Saved:
+    if model.exact_cost(saved.best) is not None:  # nothing was rounded
+        return saved
     with closing(one_core()) as host:
         operators = Operators(model, host)
 

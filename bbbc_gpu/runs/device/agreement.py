@@ -1,5 +1,6 @@
 """Runs every kernel on a backend, and compares each launch with a reference's."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -14,8 +15,8 @@ from ...backends.numpy_backend import NumpyBackend
 from ...backends.signatures import kernel_names, struct
 from ...engine.context import Context
 from ...engine.loop import Loop
-from ...engine.operators import Operators
 from ...engine.parameters import WITH_KERNELS, Parameters
+from ...engine.searchable import Searchable
 from ...engine.state import State
 from ...engine.watch import UNREACHABLE, Stop, Watch
 from ...errors import BackendUnavailable
@@ -115,7 +116,7 @@ class Comparison:
 def exercise(backend: Backend, model: Model[Any], parameters: Parameters) -> None:
     """A short run, which only a search that proves its answer optimal can end early."""
     watch = Watch(UNREACHABLE, UNREACHABLE)
-    loop = Loop(Context(Operators(model, backend), parameters, watch), State(key=1))
+    loop = Loop(Context(model.operators(backend), parameters, watch), State(key=1))
     while loop.state.generations < GENERATIONS:
         loop.context.operators.forced_crew = CREW if loop.state.generations else None
         loop.step()
@@ -130,29 +131,43 @@ def compare(backend: Backend, model: Model[Any], parameters: Parameters, report:
         del backend.run
 
 
+def search_kernels(model: Searchable, names: list[str] | None = None) -> list[str]:
+    """Of the named searches, or of all that it has."""
+    launched = model.launched(model.search_names if names is None else names)
+    return [model.search(name, Parameters()).kernel(model) for name in launched]
+
+
 def check_all(
-    backend: Backend, kind: str, variant: str | None = None, search: str | None = None
+    backend: Backend,
+    kind: str,
+    variant: str | None = None,
+    searches: Sequence[str] | None = None,
+    only_searches: bool = False,
 ) -> Report:
-    """Every kernel of a problem, or only those of one variant, or of its runs with one search."""
+    """Every kernel of a problem, or only those of one variant. `searches` are search kernels."""
     report, programs = Report(), set[Program]()
-    for problem, searches in SEARCHES[kind].self_checks():
-        model = model_of(problem, searches[0]["search"])
+    for problem, settings in SEARCHES[kind].self_checks():
+        model = model_of(problem, settings[0]["search"])
         if variant in (None, model.program.variant):
             programs.add(model.program)
             own = SEARCH | {"recombine": model.recombines}
-            for changes in [PAPER, *(own | dict(one) for one in searches)]:
-                if search in (None, changes.get("search")):
-                    compare(backend, model, Parameters().updated(changes), report)
+            for changes in [PAPER, *(own | dict(one) for one in settings)]:
+                parameters = Parameters().updated(changes)
+                used = search_kernels(model, parameters.searches)
+                if searches is None or (set(used) <= set(searches) and (used or not only_searches)):
+                    compare(backend, model, parameters, report)
     prefix = "" if variant is None else f"{variant}_"
     names = {name for p in programs for name in kernel_names(p.entry) if name.startswith(prefix)}
     report.unchecked = set() if report.mismatched else names - report.checked
     return report
 
 
-def check_every_way(backend: Backend, kind: str, variant: str | None = None) -> Report:
+def check_every_way(
+    backend: Backend, kind: str, variant: str | None = None, searches: Sequence[str] | None = None
+) -> Report:
     """`check_all` in each of the backend's ways to launch, up to the first that fails."""
     reports: list[Report] = []
     for _ in backend.ways_to_launch():
         if not (reports and reports[-1].mismatched):
-            reports.append(check_all(backend, kind, variant))
+            reports.append(check_all(backend, kind, variant, searches))
     return reports[-1]

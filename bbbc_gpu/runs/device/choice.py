@@ -12,14 +12,16 @@ from ...backends.card import Card
 from ...engine.parameters import Parameters
 from ...search.model import Model
 from ..parameters import flattened, ignored
-from ..planning import Pace, Request, plan, preset
+from ..planning import Pace, Request, plan, preset, unmeasured_pace
 from .pacing import measured_pace
 from .proof import fit_searches
-from .selection import open_backend
+from .selection import CardLoses, host_backend_name, open_backend
 
 # Powers of the number of teams, from runs on the virtual card: where they work on parts of one
 # member, where a pool breeds from all that they find, and where only the best of them counts.
 PARTS_POWER, BRED_POWER, BEST_OF_POWER = 0.7, 0.45, 0.03
+# The most threads that a processor runs of any search, and the best speed of one, in cores.
+MOST_RESIDENT, FASTEST_THREAD = 512, 1 / 64
 CLEAR_LEAD = 1.25  # both timings are rough, so a close call goes to the cores
 
 
@@ -46,7 +48,40 @@ def open_planned(
     model: Model[Any], request: Request, name: str, threads: int | None, device: int | None
 ) -> tuple[Backend, Plan]:
     began = time.monotonic()
-    backend = open_backend(name, model.program, threads, device)
+    is_free = name == "auto" and device is None
+    try:
+        return _opened(model, request, name, threads, device, is_free)
+    except CardLoses as reason:
+        why, lost = (
+            f"{reason}; the backend cuda takes the card all the same",
+            time.monotonic() - began,
+        )
+    backend, chosen = _opened(model, request, host_backend_name(), threads, None, False)
+    return backend, replace(chosen, uncharged_seconds=lost, why_no_card=why)
+
+
+def _opened(
+    model: Model[Any],
+    request: Request,
+    name: str,
+    threads: int | None,
+    device: int | None,
+    is_free: bool,
+) -> tuple[Backend, Plan]:
+    began, may_leave = time.monotonic(), is_free and request.timed and not request.resumed
+
+    def screen(card: Card) -> None:
+        if refusal := model.refusal_of(card):
+            raise CardLoses(refusal)
+        if may_leave:
+            _screen(
+                model,
+                card,
+                request,
+                replace(request, spent=request.spent + time.monotonic() - began),
+            )
+
+    backend = open_backend(name, model, threads, device, screen)
     opening, first_use = time.monotonic() - began, backend.first_use_seconds
     # A card's usual opening counts against the limit. Its first use, or giving it up, does not.
     charged = opening - first_use if isinstance(backend, Card) else 0
@@ -54,26 +89,49 @@ def open_planned(
         on_failure.callback(backend.close)
         asked = replace(request, spent=request.spent + charged)
         pace, parameters = _planned(model, backend, asked)
-        planning = time.monotonic() - began
-        may_leave = name == "auto" and device is None and request.timed and not request.resumed
-        if may_leave and (host := backend.host) and parameters.searches:
+        if may_leave and (host := backend.host) and model.launched(parameters.searches):
             host_pace, on_host = _planned(model, host, request)
-            share = _worth(model, parameters, pace) / _worth(model, on_host, host_pace)
-            share *= asked.spare_seconds / max(request.spare_seconds, 1e-9)
-            if rounds := model.rounds_of_starts(parameters):
-                share = rounds / max(model.rounds_of_starts(on_host), 1)
+            share = _lead(model, (asked, pace, parameters), (request, host_pace, on_host))
             if share < CLEAR_LEAD:
-                why = (
+                raise CardLoses(
                     f"the card would reach about {share:.0%} of its speed on this instance,"
-                    " which is no clear lead; the backend cuda takes the card all the same"
+                    " which is no clear lead"
                 )
-                unheeded = _unheeded(model, host, request, host_pace, on_host)
-                cores = open_backend(host.name, model.program, threads, None)
-                return cores, Plan(cores.name, on_host, planning, why, unheeded)
         unheeded = _unheeded(model, backend, asked, pace, parameters)
         on_failure.pop_all()
     uncharged = opening - charged + backend.first_use_seconds - first_use
     return backend, Plan(backend.name, parameters, uncharged, ignored=unheeded)
+
+
+def _screen(model: Model[Any], card: Card, request: Request, asked: Request) -> None:
+    """Spares the compiling where even a card that is faster than any we know would lose."""
+    if card.host is None:
+        return
+    usual = preset(model, card, asked, Pace(card.teams, card.team_speed)).updated(asked.overrides)
+    if not set(usual.all_searches) <= set(model.search_names) or not model.launched(usual.searches):
+        return
+    threads = model.search(usual.main_search, usual).threads(model, usual.parts)
+    pace = Pace(card.processors * MOST_RESIDENT // threads, threads * FASTEST_THREAD)
+    host_pace = unmeasured_pace(model, card.host, request)
+    plans = (
+        (own, its, preset(model, where, own, its).updated(request.overrides))
+        for own, its, where in ((asked, pace, card), (request, host_pace, card.host))
+    )
+    if _lead(model, *plans) < CLEAR_LEAD:
+        raise CardLoses("the card could have no clear lead on this instance, in this time")
+
+
+def _lead(
+    model: Model[Any],
+    card: tuple[Request, Pace, Parameters],
+    host: tuple[Request, Pace, Parameters],
+) -> float:
+    if rounds := model.rounds_of_starts(card[2]):
+        return rounds / max(model.rounds_of_starts(host[2]), 1)
+    first, second = (
+        request.spare_seconds * _worth(model, plan, pace) for request, pace, plan in (card, host)
+    )
+    return first / max(second, 1e-9)
 
 
 def _planned(model: Model[Any], backend: Backend, request: Request) -> tuple[Pace, Parameters]:

@@ -25,6 +25,7 @@ from .proof import fit_searches
 SHORTEST_LIMIT = 0.9  # seconds that are left; a shorter run on a CPU has no time to spare
 TIMED_SHARE, TIMED_SECONDS = 0.002, (0.008, 0.1)  # of the limit, and the least and the most
 CARD_SECONDS = 0.02
+TIMING_HOLDS = 6 * 3600  # seconds; a card may have been busy, or held back by its heat
 LARGEST_SET_UP = 3_000_000  # work; on a CPU, a larger instance has a smaller one stand in for it
 # So brief a timing is rough, and a plan that does not move keeps a seed's answer.
 USUAL_SPEEDS = (0.7, 1.4)
@@ -41,7 +42,7 @@ def measured_pace(model: Model[Any], backend: Backend, request: Request) -> Pace
     if request.seconds - request.spent < SHORTEST_LIMIT:
         return pace
     parameters = plan(model, backend, request, pace)
-    if not parameters.searches:
+    if not model.launched(parameters.searches):
         return pace
     if model.construction_work + model.preparation_work > LARGEST_SET_UP:
         search = parameters.main_search
@@ -59,19 +60,19 @@ def _card_pace(model: Model[Any], card: Card, request: Request, speed: float) ->
     pace = unmeasured_pace(model, card, request, speed)
     parameters = plan(model, card, request, pace)
     fit_searches(model, card, parameters)
-    if request.resumed or not (request.timed and parameters.searches):
+    if request.resumed or not (request.timed and model.launched(parameters.searches)):
         return pace
     return replace(pace, speed=_remembered_speed(model, card, parameters))
 
 
 def _remembered_speed(model: Model[Any], card: Card, parameters: Parameters) -> float:
-    """A card is its user's alone, so one timing serves all searches of about the same size."""
+    """For a while, one timing serves all searches of about the same size."""
     search = parameters.main_search
     task = footprint(model, card, search, parameters)
     threads, size = task.demand.threads, round(2 * math.log2(task.state_bytes))
     note = Note("speed", card, model.program, search, threads, size)
     with suppress(ValueError):
-        if 0 < (speed := float(note.read() or "")) < math.inf:
+        if 0 < (speed := float(note.read(TIMING_HOLDS) or "")) < math.inf:
             return speed
     model.fields()  # a model may keep them, and a later run would have to make them too
     began = time.monotonic()

@@ -19,7 +19,8 @@ from ...engine.operators import Operators
 from ...engine.parameters import Parameters
 from ...engine.population import Member, Score
 from ...engine.state import State, to_device, to_host
-from ...engine.watch import Stop, Watch
+from ...engine.watch import ENDLESS, Census, Stop, Watch
+from ...errors import CostError
 from ...problems.base import Problem
 from ...result import StopReason
 from ...search.registry import model_of
@@ -68,12 +69,12 @@ class Site:
         thread = threading.get_ident()  # a worker may run several islands at once
         threads, ready = self.threads_among(crowd), self._ready.get(thread)
         if ready is None or ready[0] != threads:
-            model = ready[1].model if ready else model_of(self.problem, self.form)
+            model = model_of(self.problem, self.form)
             if ready:
                 ready[1].backend.close()
             name = "cpu" if leaves_card else self.backend
-            backend = open_backend(name, model.program, threads, self.device)
-            self._ready[thread] = threads, Operators(model, backend)
+            backend = open_backend(name, model, threads, self.device)
+            self._ready[thread] = threads, model.operators(backend)
         return self._ready[thread][1]
 
 
@@ -92,6 +93,8 @@ class Orders:
     """The name of the Dask event that ends the run."""
     leaves_card: bool
     crowd: Crowd = field(default_factory=Crowd)
+    evaluations: int = ENDLESS
+    """The most for an island."""
     known: Score | None = None
     """The best that the client has."""
 
@@ -105,7 +108,8 @@ class Report:
     generations: int
     bound: int
     reason: StopReason | None
-    fault: str | None
+    fault: DeviceFault | CostError | None
+    censuses: list[Census]
 
 
 @dataclass(frozen=True)
@@ -158,6 +162,7 @@ def epoch(
     watch = Watch(
         orders.bound, orders.goal, time.monotonic() + orders.seconds_left, best=state.best
     )
+    watch.most_evaluations, watch.generations = orders.evaluations, state.generations
     reason: StopReason | None = None
     fault = None
     with _listening(orders.stop_event) as watch.interrupted:
@@ -167,8 +172,8 @@ def epoch(
         try:
             fit_searches(context.operators.model, context.operators.backend, orders.parameters)
             state, reason = _advanced(context, orders, state, migrant, initial)
-        except DeviceFault as error:
-            fault = str(error)
+        except (DeviceFault, CostError) as error:
+            fault = type(error)(str(error))  # without its cause, which may not travel
     context.count_evaluations()
     is_news = watch.best and (orders.known is None or watch.best.score < orders.known)
     report = Report(
@@ -179,6 +184,7 @@ def epoch(
         watch.bound,
         reason,
         fault,
+        watch.censuses,
     )
     return Outcome(state, report, earlier_best)
 

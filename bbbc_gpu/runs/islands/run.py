@@ -7,9 +7,7 @@ from contextlib import ExitStack, closing
 from typing import Any
 
 from ...arrays import Array
-from ...backends.base import DeviceFault
 from ...backends.cpu import one_core
-from ...engine.operators import Operators
 from ...engine.watch import Stop, Watch
 from ...problems.base import Problem
 from ..base import ClusterLost, Run, Snapshot
@@ -71,6 +69,7 @@ class IslandRun(Run):
             watch.seconds_left(),
             self._link.stop_event,
             self._plan.why_no_card is not None,
+            evaluations=-(-watch.evaluations_left() // (self.options.islands or 1)),
         )
 
     def _era(self) -> int:
@@ -87,7 +86,7 @@ class IslandRun(Run):
         except Stop:
             if watch.best is None:  # however early a run ends, it has a solution
                 with closing(one_core()) as host:
-                    operators = Operators(self.model, host)
+                    operators = self.model.operators(host)
                     watch.offer(operators.download(operators.construct(range(1), 0, False), 0))
             raise
 
@@ -131,12 +130,24 @@ class IslandRun(Run):
                 watch.diversity = report.diversity or watch.diversity
                 if report.best:
                     watch.offer(report.best)
+                # An epoch counts from its own start, and its end is about now.
+                if report.censuses and watch.best:
+                    seconds = watch.sample().seconds - report.censuses[-1].seconds
+                    before = watch.evaluations - report.evaluations
+                    watch.note_censuses(
+                        [
+                            one._replace(
+                                seconds=seconds + one.seconds, evaluations=before + one.evaluations
+                            )
+                            for one in report.censuses
+                        ]
+                    )
         if reports and watch.best:
             watch.generations = min(state.generations for state in self._ring.snapshot.states)
             watch.record()
         for report in reports:
             if report.fault:
-                raise DeviceFault(report.fault)
+                raise report.fault
 
     def _stop(self, running: Future[None], grace: float) -> None:
         assert self._ring is not None

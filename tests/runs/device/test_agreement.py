@@ -15,7 +15,7 @@ from bbbc_gpu.engine.operators import Operators
 from bbbc_gpu.engine.parameters import Parameters
 from bbbc_gpu.problems.base import KINDS
 from bbbc_gpu.runs.device.agreement import PAPER, Report, check_all, compare
-from bbbc_gpu.search.registry import model_of
+from bbbc_gpu.search.registry import SEARCHES, model_of
 
 from ...support import answer, item_lists, qaps, sample, shops
 
@@ -43,7 +43,7 @@ def test_each_launch_of_the_papers_operators_equals_its_twin(kind, data, constru
 
 
 @pytest.mark.parametrize("simd", simd_levels())
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", SEARCHES)
 def test_every_kernel_of_every_build_equals_the_reference(kind, simd):
     report = check_all(CpuBackend(2, simd), kind)
     assert report.checked

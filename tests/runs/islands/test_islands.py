@@ -10,6 +10,7 @@ import socket
 import time
 from types import SimpleNamespace
 
+import numpy as np
 import psutil
 import pytest
 from distributed import get_worker
@@ -244,11 +245,39 @@ def test_islands_search_a_graph_alike_on_one_worker_and_on_two(one_worker, two_w
     assert first.maximize == problem.maximize
 
 
+def test_a_function_of_the_users_runs_on_islands_and_its_fault_loses_nothing(
+    one_worker, two_workers
+):
+    def weighted(orders):
+        return orders @ (np.arange(20) % 7)
+
+    def failing(orders):
+        if (costs := weighted(orders)).min() < 420:
+            raise KeyError("no such route")
+        return costs
+
+    run = {"islands": 2, "generations": 2, "seed": 1, "parameters": {"effort": 2000}}
+    first, second = (
+        bbbc.solve(bbbc.Permutation(20, weighted), client=c, **run)
+        for c in (one_worker, two_workers)
+    )
+    assert (answer(first), first.elites[0]) == (answer(second), first.solution)
+    assert len(first.steps) == 4 >= len(first.elites) / 2 > 0.5
+    with pytest.raises(bbbc.CostError, match="no such route") as caught:
+        bbbc.solve(bbbc.Permutation(20, failing), client=two_workers, **run)
+    assert first.cost < 420 <= caught.value.result.cost
+
+
+def test_islands_end_at_a_count_of_evaluations(two_workers):
+    result = bbbc.solve(PROBLEM, client=two_workers, islands=2, evaluations=10**6, seed=1)
+    assert (result.stop_reason, 10**6 <= result.evaluations < 2 * 10**6) == ("evaluations", True)
+
+
 def test_compiling_on_the_workers_takes_none_of_the_time(monkeypatch):
     """The workers are threads of this process, and their backend takes an hour to open."""
     clock, lost, opened_by = time.monotonic, [], []
 
-    def open_slowly(name, program, threads, device):
+    def open_slowly(*_):
         opened_by.append(get_worker().address)
         lost[:] = [3600]
         backend = CpuBackend(1)

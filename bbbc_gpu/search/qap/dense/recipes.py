@@ -70,7 +70,8 @@ def _all_relaxed(qap: DenseInstance, budget: Budget) -> Recipe:
     spare = CARD_SPARE if budget.is_card and budget.is_timed and count == 1 else 1
     return Recipe(
         "dense-relaxed",
-        when=rounds >= FEWEST_ROUNDS // 2
+        when=budget.may_relax
+        and rounds >= FEWEST_ROUNDS // 2
         and _may_relax(qap)
         and is_large_placing(qap)
         and qap.is_uniform,

@@ -19,4 +19,6 @@ class DenseSearchable(DenseInstance):
         self, whole: WholeQap, fixed: Mapping[int, int], maximized: bool, zones: Zones | None = None
     ) -> None:
         super().__init__(whole, fixed, maximized, zones)
-        self.program = Program("qap", ENTRY, f"Qap{8 * self.value.itemsize}", QapReference)
+        self.program = Program(
+            "qap", ENTRY, f"Qap{8 * self.value.itemsize}", QapReference, helpers=("Relaxed",)
+        )

@@ -15,7 +15,9 @@ from ..programs import ENTRY
 from .instance import Instance
 from .reference import SparseReference
 
-PROGRAM = Program("qap", ENTRY, "SparseQap", SparseReference, serial=("Construct", "Bisect"))
+PROGRAM = Program(
+    "qap", ENTRY, "SparseQap", SparseReference, serial=("Construct", "Bisect"), helpers=("Relaxed",)
+)
 LEAST_PART = 500  # facilities; the borders of smaller parts would hold an anneal back
 # Nanoseconds of a core, as timed on meshes and networks. An edge counts at both its ends.
 NODE_WORK, EDGE_WORK, LINKED_EDGE_WORK = 3, 3, 10  # of an evaluation; a link must be looked up

@@ -107,7 +107,7 @@ class Multilevel:
 
     def _drawing(self, finest: Level, extents: Array, effort: int, random: Random) -> Array:
         """Coordinates in the unit cube for the facilities."""
-        began, levels, parents, pins = time.monotonic(), [finest], [], [self._pins]
+        began, levels, parents, pins = time.monotonic(), [finest], list[Array](), [self._pins]
         is_hurried = finest.cells is None and self._is_hurried_mesh()
         while len(levels[-1].graph) > COARSEST:
             gathers = is_hurried and not parents

@@ -1,0 +1,1 @@
+"""Any cost of an order, as a function of the user's."""

@@ -1,0 +1,1 @@
+"""The method on a function of the user's: the kernels make the orders, and it scores them."""
