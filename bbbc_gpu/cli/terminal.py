@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TextIO
 
 from ..text.decoding import printable
@@ -42,16 +42,24 @@ def replace_closed_streams() -> None:
             os.set_inheritable(getattr(sys, name).fileno(), True)
 
 
-def aligned(rows: Sequence[Sequence[object]]) -> str:
-    """A table whose first row is its header."""
-    cells = [[_spelled(value) for value in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    pads = [str.ljust if isinstance(value, str) else str.rjust for value in rows[-1]]
-    lines = (
-        "  ".join(pad(cell, width) for pad, cell, width in zip(pads, row, widths, strict=True))
-        for row in cells
-    )
-    return "".join(line.rstrip() + "\n" for line in lines)
+class Table:
+    """Its widths follow from its first row, so that each row can be printed as it comes."""
+
+    def __init__(
+        self, columns: Sequence[str], first: Mapping[str, object], least: Mapping[str, int]
+    ) -> None:
+        self._columns = {
+            name: (
+                str.ljust if isinstance(first[name], str) else str.rjust,
+                max(len(name), len(_spelled(first[name])), least.get(name, 0)),
+            )
+            for name in columns
+        }
+        self.header = self.line({name: name for name in columns})
+
+    def line(self, row: Mapping[str, object]) -> str:
+        cells = (pad(_spelled(row[name]), width) for name, (pad, width) in self._columns.items())
+        return "  ".join(cells).rstrip() + "\n"
 
 
 def _spelled(value: object) -> str:

@@ -2,6 +2,8 @@
 
 import io
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -28,7 +30,9 @@ def check_plot(path: Path) -> None:
     check_writable(path)
 
 
-def write_plot(path: Path, problem: Problem[Any], result: Result[Any]) -> None:
+@contextmanager
+def figure_in(path: Path, size: tuple[float, float]) -> Iterator[Any]:
+    """The file is written once the figure has been drawn."""
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
@@ -41,7 +45,14 @@ def write_plot(path: Path, problem: Problem[Any], result: Result[Any]) -> None:
     }
     with rc_context(style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
-        figure = Figure((13, 6), layout="constrained")
+        figure, image = Figure(size, layout="constrained"), io.BytesIO()
+        yield figure
+        figure.savefig(image, format=path.suffix[1:].lower(), dpi=110)
+    write_atomically(path, [image.getvalue()])
+
+
+def write_plot(path: Path, problem: Problem[Any], result: Result[Any]) -> None:
+    with figure_in(path, (13, 6)) as figure:
         layout: Any = [["solution", "cost"], ["solution", "diversity"]]
         axes = figure.subplot_mosaic(layout, width_ratios=[5, 2])
         own = FORMATS[problem.kind]
@@ -49,9 +60,6 @@ def write_plot(path: Path, problem: Problem[Any], result: Result[Any]) -> None:
         figure.suptitle(f"{name}: {problem.cost_name} {cost} ({verdict(problem, result)})")
         own.draw(axes["solution"], problem, result.solution)
         _draw_history(axes["cost"], axes["diversity"], result, problem.cost_name)
-        image = io.BytesIO()
-        figure.savefig(image, format=path.suffix[1:].lower(), dpi=110)
-    write_atomically(path, [image.getvalue()])
 
 
 def _draw_history(cost: Any, diversity: Any, result: Result[Any], cost_name: str) -> None:
