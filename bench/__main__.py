@@ -12,6 +12,7 @@ from . import frame, large_graphs, occupancy, random_graphs, relaxation, speed
 from .graphs import Graphs
 from .limits import Limits
 from .many_cores import many_cores
+from .own_functions import own_functions
 from .paper import Protocol
 from .quality import Quality, Row
 from .race import Race
@@ -69,6 +70,7 @@ def main() -> None:
         "matchings": graphs.matchings,
         "placings": graphs.placings,
         "drop-in": lambda: random_graphs.drop_in(recall),
+        "own-functions": lambda: own_functions(recall),
         "shops": shops.public,
         "large-shops": shops.large,
         "factories": shops.factories,

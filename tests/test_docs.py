@@ -1,6 +1,7 @@
 """The docs' examples run, and say what they print."""
 
 import doctest
+import json
 import re
 import shlex
 from collections import Counter
@@ -44,6 +45,20 @@ def test_the_command_examples(bbbc, transcript):
 def test_the_readmes_python(capsys):
     exec(blocks(ROOT / "README.md", "python")[0], {})
     assert capsys.readouterr().out.startswith("6 True")
+
+
+def test_the_notebook_ends_with_a_report_even_without_a_card(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for cell in json.loads((ROOT / "docs/first-gpu-run.ipynb").read_text())["cells"]:
+        if cell["cell_type"] == "code":
+            capsys.readouterr()
+            exec("".join(cell["source"]), names)
+            names |= {"SECONDS": 0.3, "SHOP_SIDE": 20, "FACILITIES": 200}
+    report = capsys.readouterr().out
+    assert len(re.findall(r"(20 x 20 shop|QAP of 200) \| cpu \| [\d,]+ \|", report)) == 2
+    assert report.count("| cuda |") == 2
+    assert "kernels agree with the reference" in report
 
 
 def test_the_python_for_a_real_shop():
