@@ -17,7 +17,7 @@ from .paper import Protocol
 from .quality import Quality, Row
 from .race import Race
 from .re_entrant import re_entrant
-from .records import records
+from .records import headline, records
 from .shops import Shops
 from .suites import SPECIAL
 
@@ -65,6 +65,7 @@ def main() -> None:
         "suites": quality.suites,
         "instances": quality.instances,
         "records": lambda: records(args.data, recall),
+        "headline": lambda: headline(args.data, recall),
         "re-entrant": lambda: re_entrant(recall),
         "peers": quality.peers,
         "matchings": graphs.matchings,

@@ -44,6 +44,13 @@ def records(data: Path, recall: Recall) -> list[Row]:
     return rows
 
 
+def headline(data: Path, recall: Recall) -> list[Row]:
+    """For the README: a shop of each size, among them the one on which we are behind."""
+    header, *rows = records(data, recall)
+    shown = ("tai_100_100_1", "sjs_300_300_1", "tai_100_1000_1", "tai_1000_1000_1")
+    return [header[:-1], *(row[:-1] for row in rows if row[0] in shown)]
+
+
 def _run(shop: Instance, name: str) -> dict[str, Any]:
     """Keeps the schedule if it is under both the published one and the one that was kept."""
     result, path = (

@@ -157,8 +157,11 @@ def _two_islands(seconds: int) -> Row:
 
 
 def kernel_rates() -> list[Row]:
-    cases = throughput.cases(("qap", "jssp", "bpp"), None, [16], ["cpu"], None, None)
+    cases = throughput.cases(("qap", "jssp", "bpp"), None, [512], ["cpu"], None, None)
     measured = [throughput.measure(case, 0.1) for case in cases]
     columns = [name for name in measured[0] if name not in ("hardware", "backend")]
-    header: Row = [name.replace("_per_s", "/s").replace("_", " ").capitalize() for name in columns]
+    header: Row = [
+        name.replace("_per_s", "/s").replace("_percent", ", %").replace("_", " ").capitalize()
+        for name in columns
+    ]
     return [header, *([row[name] for name in columns] for row in measured)]
