@@ -107,10 +107,9 @@ def _assertions(signature, common):
 @pytest.mark.parametrize("entry", ENTRIES.values(), ids=ENTRIES)
 def test_what_a_launch_packs_is_what_the_ptx_takes(entry):
     signatures = {s.name: s for kernel in kernel_names(entry) for s in _structs_of(entry, kernel)}
-    common = signatures["SearchArgs"] = struct(entry, "SearchArgs")
+    common = signatures["SearchArgs"] = struct(ENTRIES["bpp"], "SearchArgs")
     signatures["CrewArgs"] = struct(ENTRIES["bpp"], "CrewArgs")
-    if "CrewArgs" not in flattened(entry):
-        del signatures["CrewArgs"]
+    signatures = {name: one for name, one in signatures.items() if name in flattened(entry)}
     checks = "\n".join(line for one in signatures.values() for line in _assertions(one, common))
     ptx, _ = nvrtc(flattened(entry) + SAME_TYPE + checks, "ptx", "-arch=compute_80")
     entries = dict(re.findall(r"\.entry (\w+)\((.*?)\)", ptx.decode(), re.DOTALL))

@@ -98,8 +98,8 @@ def test_thousands_of_threads_work_on_one_member(trusted_card, monkeypatch, kind
     problem = bbbc.QAP(network(2000), places, maximize=kind == "graph")
     changes = {"builds": 0, "population": 1, "parts": 8, "effort": 30_000}
     on_card = bbbc.solve(problem, generations=1, seed=1, parameters=changes)
-    search = f"SparseQap_{on_card.parameters['search'].capitalize()}"
-    assert {blocks for name, blocks, _ in trusted_card.launches if name == search} == {8}
+    search = f"sparseqap_{on_card.parameters['search']}"
+    assert {blocks for name, blocks, _ in trusted_card.launches if name.lower() == search} == {8}
     assert on_card.cost != on_card.history[0].cost
     on_cpu = bbbc.solve(
         problem, generations=1, seed=1, backend="cpu", parameters=on_card.parameters

@@ -45,7 +45,7 @@ using u32 = unsigned int;
 using i64 = long long;
 using u64 = unsigned long long;
 
-constexpr i32 MAX_I32 = 0x7fffffff;
+[[maybe_unused]] constexpr i32 MAX_I32 = 0x7fffffff;
 constexpr i64 MAX_I64 = 0x7fffffffffffffffLL;
 
 template <class T>

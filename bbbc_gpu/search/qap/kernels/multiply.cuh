@@ -63,16 +63,12 @@ struct WarpProduct {
   const u32 *blocks[2], *words;
   i32 high[BLOCK_ROWS][4][4] = {}, low[BLOCK_ROWS][4][4] = {};
 
-  BBBC_FN Slice load(int pair) const {
-    Slice slice;
-    for (int deep = 0; deep < 2; ++deep) {
-      for (int k = 0; k < 2; ++k) {
-        const int at = pair + deep * DEPTH / 4 + k;
-        slice.right[deep][k] = L::load(words + at * PANEL);
-        for (int h = 0; h < 2; ++h) slice.left[deep][h][k] = L::load(blocks[h] + at * BLOCK_ROWS);
-      }
+  BBBC_FN void load(Slice& slice, int pair, int deep) const {
+    for (int k = 0; k < 2; ++k) {
+      const int at = pair + deep * DEPTH / 4 + k;
+      slice.right[deep][k] = L::load(words + at * PANEL);
+      for (int h = 0; h < 2; ++h) slice.left[deep][h][k] = L::load(blocks[h] + at * BLOCK_ROWS);
     }
-    return slice;
   }
 
   BBBC_FN void run(const Relaxed& relaxed, const MultiplyArgs& args, int top, int first, int lane) {
@@ -86,9 +82,11 @@ struct WarpProduct {
       blocks[h] =
           reinterpret_cast<const u32*>(args.weights) + (row * pairs + 2 * quad) * BLOCK_ROWS;
     }
-    Slice slice = load(0);
+    Slice slice;
+    load(slice, 0, 0);
     BBBC_ROLLED
-    for (int pair = DEPTH / 2; pair <= pairs; pair += DEPTH / 2) {
+    for (int pair = 0; pair < pairs; pair += DEPTH / 2) {
+      load(slice, pair, 1);
       u32 left[BLOCK_ROWS][2][2], highs[4][2], lows[4][2];
       for (int k = 0; k < 4; ++k) {
         for (int deep = 0; deep < 2; ++deep) {
@@ -99,7 +97,8 @@ struct WarpProduct {
             left[k][deep][h] = low_bytes(rows[deep][h][0].lane[k], rows[deep][h][1].lane[k]);
         }
       }
-      slice = load(pair < pairs ? pair : 0);  // it arrives while the tensor cores work
+      // This arrives while the tensor cores work. The registers would not hold the other half too.
+      load(slice, lesser(pair + DEPTH / 2, pairs - DEPTH / 2), 0);
       BBBC_UNROLL_ALL
       for (int k = 0; k < 4 * BLOCK_ROWS; ++k) {
         add_product<SIGNED_BYTES>(high[k / 4][k % 4], left[k / 4], highs[k % 4]);
@@ -110,9 +109,12 @@ struct WarpProduct {
     for (int k = 0; k < 4 * BLOCK_ROWS; ++k) {
       const int r = k / 4, sum = k % 4, row = top + sum / 2 * ROWS / 2 + group * BLOCK_ROWS + r;
       if (row >= side) continue;
-      L::Vector found;
-      for (int v = 0; v < 4; ++v)
-        found.lane[v] = u32((256 * i64(high[r][v][sum]) + low[r][v][sum]) >> args.drop);
+      L::Vector found;  // (256 high + low) >> drop; in 64 bits, that would spill registers
+      for (int v = 0; v < 4; ++v) {
+        const i32 upper = high[r][v][sum] + (low[r][v][sum] >> 8), drop = int(args.drop);
+        found.lane[v] = (u32(upper >> greater(drop - 8, 0)) << greater(8 - drop, 0)) +
+                        ((low[r][v][sum] & 255) >> drop);
+      }
       put_product(args, row * side + first + 8 * quad + sum % 2 * 4, found);
     }
   }
