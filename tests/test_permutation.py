@@ -65,6 +65,19 @@ def test_the_batches_are_large_and_every_order_is_counted():
     assert 50_000 <= sum(sizes) < 50_000 + max(sizes)
 
 
+def test_a_slow_function_gets_batches_that_fit_the_limit(monkeypatch):
+    clock, cost = [0.0], tour(30)
+
+    def slow(orders):
+        clock[0] += 0.01 * len(orders)
+        return cost(orders)
+
+    monkeypatch.setattr("time.monotonic", lambda: clock[0])
+    result = bbbc.solve(bbbc.Permutation(30, slow), time_limit=20, seed=1, backend="cpu")
+    assert 20 <= result.seconds < 20.5
+    assert result.cost < 0.6 * result.history[0].cost
+
+
 def test_a_seed_gives_one_answer_on_every_backend_even_if_the_function_spoils_its_batch():
     def spoiling(orders):
         costs = tour(20)(orders)

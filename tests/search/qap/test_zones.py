@@ -151,3 +151,12 @@ def test_a_large_graph_is_spared_a_linear_assignment_that_could_not_be_stopped(m
     problem = bbbc.QAP(mesh(120, 120), L.grid(120, 120), linear=-sparse.eye_array(14_400))
     result = bbbc.solve(problem, generations=1, seed=1, parameters=QUICK)
     assert result.cost < result.history[0].cost
+
+
+@given(zoned_qaps(locations=14, facilities=30), st.booleans())
+def test_every_mix_goes_on_from_a_checkpoint_as_an_unbroken_run(tmp_path_factory, zoned, is_sparse):
+    parameters = QUICK | {"search": zoned.search if is_sparse else "tabu"}
+    run, path = {"seed": 7, "parameters": parameters}, tmp_path_factory.mktemp("run") / "run.bbbc"
+    bbbc.solve(zoned.problem(), generations=1, checkpoint=path, **run)
+    resumed = bbbc.solve(zoned.problem(), generations=3, checkpoint=path, **run)
+    assert answer(resumed) == answer(bbbc.solve(zoned.problem(), generations=3, **run))

@@ -5,7 +5,7 @@ import numpy as np
 from ....arrays import Array
 from ....problems.qap.matrix import SparseMatrix, ranks_in_runs
 from ....problems.qap.zones import Zones
-from .nearness import CELLS_AT_ONCE
+from .nearness import least_in_rows
 
 CHEAPEST = 24  # sites for a facility
 
@@ -33,19 +33,16 @@ def _may_take(facilities: Array, sites: Array, zones: Zones | None, location_of:
 
 
 def _least_of_full_rows(placing: SparseMatrix, zones: Zones | None, location_of: Array) -> Array:
-    """It spares a sort of all entries. Of equal ones, each row takes others."""
+    """It spares a sort of all entries."""
     count, sites = placing.shape
-    table, every, found = placing.values.reshape(count, sites), np.arange(sites), []
-    low = int(table.min(initial=0))
-    shift = max((int(table.max(initial=0)) - low).bit_length() + sites.bit_length() - 62, 0)
-    at_once = max(CELLS_AT_ONCE // sites, 1)
-    for at in range(0, count, at_once):
-        rows = np.arange(at, min(at + at_once, count))
-        keys = (table[rows] - low >> shift) * sites + (every - rows[:, None]) % sites
-        if zones is not None:
-            _, firsts, alike = np.unique(zones.group[rows], return_index=True, return_inverse=True)
-            barred = ~_may_take(rows[firsts, None], every, zones, location_of)
-            keys += barred[alike].astype(np.int64) << 62
-        least = np.partition(keys, CHEAPEST - 1, axis=1)[:, :CHEAPEST] & 2**62 - 1
-        found.append((rows[:, None] * sites + (least + rows[:, None]) % sites).ravel())
-    return np.sort(np.concatenate([every[:0], *found]))
+
+    def is_barred(rows: Array) -> Array | None:
+        if zones is None:
+            return None
+        _, firsts, alike = np.unique(zones.group[rows], return_index=True, return_inverse=True)
+        return np.asarray(
+            ~_may_take(rows[firsts, None], np.arange(sites), zones, location_of)[alike]
+        )
+
+    least = least_in_rows(placing.values.reshape(count, sites), CHEAPEST, is_barred)
+    return np.sort((np.arange(count)[:, None] * sites + least).ravel())

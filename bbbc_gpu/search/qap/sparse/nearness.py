@@ -37,22 +37,29 @@ def nearest_points(points: Array) -> Array:
     return np.hstack(lists)
 
 
-def nearest_in_table(table: Array) -> Array:
-    """For each row, the columns of its least entries off the diagonal."""
-    count = len(table)
-    kept, at_once = min(NEAREST, count - 1), max(CELLS_AT_ONCE // count, 1)
-    low = int(table.min())
-    shift = max((int(table.max()) - low).bit_length() + count.bit_length() - 62, 0)
-    lists = []
+def least_in_rows(table: Array, kept: int, is_barred: Callable[[Array], Array | None]) -> Array:
+    """The columns of each row's least entries, rising, with the barred ones last.
+
+    Ties go to the next columns round, so that each row of a level table gets its own.
+    """
+    count, width = table.shape
+    low, at_once = int(table.min(initial=0)), max(CELLS_AT_ONCE // width, 1)
+    shift = max((int(table.max(initial=0)) - low).bit_length() + width.bit_length() - 62, 0)
+    lists = [np.zeros((0, kept), np.int64)]
     for at in range(0, count, at_once):
         rows = np.arange(at, min(at + at_once, count))
-        # Ties go to the next columns round, so that each row of a level table gets its own.
-        ahead = (np.arange(count) - rows[:, None]) % count
-        keys = (table[rows] - low >> shift) * count + ahead
-        keys[ahead == 0] = np.iinfo(np.int64).max
+        keys = (table[rows] - low >> shift) * width + (np.arange(width) - rows[:, None]) % width
+        if (barred := is_barred(rows)) is not None:
+            keys += barred.astype(np.int64) << 62
         least = np.sort(np.partition(keys, max(kept - 1, 0), axis=1)[:, :kept], axis=1)
-        lists.append((least % count + rows[:, None]) % count)
+        lists.append(((least & 2**62 - 1) + rows[:, None]) % width)
     return np.concatenate(lists)
+
+
+def nearest_in_table(table: Array) -> Array:
+    """Off the diagonal."""
+    every = np.arange(len(table))
+    return least_in_rows(table, min(NEAREST, len(table) - 1), lambda rows: rows[:, None] == every)
 
 
 def embedded(row_of: Callable[[int], Array], low: int, high: int) -> Array:
