@@ -83,7 +83,8 @@ class Model(Searchable, Generic[SolutionT]):
         return None
 
     def reported_costs(self, costs: Array) -> Array:
-        return (costs.astype(float) + self.offset) * float(self.sign * self.unit)
+        reported: Array = (costs.astype(float) + self.offset) * float(self.sign * self.unit)
+        return reported
 
     def user_cost(self, cost: int) -> Number:
         return self._in_user_type((cost + self.offset) * self.unit)
