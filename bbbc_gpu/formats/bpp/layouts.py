@@ -13,10 +13,10 @@ from ...problems.bpp.items import COLUMNS, MOST_ITEMS, expanded, read_items
 from ...problems.bpp.problem import BinPacking
 from ...text.amounts import looks_like_amount
 from ...text.document import Document
-from ...text.headings import best_header, header_of
 from ...text.numbers import Numbers, parse_numbers
 from ...text.rows import likeliest_delimiter, top_rows
-from ...text.table import Table
+from ...text.tables.headings import best_header, header_of
+from ...text.tables.table import Table
 from ..spec import CERTAIN, LIKELY, NAMED, POSSIBLE, UNLIKE, Instances, Layout, only
 
 # A name, and under it the capacity, the number of items and the best known number of bins.

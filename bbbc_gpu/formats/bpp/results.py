@@ -13,8 +13,8 @@ from ...problems.bpp.items import MOST_ITEMS
 from ...problems.bpp.problem import BinPacking, Packing
 from ...text.decoding import label
 from ...text.document import Document
-from ...text.headings import Vocabulary, find_header
-from ...text.table import Table
+from ...text.tables.headings import Vocabulary, find_header
+from ...text.tables.table import Table
 from ..spec import Stated
 
 COLUMNS = Vocabulary({"bin": "bin", "item": "item"}, required=("bin", "item"))

@@ -15,8 +15,8 @@ from ...problems.jssp.terms import OBJECTIVES, StatedShop
 from ...problems.jssp.timeline import origin_of
 from ...text.dates import datetimes, is_day_first, parse_dates, spelled_date
 from ...text.document import Document
-from ...text.headings import Vocabulary, best_header, complete_header, folded
-from ...text.table import Table
+from ...text.tables.headings import Vocabulary, best_header, complete_header, folded
+from ...text.tables.table import Table
 from ...text.units import MINUTE, unit_named
 from ...text.workbook import Sheets
 from ..documents import in_a_sheet, naming, open_document

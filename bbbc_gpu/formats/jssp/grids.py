@@ -9,12 +9,12 @@ from ...problems.jssp.problem import JobShop
 from ...problems.jssp.tables.columns import COLUMNS
 from ...problems.jssp.tables.shop import grouped
 from ...text.amounts import Amounts, BadCell, Style, looks_like_amount, parse_amounts
-from ...text.charts import tidied
 from ...text.document import Document
-from ...text.headings import folded, words_of
 from ...text.rows import Row, likeliest_delimiter, rows, top_rows, trimmed, without_margin
-from ...text.table import NOTHING
-from ...text.totals import is_total
+from ...text.tables.charts import tidied
+from ...text.tables.headings import folded, words_of
+from ...text.tables.table import NOTHING
+from ...text.tables.totals import is_total
 from ..spec import NAMED, POSSIBLE, UNLIKE, Instances, Layout, only
 
 LARGEST_PAIR = 2**22  # characters of a file of two charts

@@ -13,8 +13,8 @@ from ...problems.jssp.tables.shop import grouped, read_shop
 from ...problems.jssp.tables.wide_tables import is_wide, machine_columns
 from ...text.amounts import Amounts
 from ...text.document import Document
-from ...text.headings import best_header, words_of
-from ...text.table import Table
+from ...text.tables.headings import best_header, words_of
+from ...text.tables.table import Table
 from ..spec import CERTAIN, NAMED, POSSIBLE, UNLIKE, Instances, Layout, only
 
 MATRICES = (("machines_matrix", "duration_matrix"), ("machines", "durations"))

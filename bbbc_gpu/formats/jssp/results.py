@@ -12,9 +12,9 @@ from ...problems.jssp.operations import MOST_OPERATIONS
 from ...problems.jssp.problem import JobShop, Schedule, dates_of, timed
 from ...text.dates import spelled_date
 from ...text.document import Document
-from ...text.headings import Vocabulary, find_header
 from ...text.rows import as_cell
-from ...text.table import Table
+from ...text.tables.headings import Vocabulary, find_header
+from ...text.tables.table import Table
 from ...text.units import HOUR
 from ..spec import Stated
 

@@ -3,10 +3,10 @@
 from ...errors import InputError
 from ...problems.jssp.operations import MOST_OPERATIONS
 from ...problems.jssp.tables.side_tables import SETUP_COLUMNS
-from ...text.charts import NO_CORNER, Chart, split_charts
 from ...text.document import Document
-from ...text.headings import complete_header, find_header, header_of, unit_of
-from ...text.table import NOTHING, Table
+from ...text.tables.charts import NO_CORNER, Chart, split_charts
+from ...text.tables.headings import complete_header, find_header, header_of, unit_of
+from ...text.tables.table import NOTHING, Table
 
 _NO_SETUP = (*NOTHING, "x", "X", "*")
 

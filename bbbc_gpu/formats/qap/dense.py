@@ -8,13 +8,13 @@ import numpy as np
 from ...arrays import Array
 from ...errors import InputError
 from ...text.amounts import BadCell, Style, parse_amounts
-from ...text.charts import INFINITE, Chart, Charts, is_entry, split_charts, tidied
 from ...text.decoding import quoted
 from ...text.document import Document
-from ...text.headings import folded
 from ...text.rows import likeliest_delimiter, top_rows, without_margin
-from ...text.table import NOTHING
-from ...text.totals import is_total
+from ...text.tables.charts import INFINITE, Chart, Charts, is_entry, split_charts, tidied
+from ...text.tables.headings import folded
+from ...text.tables.table import NOTHING
+from ...text.tables.totals import is_total
 
 _GAP = re.compile(r'(?m)^ *(?:"")?[,;\t] *[^\s,;]|[,;\t] *(?:"")?[,;\t] *[^\s,;]')
 _NO_ENTRY_ON_THE_DIAGONAL = ("n/a", "na", "nan", "#n/a")

@@ -8,9 +8,9 @@ from itertools import islice
 from ...errors import InputError
 from ...problems.qap.inputs import EDGE_COLUMNS, weight_among
 from ...text.document import Document
-from ...text.headings import Header, find_header, header_of
 from ...text.numbers import NUMBER
 from ...text.rows import rows, trimmed
+from ...text.tables.headings import Header, find_header, header_of
 
 SAMPLED_LINES = 200
 MOST_COLUMNS = 4  # without a header; the fourth is often a time

@@ -13,8 +13,8 @@ from ...problems.qap.inputs import numbered
 from ...problems.qap.matrix import MOST_ENTRIES, SparseMatrix, run_starts
 from ...text.document import Document
 from ...text.numbers import parse_numbers
-from ...text.table import Table
-from ...text.totals import is_total, labelled_totals, leave_totals_out
+from ...text.tables.table import Table
+from ...text.tables.totals import is_total, labelled_totals, leave_totals_out
 from .edge_header import EdgeText, edge_text
 
 _WHOLE_NUMBER = re.compile(r"0|[1-9][0-9]{0,14}")

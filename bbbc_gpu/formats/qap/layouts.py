@@ -10,8 +10,8 @@ from ...arrays import Array
 from ...errors import InputError
 from ...problems.qap.inputs import Labelled
 from ...problems.qap.problem import MOST_FACILITIES, QAP
-from ...text.charts import split_charts
 from ...text.document import Document
+from ...text.tables.charts import split_charts
 from ..spec import CERTAIN, LIKELY, POSSIBLE, UNLIKE, Instances, Layout, only
 from .dense import has_labelled_chart, squares_of
 from .triangles import as_distances, warn_of_margins

@@ -10,8 +10,8 @@ from ...problems.qap.locations import Lattice
 from ...problems.qap.matrix import MOST_NODES
 from ...problems.qap.problem import QAP, Assignment
 from ...text.document import Document
-from ...text.headings import Vocabulary, find_header
-from ...text.table import Table
+from ...text.tables.headings import Vocabulary, find_header
+from ...text.tables.table import Table
 from ..spec import Stated
 
 COLUMNS = Vocabulary({"facility": "facility", "location": "location"}, ("facility", "location"))

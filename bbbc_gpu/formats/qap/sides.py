@@ -13,11 +13,11 @@ from ...problems.qap.locations import Locations
 from ...problems.qap.matrix import MOST_NODES, SparseMatrix
 from ...text.decoding import quoted
 from ...text.document import Document
-from ...text.headings import Header, Vocabulary, find_header
 from ...text.numbers import parse_number
 from ...text.origin import Account
-from ...text.table import Table
-from ...text.totals import is_total, labelled_totals, leave_totals_out
+from ...text.tables.headings import Header, Vocabulary, find_header
+from ...text.tables.table import Table
+from ...text.tables.totals import is_total, labelled_totals, leave_totals_out
 from .dense import Square, has_labelled_chart, squares_of
 from .edge_header import edge_text
 from .edge_list import read_edges

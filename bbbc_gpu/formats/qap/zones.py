@@ -11,8 +11,8 @@ from ...problems.qap.matrix import MOST_NODES
 from ...problems.qap.roster import Roster
 from ...text.decoding import quoted
 from ...text.document import Document
-from ...text.headings import Vocabulary, complete_header, folded
-from ...text.table import NOTHING, Table
+from ...text.tables.headings import Vocabulary, complete_header, folded
+from ...text.tables.table import NOTHING, Table
 from ...text.workbook import Sheets
 from ..documents import in_a_sheet, naming, open_document
 from ..spec import Reading

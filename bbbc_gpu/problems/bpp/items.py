@@ -7,9 +7,9 @@ import numpy as np
 from ...arrays import Array, Number
 from ...errors import InputError
 from ...text.decoding import quoted
-from ...text.headings import Vocabulary, folded, lacking
-from ...text.table import NOTHING, Table
-from ...text.totals import is_total, labelled_totals, leave_totals_out
+from ...text.tables.headings import Vocabulary, folded, lacking
+from ...text.tables.table import NOTHING, Table
+from ...text.tables.totals import is_total, labelled_totals, leave_totals_out
 
 MOST_ITEMS = 10_000_000
 COLUMNS = Vocabulary(

@@ -10,8 +10,8 @@ import numpy as np
 
 from ...arrays import Array, Number
 from ...errors import InputError, InvalidSolution
-from ...text.frames import frame_table, is_frame
 from ...text.origin import Hints
+from ...text.tables.frames import frame_table, is_frame
 from ..base import Problem
 from ..numbers import (
     CHANCE,

@@ -12,8 +12,8 @@ import numpy as np
 from ...errors import InputError
 from ...text.amounts import Amounts
 from ...text.dates import seconds_of
-from ...text.frames import frame_table, is_frame
 from ...text.origin import Hints
+from ...text.tables.frames import frame_table, is_frame
 from ...text.units import SECOND
 from ..numbers import first_where, is_missing, numeric_array, on_host, with_seconds
 from .operations import Operations

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import InputError
-from ...text.frames import is_frame
-from ...text.headings import Vocabulary, header_of
+from ...text.tables.frames import is_frame
+from ...text.tables.headings import Vocabulary, header_of
 from ..numbers import numeric_array, real_array
 from .matrix import SparseMatrix
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...arrays import Array, Number
 from ...errors import InputError
-from ...text.frames import is_frame
+from ...text.tables.frames import is_frame
 from ..base import Problem, Unreachable
 from ..numbers import LARGEST_TOTAL, finite, first_where, numeric_array
 from .inputs import Names, by_label, matrix_of

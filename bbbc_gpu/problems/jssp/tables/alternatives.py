@@ -7,8 +7,8 @@ import numpy as np
 
 from ....arrays import Array
 from ....text.decoding import quoted
-from ....text.headings import words_of
-from ....text.table import NOTHING, Table
+from ....text.tables.headings import words_of
+from ....text.tables.table import NOTHING, Table
 from ..operations import numbered, repeated
 from .columns import COLUMNS, repeats
 

@@ -9,8 +9,8 @@ import numpy as np
 from ....arrays import Array
 from ....errors import InputError
 from ....text.decoding import quoted
-from ....text.headings import WHOLE, Vocabulary, words_of
-from ....text.table import NOTHING, Table
+from ....text.tables.headings import WHOLE, Vocabulary, words_of
+from ....text.tables.table import NOTHING, Table
 from ..operations import numbered
 
 COLUMNS = Vocabulary(

@@ -6,8 +6,8 @@ import numpy as np
 
 from ....text.amounts import Amounts
 from ....text.decoding import quoted
-from ....text.headings import unit_of
-from ....text.table import Table
+from ....text.tables.headings import unit_of
+from ....text.tables.table import Table
 from ....text.units import HOUR, MINUTE, unit_named
 from ..terms import StatedShop
 

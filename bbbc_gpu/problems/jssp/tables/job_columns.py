@@ -9,9 +9,9 @@ from ....errors import InputError
 from ....text.amounts import Amounts, looks_like_amount
 from ....text.dates import looks_like_date, on_a_24_hour_clock
 from ....text.decoding import quoted
-from ....text.headings import unit_of, words_of
-from ....text.moments import day_order, read_moments
-from ....text.table import NOTHING, Table
+from ....text.tables.headings import unit_of, words_of
+from ....text.tables.moments import day_order, read_moments
+from ....text.tables.table import NOTHING, Table
 from ..terms import Terms
 
 _NAMES = {"release": "release", "due": "due date", "weight": "weight"}

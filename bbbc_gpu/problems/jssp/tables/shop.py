@@ -8,9 +8,9 @@ import numpy as np
 from ....arrays import Array
 from ....errors import InputError
 from ....text.amounts import Amounts
-from ....text.headings import lacking
-from ....text.table import NOTHING, Table
-from ....text.totals import is_total, labelled_totals, leave_totals_out
+from ....text.tables.headings import lacking
+from ....text.tables.table import NOTHING, Table
+from ....text.tables.totals import is_total, labelled_totals, leave_totals_out
 from ..operations import Operations, numbered
 from ..terms import StatedShop
 from .alternatives import check_alternatives, spread_choices

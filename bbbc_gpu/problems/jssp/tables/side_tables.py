@@ -8,9 +8,9 @@ from ....arrays import Array
 from ....text.amounts import Amounts
 from ....text.dates import DAY_SECONDS, looks_like_date, on_a_24_hour_clock
 from ....text.decoding import quoted
-from ....text.headings import Vocabulary, folded, lacking, words_of
-from ....text.moments import day_order, read_moments
-from ....text.table import NOTHING, Table
+from ....text.tables.headings import Vocabulary, folded, lacking, words_of
+from ....text.tables.moments import day_order, read_moments
+from ....text.tables.table import NOTHING, Table
 from ....text.units import HOUR
 from ..operations import Operations, numbered, repeated
 from ..terms import ANY_MACHINE, GivenBreaks, GivenSetups, StatedShop, Terms

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from ....errors import InputError
-from ....text.headings import Header, folded, words_of
-from ....text.table import NOTHING, Table
+from ....text.tables.headings import Header, folded, words_of
+from ....text.tables.table import NOTHING, Table
 from .columns import COLUMNS
 
 

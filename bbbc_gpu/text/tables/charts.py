@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from .amounts import looks_like_amount
-from .document import Document
+from ..amounts import looks_like_amount
+from ..document import Document
+from ..rows import Row, likeliest_delimiter, rows, trimmed, without_margin
 from .headings import folded
-from .rows import Row, likeliest_delimiter, rows, trimmed, without_margin
 from .table import NOTHING
 from .totals import is_total
 

@@ -5,10 +5,10 @@ from itertools import islice
 
 import numpy as np
 
-from ..arrays import Array
-from .amounts import Amounts
-from .dates import is_day_first, looks_like_date, on_a_24_hour_clock, parse_dates
-from .decoding import quoted
+from ...arrays import Array
+from ..amounts import Amounts
+from ..dates import is_day_first, looks_like_date, on_a_24_hour_clock, parse_dates
+from ..decoding import quoted
 from .table import NOTHING, SAMPLED_CELLS, Table
 
 DAY_NUMBERS, MOST_DAYS = (36_526, 54_789), 1500  # the years 2000 to 2049, and a plan's span

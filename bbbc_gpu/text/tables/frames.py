@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from ..origin import Hints, Origin
 from .headings import Vocabulary, header_of
-from .origin import Hints, Origin
 from .table import Table
 
 

@@ -9,15 +9,15 @@ from itertools import compress, islice
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError
-from .amounts import Amounts, BadCell, Style, looks_like_amount, parse_amounts
+from ...arrays import Array
+from ...errors import InputError
+from ..amounts import Amounts, BadCell, Style, looks_like_amount, parse_amounts
+from ..decoding import quoted
+from ..document import Document
+from ..origin import Origin
+from ..units import unit_named
 from .body import read_columns
-from .decoding import quoted
-from .document import Document
 from .headings import Header, folded, lacking, unit_of
-from .origin import Origin
-from .units import unit_named
 
 SAMPLED_CELLS = 200
 NOTHING = frozenset(("", "-", "--", "\u2013", "\u2014"))  # in a cell that has no value

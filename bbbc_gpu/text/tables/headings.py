@@ -6,12 +6,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from ..errors import InputError
-from .amounts import looks_like_amount
-from .decoding import quoted
-from .document import Document
-from .rows import TOP_CHARACTERS, Row, likeliest_delimiter, top_rows
-from .units import Unit, unit_named
+from ...errors import InputError
+from ..amounts import looks_like_amount
+from ..decoding import quoted
+from ..document import Document
+from ..rows import TOP_CHARACTERS, Row, likeliest_delimiter, top_rows
+from ..units import Unit, unit_named
 
 _WORD = re.compile(r"[0-9]+|[^\W\d_]+")
 _BRACKETS = re.compile(r"[(\[{].*", re.DOTALL)

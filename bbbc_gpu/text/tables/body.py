@@ -5,12 +5,12 @@ from itertools import islice, zip_longest
 
 import numpy as np
 
-from ..errors import InputError
-from .amounts import looks_like_amount
-from .decoding import quoted
-from .document import Document
+from ...errors import InputError
+from ..amounts import looks_like_amount
+from ..decoding import quoted
+from ..document import Document
+from ..rows import Row, raw_rows
 from .headings import Header, folded
-from .rows import Row, raw_rows
 
 ROWS_AT_ONCE = 500  # few at a time spare the garbage collector
 CHARACTERS_AT_ONCE, MOST_KNOWN = 20_000, 20_000  # so few stay in the processor's cache

@@ -1,0 +1,1 @@
+"""Tables and charts: their headers, their cells, and the role of each column."""
