@@ -28,7 +28,7 @@ GROUPING_WORK = 900  # that a run must have for a pair of facilities; finding th
 SHORT_STALL = 30  # iterations without gain
 DESCENTS, DESCENT_DEPTH = 8, 3  # the depth is in iterations for each facility
 LEAST_RELAXED = 30  # facilities; the tabu search needs no help with fewer
-FEWEST_ROUNDS = 24  # of a relaxation that is to beat an anneal of the same time
+FEWEST_ROUNDS = 20  # of a relaxation that is to beat an anneal of the same time
 CARD_SPARE = 3
 ROUNDS_A_FACILITY = 3  # past these, the best of several relaxations gains more
 LONGEST_RELAXING = 1e11  # a checkpoint cannot hold half of one
@@ -71,7 +71,7 @@ def _all_relaxed(qap: DenseInstance, budget: Budget) -> Recipe:
     return Recipe(
         "dense-relaxed",
         when=budget.may_relax
-        and rounds >= FEWEST_ROUNDS // 2
+        and rounds >= FEWEST_ROUNDS
         and _may_relax(qap)
         and is_large_placing(qap)
         and qap.is_uniform,

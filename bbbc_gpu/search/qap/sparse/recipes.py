@@ -28,14 +28,15 @@ def recipes(model: SparseSearchable, budget: Budget) -> Iterator[Recipe]:
     anneals = Reheated(
         least_work=600 * sweep,
         longest=2e10,
-        fewest_generations=2,  # the second tries other heats and borders
+        # A second one tries other heats and borders. A linear term gains more from a slow cooling.
+        fewest_generations=1 if instance.placing else 2,
         most_parts=instance.facilities // least_part,
         parted_under=5000 * sweep,
         most_parted=len(builds.PLACING_HEATS),
     )
     core = _affordable_core(instance, budget)
     starts = VariedStarts(
-        share=0.5,
+        share=0.25 if instance.placing else 0.5,
         least_work=100 * sweep,
         host_work=multilevel.host_work(instance),
         host_cores=1,
