@@ -64,6 +64,8 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
         metavar="ROLE=HEADER",
         help="the column of size, quantity, job, step, machine, duration, ...; ROLE= for none",
     )
+    add("--ignore", action="append", metavar="HEADER", help="leave a column out; may be repeated")
+    add("--reading", metavar="FILE", help="the columns' roles, as `bbbc inspect --save` wrote them")
     add("--sheet", metavar="NAME", help="one sheet of a workbook")
     add(
         "--onto",
@@ -78,22 +80,33 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add("--facilities", metavar="FILE", help="a table of facility and zone; several as A|B")
     add("--locations", metavar="FILE", help="a table of location, and zone or capacity or both")
     add("--maximize", action="store_true", help="a QAP's cost, as when matching two graphs")
-    add("--directed", action="store_true", help="the edges of a list without a header")
+    add("--directed", action="store_true", help="the edges of a list go one way")
+    add("--undirected", action="store_true", help="they go both ways, whatever its header says")
     add("--encoding", metavar="NAME", help="of text that is not UTF-8 or UTF-16, such as cp1251")
     add("--decimal", choices=("point", "comma"), help="the decimal mark, where it is ambiguous")
+    add("--date-order", choices=("dmy", "mdy"), help="for dates such as 05/03/2026")
     add = parser.add_argument_group("job shops").add_argument
     add("--objective", choices=OBJECTIVES, help="default: makespan; the others are weighted sums")
-    add("--setups", metavar="FILE", help="a table of from, to, duration and perhaps machine")
-    add("--breaks", metavar="FILE", help="a table of machine, start and end")
+    add(
+        "--setups",
+        action="append",
+        metavar="FILE",
+        help="a table of from, to, duration and perhaps machine",
+    )
+    add("--breaks", action="append", metavar="FILE", help="a table of machine, start and end")
     add("--start", metavar="DATE", help="when a plan in dates begins (default: the first release)")
     add("--time-unit", metavar="UNIT", help="s, min, h or d, for durations that name none")
+    add("--time-zone", metavar="NAME", help="such as Europe/Berlin, to follow daylight saving")
+
+
+def reading_arguments(args: argparse.Namespace) -> dict[str, Any]:
+    """Each flag has the name of its argument."""
+    flags: dict[str, Any] = {name: getattr(args, name, None) for name in read.__kwdefaults__ or ()}
+    return flags | {"column": dict(args.column)}
 
 
 def read_source(source: str, args: argparse.Namespace) -> Problem[Any]:
-    """Each flag has the name of its argument."""
-    flags: dict[str, Any] = {name: getattr(args, name, None) for name in read.__kwdefaults__ or ()}
-    flags["column"] = dict(args.column)
-    return read(source, **flags)
+    return read(source, **reading_arguments(args))
 
 
 def add_search(parser: argparse.ArgumentParser, compares: bool = False) -> Callable[..., object]:

@@ -50,10 +50,22 @@ def configure(parser: argparse.ArgumentParser) -> None:
     speed = kinds.add_parser("throughput", help="what the kernels do in a second")
     speed.set_defaults(run=_throughput)
     add = speed.add_argument
-    add("--problem", nargs="+", choices=KINDS, default=KINDS)
-    add("--size", nargs="+", type=whole_number(4), help="facilities, operations or items")
-    add("--population", nargs="+", type=positive, default=[16, 128])
-    add("--backend", nargs="+", choices=BACKEND_NAMES[1:], help="default: all that are available")
+    add("--problem", nargs="+", action="extend", choices=KINDS)
+    add(
+        "--size",
+        nargs="+",
+        action="extend",
+        type=whole_number(4),
+        help="facilities, operations or items",
+    )
+    add("--population", nargs="+", action="extend", type=positive, help="default: 16 128")
+    add(
+        "--backend",
+        nargs="+",
+        action="extend",
+        choices=BACKEND_NAMES[1:],
+        help="default: all that are available",
+    )
     add("--threads", type=positive, metavar="N")
     add("--device", type=whole_number(0), metavar="N")
     add("--seconds", type=float, default=0.2, help="the least for each figure (default: 0.2)")
@@ -112,7 +124,12 @@ def _throughput(args: argparse.Namespace) -> int:
 
     def rows() -> Iterator[Row]:
         for case in throughput.cases(
-            args.problem, args.size, args.population, args.backend, args.threads, args.device
+            args.problem or KINDS,
+            args.size,
+            args.population or [16, 128],
+            args.backend,
+            args.threads,
+            args.device,
         ):
             show_status(f"{case.kind} {case.size}, {case.population} members, {case.backend.name}")
             yield throughput.measure(case, args.seconds, args.cap)

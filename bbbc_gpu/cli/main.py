@@ -16,6 +16,7 @@ from .terminal import replace_closed_streams, say, silence
 
 COMMANDS = {
     "solve": "solve an instance",
+    "inspect": "show how an instance's files are read, and search nothing",
     "verify": "check a solution against its instance",
     "generate": "write a random instance",
     "bench": "measure answer quality or throughput",

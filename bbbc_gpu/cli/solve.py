@@ -114,7 +114,7 @@ def _deliver(args: argparse.Namespace, problem: Problem[Any], result: Result[Any
 
 def _check_distinct(args: argparse.Namespace) -> None:
     onto, tables = file_of(args.distances or ""), (args.facilities, args.locations)
-    files = args.source, onto, *tables, args.setups, args.breaks
+    files = args.source, onto, *tables, *(args.setups or ()), *(args.breaks or ()), args.reading
     taken = {os.path.realpath(path): "the instance" for path in files if path}
     for flag in ("checkpoint", "output", "plot"):
         if path := getattr(args, flag):

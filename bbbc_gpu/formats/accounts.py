@@ -1,40 +1,62 @@
 """Tells the user how a file was read: by warnings at once, and in the result afterwards."""
 
+import math
+import re
 import warnings
 from collections.abc import Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 from ..errors import InputError
+from ..text.cells import ERROR, described, may_hold_errors
 from ..text.document import Document
+from ..text.origin import NOTE, Hints
+from ..text.tables.vocabulary import IGNORED
 from ..text.workbook import Sheets
-from .documents import shown
+from .documents import naming, shown
+from .spec import File
+
+_ERROR_CELL = re.compile(rf'(?m)(?:^|(?<=[\t,;| "]))(?:{ERROR.pattern})(?=$|[\t,;| "])')
 
 
-def reported(source: str, document: Document, layout: str) -> dict[str, Any]:
+def reported(file: File) -> dict[str, Any]:
     """An entry of a result's `reading`. Its warnings are given now."""
-    account = document.account
+    (_, source, document, layout), account = file, file.document.account
+    with naming(source):
+        _refuse_errors(document)
     for message in dict.fromkeys(account.warnings):
-        warnings.warn(f"{shown(source)}: {message}", stacklevel=4)
+        warnings.warn(f"{shown(source)}: {message}", stacklevel=5)
     sheets = [sheet.name for sheet in document.sheets] if isinstance(document, Sheets) else []
     return {
         "file": shown(source),
         "layout": layout,
         "sheets": sheets,
         "columns": account.columns,
+        "units": {column.heading: column.unit for column in account.table if column.unit},
         "left_out": account.left_out,
         "remarks": account.remarks,
         "warnings": list(dict.fromkeys(account.warnings)),
     }
 
 
-def check_all_used(
-    columns: Mapping[str, str], sheet: str | None, documents: Sequence[Document]
-) -> None:
+def _refuse_errors(document: Document) -> None:
+    """A spreadsheet's error looks like a comment, and a layout of bare numbers may skip it."""
+    if isinstance(document, Sheets) and document.sheets[0].hides_errors:
+        document.warn("its errors cannot be told from empty cells; save it as .xlsx to be sure")
+    text, harmless = document.text, document.account.harmless_errors
+    if harmless < math.inf and may_hold_errors(text):
+        errors = list(islice(_ERROR_CELL.finditer(text), int(harmless) + 1))
+        if len(errors) > harmless:
+            line = 1 + text.count("\n", 0, errors[-1].start())
+            raise InputError(f"{document.place(line)}: {described(errors[-1][0])}")
+
+
+def check_all_used(hints: Hints, sheet: str | None, documents: Sequence[Document]) -> None:
     """A flag that no file had a use for would be dropped in silence."""
     roles = list(
-        dict.fromkeys(role for one in documents for role in one.account.roles if role != "ignored")
+        dict.fromkeys(role for one in documents for role in one.account.roles if role != IGNORED)
     )
-    for role in columns:
+    for role in hints.columns:
         if not roles:
             raise InputError(
                 "--column is for a table with a row for each item, operation, edge or point"
@@ -50,7 +72,7 @@ def in_words(entry: Mapping[str, Any], with_file: bool) -> list[str]:
     where = [entry["file"]] * with_file + [f"sheet {name!r}" for name in entry["sheets"]]
     lines = [", ".join([*where, f"layout {entry['layout']}"])]
     if entry["columns"]:
-        roles = entry["columns"].items()
+        roles = [pair for pair in entry["columns"].items() if not pair[0].startswith(NOTE)]
         lines[0] += ": " + ", ".join(r if r == name else f"{r} = {name}" for r, name in roles)
     if entry["left_out"]:
         lines.append("left out: " + ", ".join(entry["left_out"]))

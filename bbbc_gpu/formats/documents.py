@@ -13,7 +13,9 @@ from ..text import unpack
 from ..text.decoding import file_name
 from ..text.document import NPY_MAGIC, Document, parse_npy
 from ..text.origin import Hints
+from ..text.words import is_one_of
 from ..text.workbook import OLD_EXCEL_MAGIC, Sheet, Sheets, is_workbook, read_sheets
+from .foreign import refuse_foreign_bytes
 
 T = TypeVar("T")
 
@@ -37,6 +39,7 @@ def open_document(
     """The content, and the name of the file picked from an archive of several."""
     data, member = unpack.load(source), ""
     files = unpack.members(data)
+    refuse_foreign_bytes(data, files or ())
     if files is not None and not is_workbook(files):
         if files and all(name.endswith(".npy") for name in files):
             arrays = {name[:-4]: partial(_unpacked_array, file) for name, file in files.items()}
@@ -47,6 +50,7 @@ def open_document(
             member = pick(choices, instance)[1]
         data = files[member]() if member else pick(files, None)[1]()
         files = unpack.members(data) if data.startswith(b"PK") else None
+        refuse_foreign_bytes(data, files or ())
     if (files is not None and is_workbook(files)) or data.startswith(OLD_EXCEL_MAGIC):
         return Sheets(_wanted(read_sheets(data, files or {}), sheet), hints), member
     if data.startswith(NPY_MAGIC):
@@ -114,13 +118,28 @@ def in_a_sheet(
     alone, found = readings[0]
     for sheet in document.sheets:
         if sheet not in alone.sheets:
-            alone.account.left_out.append(f"sheet {sheet.name!r}")
-            if warns and (
-                sum(bool(re.search(r"\t[0-9]", line)) for line in sheet.text.split("\n", 50)[:50])
-                > 1
+            alone.account.others_left_out.append(f"sheet {sheet.name!r}")
+            if (
+                warns
+                and sheet.name not in document.hints.ignored
+                and (
+                    sum(
+                        bool(re.search(r"\t[0-9]", line))
+                        for line in sheet.text.split("\n", 50)[:50]
+                    )
+                    > 1
+                )
             ):
                 alone.warn(
                     f"the sheet {sheet.name!r} is left out; --sheet {alone.sheets[0].name!r}"
                     " confirms that"
                 )
     return alone, found
+
+
+def titled(document: Document, part: str) -> Document:
+    """Of a workbook, the sheets whose titles say that they hold that part, if there are such."""
+    if not isinstance(document, Sheets):
+        return document
+    own = [sheet for sheet in document.sheets if is_one_of(f"sheets.{part}", sheet.name)]
+    return Sheets(own or document.sheets, document.hints)

@@ -4,8 +4,9 @@ from ..errors import InputError
 from ..text.decoding import quoted
 from ..text.document import Document
 from ..text.origin import Account
+from .foreign import refuse_foreign
 from .registry import FORMATS
-from .spec import NAMED, UNLIKE, Instances, Layout
+from .spec import NAMED, POSSIBLE, REMOTE, UNLIKE, Instances, Layout
 
 
 def layouts_of(kinds: tuple[str, ...], wanted: str | None) -> list[tuple[str, Layout]]:
@@ -21,12 +22,16 @@ def interpret(
     document: Document, layouts: list[tuple[str, Layout]], told: bool
 ) -> tuple[str, Instances]:
     """The one reading that holds, by name; failing that, the complaint of the likeliest layout."""
+    refuse_foreign(document)
     rated = [(layout.likeness(document), kind, layout) for kind, layout in layouts]
     rated.sort(key=lambda entry: -entry[0])
     least = NAMED if rated[0][0] == NAMED else UNLIKE + 1
     candidates = [entry for entry in rated if entry[0] >= least] or rated[: int(told)]
-    readings, complaints = [], []
-    for _, kind, layout in candidates:
+    readings: list[tuple[str, Layout, Instances, Account]] = []
+    complaints = []
+    for likeness, kind, layout in candidates:
+        if likeness == REMOTE and readings:
+            break
         document.account = Account()
         try:
             readings.append((kind, layout, layout.read(document), document.account))
@@ -50,6 +55,8 @@ def interpret(
         sizes = document.shape
         if len(sizes) > 2 and sizes.max() == 1 and document.hints.capacity is None:
             raise InputError(f"{complaints[0]}; a bare list of sizes needs --capacity")
+        if candidates[0][0] <= POSSIBLE and not told:
+            raise InputError(f"fits no layout well; in the nearest, {complaints[0]}")
         raise complaints[0]
     first = quoted(document.text.lstrip()[:200].partition("\n")[0])
     try:

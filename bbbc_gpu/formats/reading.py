@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -16,9 +16,12 @@ from .accounts import check_all_used, reported
 from .documents import in_a_sheet, naming, open_document, pick, stem
 from .layouts import interpret, layouts_of
 from .registry import FORMATS
-from .spec import Reading
+from .saved import Saved, check_roles, load_saved
+from .spec import File, Reading
 
 Source = str | os.PathLike[str]
+_CHOICES = {"problem": KINDS, "decimal": ("point", "comma"), "date_order": ("dmy", "mdy")}
+_HINTS = ("capacity", "encoding", "decimal", "kerf", "objective", "time_unit")
 _OWNERS = {flag: kind for kind, own in FORMATS.items() for flag in own.flags}
 
 
@@ -39,13 +42,18 @@ def read(
     sheet: str | None = None,
     kerf: Number | None = None,
     objective: str | None = None,
-    setups: Source | None = None,
-    breaks: Source | None = None,
+    setups: Source | Sequence[Source] | None = None,
+    breaks: Source | Sequence[Source] | None = None,
     start: str | date | None = None,
     time_unit: str | None = None,
     metric: str | None = None,
     facilities: Source | None = None,
     locations: Source | None = None,
+    undirected: bool = False,
+    ignore: str | Sequence[str] = (),
+    date_order: str | None = None,
+    time_zone: str | None = None,
+    reading: Source | None = None,
 ) -> Problem[Any]:
     """The instance in a file, on standard input ("-"), or of a built-in name such as "ta41".
 
@@ -59,55 +67,73 @@ def read(
     facilities, locations: files with the zones of a QAP's facilities, and with the zones and
         capacities of its locations.
     maximize: whether a QAP's cost is to be maximised.
-    directed: whether the edges of a list without a header go one way only.
+    directed, undirected: whether the edges of a list go one way or both, whatever it says itself.
     encoding: of text that is neither UTF-8 nor UTF-16.
     decimal: "point" or "comma", where the numbers leave that open.
     column: for a role such as "size", its column's heading or number from 1; None for no column.
+    ignore: the headings or numbers of columns that are to be left out.
+    date_order: "dmy" or "mdy", for dates such as 05/03/2026.
+    reading: a file that `bbbc inspect --save` wrote. Other arguments have the say over it.
     sheet: picks one of a workbook, by name or by number from 1.
     kerf: what a cut between two pieces of a bar takes.
     objective: of a shop: "makespan", "tardiness" or "flow-time".
-    setups, breaks: files with a shop's setups between families, and its machines' breaks.
+    setups, breaks: files with a shop's setups between families, and its machines' breaks. Each
+        may be a list of files.
     start: when a plan in dates begins; by default, at the first release.
     time_unit: "s", "min", "h" or "d", for durations whose heading names none.
+    time_zone: of a shop's clocks, such as "Europe/Berlin", so that they follow daylight saving.
     """
-    source = os.fspath(source)
-    if problem not in (None, *KINDS):
-        raise InputError(f"problem must be one of {', '.join(KINDS)}, not {problem!r}")
-    if decimal not in (None, "point", "comma"):
-        raise InputError(f"decimal must be point or comma, not {decimal!r}")
-    if not isinstance(column, Mapping | None):
+    return read_files(prepared(**locals()))
+
+
+def prepared(source: Source, **arguments: Any) -> Reading:
+    """Checks the arguments of `read`."""
+    given = {k: x for k, x in arguments.items() if x is not None and x is not False and x != ()}
+    saved = load_saved(os.fspath(given["reading"])) if "reading" in given else Saved()
+    if given.keys() & {"directed", "undirected"}:
+        saved.arguments.pop("directed" if "undirected" in given else "undirected", None)
+    given = saved.arguments | given
+    for name, choices in _CHOICES.items():
+        if given.get(name) not in (None, *choices):
+            raise InputError(f"{name} must be one of {', '.join(choices)}, not {given[name]!r}")
+    for one, other in (("onto", "distances"), ("directed", "undirected")):
+        if one in given and other in given:
+            cause = "are the same argument" if one == "onto" else "rule each other out"
+            raise InputError(f"{one} and {other} {cause}; give one of them")
+    if "distances" in given:
+        given["onto"] = given["distances"]
+    if not isinstance(column := given.get("column", {}), Mapping):
         raise InputError("column must be a dict such as {'size': 'Length'}")
-    if onto is not None and distances is not None:
-        raise InputError("onto and distances are the same argument; give one of them")
+    source, ignore = os.fspath(source), given.get("ignore", ())
     hints = Hints(
-        *(capacity, encoding, decimal, directed, kerf, maximize, bool(layout)),
-        columns={role.casefold(): str(name or "") for role, name in (column or {}).items()},
-        objective=objective,
-        time_unit=time_unit,
-        has_side_tables=any(given is not None for given in (setups, breaks, start)),
+        **{name: given[name] for name in _HINTS if name in given},
+        directed=True if "directed" in given else False if "undirected" in given else None,
+        maximize="maximize" in given,
+        names_layout="layout" in given,
+        columns={role.casefold(): str(name or "") for role, name in column.items()},
+        ignored=(ignore,) if isinstance(ignore, str) else tuple(map(str, ignore)),
+        day_first=given["date_order"] == "dmy" if "date_order" in given else None,
+        has_side_tables=bool(given.keys() & {"setups", "breaks", "start", "time_zone"}),
         suffix=os.path.splitext(re.sub(r"\.(gz|bz2|xz|zip)$", "", source))[1].lower(),
     )
-    flags = {
-        "objective": objective,
-        "setups": setups,
-        "breaks": breaks,
-        "start": start,
-        "time_unit": time_unit,
-        "onto": distances if onto is None else onto,
-        "maximize": maximize or None,
-        "directed": directed or None,
-        "metric": metric,
-        "facilities": facilities,
-        "locations": locations,
-        "capacity": capacity if onto is distances is locations is None else None,
-        "kerf": kerf or None,
-    }
-    given = {name: value for name, value in flags.items() if value is not None}
-    reading = Reading(source, instance, sheet, layout, hints, given)
-    found = _read(reading, _kinds(problem, given))
-    with naming(source):
-        check_all_used(hints.columns, sheet, [document for _, document, _ in reading.files])
-    found.reading = [reported(*file) for file in reading.files] or None
+    flags = {name: value for name, value in given.items() if name in _OWNERS}
+    if flags.keys() & {"onto", "locations"}:  # then it is a location's
+        flags.pop("capacity", None)
+    if not flags.get("kerf"):
+        flags.pop("kerf", None)
+    picks = (given.get(name) for name in ("instance", "sheet", "layout"))
+    instance, sheet, layout = picks
+    return Reading(
+        source, instance, sheet, layout, hints, flags, saved=saved.parts, arguments=given
+    )
+
+
+def read_files(reading: Reading) -> Problem[Any]:
+    found = _read(reading, kinds_of(reading))
+    with naming(reading.source):
+        check_all_used(reading.hints, reading.sheet, [file.document for file in reading.files])
+        check_roles(reading.saved, reading.files)
+    found.reading = list(map(reported, reading.files)) or None
     return found
 
 
@@ -115,8 +141,9 @@ def _spelled(flag: str) -> str:
     return "--" + flag.replace("_", "-")
 
 
-def _kinds(problem: str | None, flags: Mapping[str, Any]) -> tuple[str, ...]:
+def kinds_of(reading: Reading) -> tuple[str, ...]:
     """Those that the source may hold. The first has the say where no reading holds."""
+    problem, flags = reading.arguments.get("problem"), reading.flags
     owners = [_OWNERS[flag] for flag in flags]
     settled = [kind for kind in owners if flags.keys() & FORMATS[kind].settling_flags]
     if not settled:
@@ -151,7 +178,9 @@ def _read(reading: Reading, kinds: tuple[str, ...]) -> Problem[Any]:
 
 
 def _in_file(reading: Reading, kinds: tuple[str, ...]) -> Problem[Any]:
-    document, member = open_document(reading.source, reading.hints, reading.instance, reading.sheet)
+    document, member = open_document(
+        reading.source, reading.hints_of("source"), reading.instance, reading.sheet
+    )
     meant = [FORMATS[kind] for kind in kinds if reading.flags.keys() <= set(FORMATS[kind].flags)]
     for own in meant:
         document = own.without_side_sheets(document, reading)
@@ -166,7 +195,7 @@ def _in_file(reading: Reading, kinds: tuple[str, ...]) -> Problem[Any]:
     name, build = pick(named, None if member else reading.instance)
     problem = build()
     problem.name = name
-    reading.files.append((reading.source, document, layout))
+    reading.files.append(File("source", reading.source, document, layout))
     return problem
 
 

@@ -33,6 +33,7 @@ def read_solution(source: str, problem: Problem[Any]) -> Stated:
 
 def _from_json(document: Document, problem: Problem[Any]) -> Stated:
     content = document.json()
+    content = content if isinstance(content, dict) else {}
     version, cost = content.get("format", RESULT_FORMAT), content.get("cost")
     if version != RESULT_FORMAT:
         raise InputError(f"has format {version!r}; this release reads format {RESULT_FORMAT}")
@@ -47,7 +48,9 @@ def _from_json(document: Document, problem: Problem[Any]) -> Stated:
     if not isinstance(solution, dict) or not isinstance(solution.get(field), list):
         raise InputError(f'has no list "{field}"')
     fields = field, *FORMATS[problem.kind].json_fields(problem)
-    return Stated(problem.solution_type(*map(solution.get, fields)), cost)
+    found = problem.solution_type(*map(solution.get, fields))
+    FORMATS[problem.kind].check_json(problem, found, solution)
+    return Stated(found, cost)
 
 
 def same_cost(stated: Number, actual: Number) -> bool:

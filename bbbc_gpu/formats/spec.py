@@ -1,22 +1,30 @@
 """What reading and writing need to know about one kind of problem."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 from ..arrays import Number
 from ..problems.base import Problem
 from ..text.document import Document
 from ..text.origin import Hints
+from ..text.tables.vocabulary import Vocabulary
+from ..text.words import folded
 
 Instances = Mapping[str, Callable[[], Problem[Any]]]
 """By name; the only one of a file may have the name ""."""
 
-File = tuple[str, Document, str]
-"""Its name, its content, and its layout."""
+UNLIKE, REMOTE, POSSIBLE, LIKELY, CERTAIN, NAMED = range(6)
+"""REMOTE: it is tried only if no other layout holds. NAMED: the file says what it holds, as a
+header does, so no guess from its outline is tried."""
 
-UNLIKE, POSSIBLE, LIKELY, CERTAIN, NAMED = range(5)
-"""NAMED: the file says what it holds, as a header does, so no guess from its outline is tried."""
+
+class File(NamedTuple):
+    part: str
+    """What it is to the instance, such as its source or its breaks."""
+    name: str
+    document: Document
+    layout: str
 
 
 @dataclass(frozen=True)
@@ -55,6 +63,25 @@ class Reading:
     files: list[File] = field(default_factory=list)
     side_sheets: dict[str, Document] = field(default_factory=dict)
     """Those of the source's workbook that hold side tables, by what they hold."""
+    arguments: Mapping[str, Any] = field(default_factory=dict)
+    """All that were given."""
+    saved: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """By part, the hints of a saved reading."""
+
+    def hints_of(self, part: str) -> Hints:
+        """A flag has the say over a saved reading."""
+        hints, own = self.hints, self.saved.get(part, {})
+        named = {folded(name) for name in (*hints.columns.values(), *hints.ignored)}
+        columns = {
+            r: name for r, name in own.get("columns", {}).items() if folded(name) not in named
+        }
+        ignored = [name for name in own.get("ignored", ()) if folded(name) not in named]
+        return replace(
+            hints,
+            columns=columns | dict(hints.columns),
+            ignored=(*hints.ignored, *ignored),
+            units=own.get("units", {}),
+        )
 
 
 @dataclass(frozen=True)
@@ -71,6 +98,10 @@ class Format:
     """For people, in the problem's own names."""
     read_solution: Callable[[Document, Any], Stated]
     draw: Callable[[Any, Any, Any], None]
+    understood: Callable[[Any], Iterator[dict[str, object]]]
+    """The problem as rows for people."""
+    tables: Sequence[Vocabulary]
+    """Those that its source may be."""
     settling_flags: Sequence[str] = ()
     """Those that leave no doubt of the problem."""
     check_flags: Callable[[Reading], None] = lambda _: None
@@ -81,5 +112,7 @@ class Format:
     """Of a document that no layout can read: says so, if it is plainly a piece of an instance."""
     json_fields: Callable[[Any], Sequence[str]] = lambda _: ()
     """What a solution of this problem needs, besides its first field."""
+    check_json: Callable[[Any, Any, Mapping[str, Any]], None] = lambda *_: None
+    """Raises if a stored solution's other fields do not follow from those."""
     writers: Mapping[str, Callable[[Any, Number], str]] = field(default_factory=dict)
     """Further kinds of output, by suffix."""

@@ -76,13 +76,11 @@ def _setups(draws: _Draws, families: list[str]) -> GivenSetups:
     return GivenSetups(machine, [pair[0] for pair in pairs], [pair[1] for pair in pairs], times)
 
 
-def _nights(ops: Operations, days: int) -> GivenBreaks | None:
+def _nights(ops: Operations, days: int) -> tuple[GivenBreaks, ...]:
     resting = np.flatnonzero([not name.endswith("-0") for name in ops.machine_names])
     end = np.tile(DAY * np.arange(1, days + 1), len(resting))
-    breaks = GivenBreaks(
-        resting.repeat(days), Amounts(end - NIGHT), Amounts(end), np.zeros(len(end), bool)
-    )
-    return breaks if len(end) else None
+    breaks = GivenBreaks(resting.repeat(days), Amounts(end - NIGHT), Amounts(end))
+    return (breaks,) if len(end) else ()
 
 
 def files(seed: int, **sizes: int) -> dict[str, Iterable[str]]:
@@ -111,7 +109,7 @@ def files(seed: int, **sizes: int) -> dict[str, Iterable[str]]:
         "duration": terms.setups.duration.values,
     }
     breaks: dict[str, Any] = {"machine": [], "start": [], "end": []}
-    if nights := terms.breaks:
+    for nights in terms.breaks:
         breaks = {
             "machine": machines[nights.machine],
             "start": nights.start.values,
@@ -135,5 +133,5 @@ def without(stated: StatedShop, *features: str) -> JobShop:
     terms = replace(stated.terms, objective="makespan") if "due dates" in features else stated.terms
     terms = replace(terms, setups=None) if "setups" in features else terms
     return JobShop(
-        replace(stated, terms=replace(terms, breaks=None) if "breaks" in features else terms)
+        replace(stated, terms=replace(terms, breaks=()) if "breaks" in features else terms)
     )

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from dataclasses import dataclass
-from datetime import tzinfo
+from datetime import datetime
 from fractions import Fraction
 
 import numpy as np
@@ -56,8 +56,8 @@ class Amounts:
     """Whether the cells have several units, and the heading has none."""
     are_dates: bool = False
     """Whether the values are seconds since 1970, on the user's own clock."""
-    zone: tzinfo | None = None
-    """Of dates that name theirs. The values then count in UTC."""
+    zoned: tuple[datetime, ...] = ()
+    """Where dates name their zone, the first and last of each offset. The values count in UTC."""
 
 
 Terms = list[tuple[str, Unit | None]]
@@ -124,6 +124,7 @@ def _quickly(cells: list[str], style: Style) -> Array | None:
 def _terms(cell: str, is_time: bool) -> Terms:
     if len(cell) > _LONGEST:
         return []
+    cell = cell.lstrip("~\u2248 ")  # "about"
     if not cell.isascii():  # a sign for a half may follow its whole number without a space
         cell = re.sub("(?=[\u00bc-\u00be\u2150-\u215e])", " ", cell).replace("\u2033", '"')
         cell = unicodedata.normalize("NFKC", cell).translate({0x2044: "/", 0x2212: "-"}).strip()

@@ -61,7 +61,7 @@ class Document(Origin):
 
     @property
     def is_json(self) -> bool:
-        return self.text[:1000].lstrip().startswith("{")
+        return self.text[:1000].lstrip("[ \t\n").startswith("{")
 
     def json(self) -> Any:
         try:

@@ -9,12 +9,14 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
+from .cells import ERROR, described, is_error
 from .decoding import quoted
 
 NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _FIRST_NUMERIC_LINE = re.compile(r'^[ \t";,]*[-+]?\.?[0-9][-+0-9.,eE]*(?=[\s";]|$)', re.MULTILINE)
 _LOOKALIKES = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2212": "-", "\u200b": None})
 _SEPARATORS = bytes.maketrans(b';"\t\v\f', b"     ")
+_COMMENT = re.compile(rf"(?!{ERROR.pattern})#.*")
 _CHUNK = 2**22
 LONGEST_PREAMBLE = 2**20  # characters above the first line of numbers
 _SAFE_DIGITS = 18
@@ -73,7 +75,7 @@ class Numbers:
 def parse_numbers(text: str, decimal: str | None, first_line: int = 1) -> Numbers:
     """Skips `#` comments, and titles above the first line that starts with a number."""
     if "#" in text:
-        text = re.sub(r"#.*", "", text)
+        text = _COMMENT.sub("", text)
     if not text.isascii():
         text = text.translate(_LOOKALIKES)
     start = _FIRST_NUMERIC_LINE.search(text, 0, LONGEST_PREAMBLE)
@@ -162,7 +164,8 @@ def _parse_carefully(text: str, first_line: int) -> Array:
 
 def parse_number(word: str, place: str) -> int | float:
     if not NUMBER.fullmatch(word):
-        raise InputError(f"{place}: {quoted(word)} is not a number")
+        cause = described(word) if is_error(word) else f"{quoted(word)} is not a number"
+        raise InputError(f"{place}: {cause}")
     value = int(word) if word.lstrip("+-").isdigit() and len(word) < 100 else float(word)
     if not abs(value) < (2**63 if isinstance(value, int) else np.inf):
         raise InputError(f"{place}: {quoted(word)} does not fit 64 bits")

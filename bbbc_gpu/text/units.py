@@ -1,8 +1,10 @@
 """The units that a heading or a cell may name."""
 
-from collections.abc import Mapping
+import re
 from dataclasses import dataclass
 from fractions import Fraction
+
+from .words import BRACKETS, all_words, entries, mentions, plain, section, word_list, words_of
 
 
 @dataclass(frozen=True)
@@ -13,42 +15,65 @@ class Unit:
     """In the smallest unit of its measure."""
 
 
-def _spellings(measure: str, sizes: Mapping[str, float]) -> dict[str, Unit]:
-    return {
-        word: Unit(words.split()[0], measure, Fraction(str(size)))
-        for words, size in sizes.items()
-        for word in words.split()
-    }
-
-
-_LENGTHS = {
-    "mm millimeters millimetres": 1,
-    "cm": 10,
-    "m meter meters metre metres": 1000,
-    "km": 1e6,
-    'in inch inches " \u2033 \u201d': 25.4,
-    "ft foot feet ' \u2032 \u2019": 304.8,
+_UNITS = {
+    plain(word): Unit(name, measure, Fraction(str(about["size"])))
+    for measure, units in section("units").items()
+    for name, about in units.items()
+    for word in (name, *entries(f"units.{measure}.{name}"))
 }
-_TIMES = {
-    "ms": 1,
-    "s sec secs second seconds": 1000,
-    "min mins minute minutes": 60_000,
-    "h hr hrs hour hours std": 3_600_000,
-    "d day days": 86_400_000,
-}
-_UNITS = (
-    _spellings("length", _LENGTHS)
-    | _spellings("time", _TIMES)
-    | _spellings(
-        "mass", {"g": 1, "kg kgs": 1000, "t": 1e6, "lb lbs": 453.59237, "oz": 28.349523125}
-    )
-    | _spellings("volume", {"ml": 1, "l liters litres": 1000})
-    | _spellings("data", {"kb": 1, "mb": 1000, "gb": 1e6, "tb": 1e9})
-    | _spellings("count", {"pcs pc pieces x \u00d7 ea stk": 1})
-)
 DAY, HOUR, MINUTE, SECOND = (_UNITS[name] for name in ("d", "h", "min", "s"))
+_PER = re.compile(rf"(?i)/|(?<![^\W_])(?:{'|'.join(sorted(word_list('per')))})(?![^\W_])")
 
 
 def unit_named(word: str, is_time: bool = False) -> Unit | None:
-    word = word.casefold().rstrip(".")
+    word = plain(word)
     return MINUTE if is_time and word == "m" else _UNITS.get(word)
+
+
+def _of_kind(word: str, is_time: bool) -> Unit | None:
+    unit = unit_named(word, is_time)
+    fits = unit and unit.measure != "count" and (unit.measure == "time") == is_time
+    return unit if fits else None
+
+
+def before_per(heading: str) -> str:
+    return _PER.split(heading)[0]
+
+
+def unit_of(heading: str, is_time: bool) -> Unit | None:
+    """The unit in its brackets, or else its last word, or else one that is written out."""
+    brackets = BRACKETS.search(heading)
+    if brackets and ":" in brackets[0]:  # such as h:mm
+        words = all_words(brackets[0])
+        return None if not words else MINUTE if words[0] in ("mm", "m", "min") else HOUR
+    own = words_of(before_per(heading))
+    inside = all_words(before_per(brackets[0])) if brackets else []
+    last = all_words(heading)[-1:] if "/" in heading and not brackets else []  # as in time / min
+    written_out = [word for word in own if len(word) > 4 and word.endswith("s")]
+    words = [*reversed(inside), *own[-1:], *last * (not is_rate(heading)), *written_out]
+    if brackets and len(own) > 1 and len(own[-1]) == 1:  # as in Part A (cut)
+        words.remove(own[-1])
+    return next(filter(None, (_of_kind(word, is_time) for word in words)), None)
+
+
+def is_rate(heading: str) -> bool:
+    """Such as pcs/h."""
+    above, *below = map(all_words, _PER.split(heading))
+    is_count = bool(above) and above[-1] in word_list("piece")
+    return is_count and any(_of_kind(word, True) for part in below for word in part[:1])
+
+
+def pieces_of(heading: str) -> int | None:
+    """For how many pieces its times are: 1 for s/pc, and 100 for min per 100."""
+    for below in map(all_words, _PER.split(heading)[1:]):
+        if below and below[0].isdecimal():
+            return int(below[0][:9]) or None
+        if below and below[0] in word_list("piece"):
+            return 1
+    return 1 if mentions("for_each_piece", heading) else None
+
+
+def unit_stated(line: str, is_time: bool) -> Unit | None:
+    """By a title or a comment, such as "All times in hours"."""
+    words = re.findall(r"(?i)(?:\b(?:in|en|em) +|[(\[:=] *)([^\W\d_]+)\W*(?:$|[)\],;])", line[:200])
+    return next(filter(None, (_of_kind(word, is_time) for word in words)), None)

@@ -3,13 +3,14 @@
 import datetime
 import io
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError
 from .document import Document
 from .origin import Hints
+from .survey import Files, Survey, surveys
 from .unpack import check_size
 
 OLD_EXCEL_MAGIC = b"\xd0\xcf\x11\xe0"
@@ -24,10 +25,13 @@ class Sheet:
     text: str
     """A line for each row from the first, with tabs between the cells."""
     is_hidden: bool
+    hides_errors: bool = False
 
 
 class Sheets(Document):
     """One sheet, or several with one under the other."""
+
+    hides_midnight = True
 
     def __init__(self, sheets: Sequence[Sheet], hints: Hints) -> None:
         super().__init__(b"", hints)
@@ -61,19 +65,28 @@ def is_workbook(files: Mapping[str, object]) -> bool:
     return "[Content_Types].xml" in files or "content.xml" in files
 
 
-def read_sheets(data: bytes, files: Mapping[str, Callable[[], bytes]]) -> list[Sheet]:
+def read_sheets(data: bytes, files: Files) -> list[Sheet]:
     """Those that hold anything. `files` are those of its archive, if it is one."""
     import python_calamine as calamine
 
     for file in files.values():
         file()  # the library would unpack more than the archive's checked sizes say, if it lied
     try:
+        # The library reads these two kinds whole as it opens them, and must not meet a stray cell.
+        is_read_whole = "[Content_Types].xml" not in files and not _is_encrypted(data)
+        found = _surveyed(data, files) if is_read_whole else None
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
+        found = found if is_read_whole else _surveyed(data, files)
         sheets = [
             Sheet(
                 about.name,
-                _as_text(book.get_sheet_by_name(about.name), len(data)),
+                _as_text(
+                    book.get_sheet_by_name(about.name),
+                    (found or {}).get(about.name, Survey()),
+                    len(data),
+                ),
                 about.visible != calamine.SheetVisibleEnum.Visible,
+                hides_errors=found is None,
             )
             for about in book.sheets_metadata
             if about.typ == calamine.SheetTypeEnum.WorkSheet
@@ -89,18 +102,38 @@ def read_sheets(data: bytes, files: Mapping[str, Callable[[], bytes]]) -> list[S
     return [sheet for sheet in sheets if sheet.text.strip()]
 
 
-def _as_text(sheet: Any, packed_bytes: int) -> str:
-    if sheet.start is None:
-        return ""
-    check_size(CELL_BYTES * (sheet.end[0] + 1) * (sheet.end[1] + 1), packed_bytes)
-    (top, left), rows = sheet.start, sheet.to_python()
+def _is_encrypted(data: bytes) -> bool:
+    return "EncryptedPackage".encode("utf-16-le") in data
+
+
+def _surveyed(data: bytes, files: Files) -> dict[str, Survey] | None:
+    found = surveys(data, files)
+    for name, survey in (found or {}).items():
+        if survey.stray:
+            row, column = survey.stray
+            raise InputError(
+                f"sheet {name!r}: cell {_letters(column)}{row + 1} lies so far from the others that"
+                " the sheet is over the limit of its size; clear that cell"
+            )
+    return found
+
+
+def _as_text(sheet: Any, survey: Survey, packed_bytes: int) -> str:
+    if sheet.start is not None:
+        check_size(CELL_BYTES * (sheet.end[0] + 1) * (sheet.end[1] + 1), packed_bytes)
+    rows = sheet.to_python(skip_empty_area=False) if sheet.start is not None else []
+    for (row, column), value in survey.cells.items():
+        rows += [[] for _ in range(row + 1 - len(rows))]
+        rows[row] += [""] * (column + 1 - len(rows[row]))
+        rows[row][column] = value
+    width = max(map(len, rows), default=0)
+    for cells in rows:
+        cells += [""] * (width - len(cells))
     # A cell that is merged downwards stands for each of its rows. One merged across is a title.
-    for (first, column), (last, _) in sheet.merged_cell_ranges or ():
-        if top <= first < top + len(rows) and 0 <= column - left < len(rows[0]):
-            for row in rows[first - top + 1 : last - top + 1]:
-                row[column - left] = rows[first - top][column - left]
-    lines = ("\t" * left + "\t".join(map(cell_text, row)) + "\n" for row in rows)
-    return "\n" * int(top) + "".join(lines)
+    for (first, column), (last, _) in [*(sheet.merged_cell_ranges or ()), *survey.merged]:
+        for cells in rows[first + 1 : last + 1] if column < width else ():
+            cells[column] = rows[first][column]
+    return "".join("\t".join(map(cell_text, cells)) + "\n" for cells in rows)
 
 
 def cell_text(value: object) -> str:
@@ -113,13 +146,22 @@ def cell_text(value: object) -> str:
     if isinstance(value, datetime.time):
         value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
     if isinstance(value, datetime.timedelta) and value >= datetime.timedelta(0):
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+        minutes, rest = divmod(round(1000 * value.total_seconds()), 60_000)
+        return f"{minutes // 60}:{minutes % 60:02}:{rest / 1000:06.3f}".removesuffix(".000")
     return str(value)
 
 
 def to_xlsx(table: Iterable[Sequence[object]], title: str) -> bytes:
     """Text stays text. Rows that do not fit a sheet go on under the same header on the next."""
+    from xlsxwriter.exceptions import XlsxFileError
+
+    try:
+        return _workbook(table, title)
+    except XlsxFileError as error:  # it puts the sheets together in temporary files
+        raise OSError(f"the workbook cannot be put together ({error})") from None
+
+
+def _workbook(table: Iterable[Sequence[object]], title: str) -> bytes:
     from xlsxwriter import Workbook
 
     out, rows = io.BytesIO(), iter(table)

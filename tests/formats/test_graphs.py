@@ -111,7 +111,7 @@ def test_directed_keeps_a_bare_lists_directions(read):
         ("a b\nb a\na b\nb a\n", "line 3: 2 edges are listed again", [[0, 2], [2, 0]]),
         ("a b 1\nb a 2\n", "line 1: .* give --directed", [[0, 3], [3, 0]]),
         ("2 1 10\n7 2\n7 1\n", "nodes' weights are left out", [[0, 1], [1, 0]]),
-        ("1 2 5 1999\n", "fourth column", [[0, 5], [5, 0]]),
+        ("1 2 5 1999\n", "column 4 .* is left out", [[0, 5], [5, 0]]),
         ("1 2\n3 4\n", "read as a matrix.* --layout edges", [[1, 2], [3, 4]]),
         ("3 2\n1 2\n2 3\n", "line 1 is read as the numbers of nodes and edges", PATH),
         ("a b\nb A\n", "line 2: node 'A' is not taken to be 'a'", PATH),

@@ -143,23 +143,11 @@ def test_work_and_setups_pause_over_a_break_and_a_setup_may_pass_before_its_job_
     ("arguments", "message"),
     [
         (
-            {"setups": "from,to,duration\nx,y,1\nx,w,2\n"},
-            "setups.csv: line 3: the shop has no family 'w'",
-        ),
-        (
-            {"setups": "machine,from,to,duration\nN,x,y,1\n"},
-            "setups.csv: line 2: the shop has no machine 'N'",
-        ),
-        (
             {"setups": "from,to,duration\nx,y,1\nx,y,2\n"},
             "line 3: an earlier row gives the same setup another",
         ),
         ({"setups": "from,to,duration\nx,y,-1\n"}, "line 2: the duration '-1' is negative"),
         ({"setups": "from,duration\nx,1\n"}, "none of the columns 'from', 'duration' names the to"),
-        (
-            {"breaks": "machine,start,end\nM,1,2\nN,1,2\n"},
-            "breaks.csv: line 3: the shop has no machine 'N'",
-        ),
         (
             {"breaks": "machine,start,end\nM,5,2\n"},
             "breaks.csv: line 2: the break ends at '2', before it starts",
@@ -370,9 +358,9 @@ def test_a_workbook_and_dataframes_hold_the_same_shop_as_the_files():
     assert same(shop, bbbc.read("all.xlsx", objective="tardiness"))
     assert same(shop, bbbc.read("all.xlsx", objective="tardiness", setups="all.xlsx"))
     book = openpyxl.load_workbook("all.xlsx")
-    book["Breaks"]["A3"] = "Lathe"
+    book["Breaks"]["A3"] = "Pannel saw"
     book.save("all.xlsx")
-    with pytest.raises(bbbc.InputError, match=r"A3.*no machine 'Lathe'"):
+    with pytest.warns(UserWarning, match=r"A3 is left out.*no machine 'Pannel saw', but"):
         bbbc.read("all.xlsx")
 
 

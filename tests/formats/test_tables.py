@@ -96,7 +96,7 @@ def test_a_kerf_lies_between_pieces_and_not_at_a_bars_end(read, sizes, kerf, bin
         "job,machine,run time (min),setup (h)\nA,saw,3,\nA,drill,1,0.05\nB,drill,5,-\n",
         "job,machine,duration\nA,saw,3 min\nA,drill,4min\nB,drill,5 m\nTotal,,12\n",
         "job,machine,hours,minutes\nA,saw,0.05,3\nA,drill,0.067,4\nB,drill,0.083,5\n",
-        "job,machine,time,start time,release\nA,saw,3,8:00,0\n,drill,4,9:00,0\nB,drill,5,8:00,0\n",
+        "job,machine,time,start time,release\nA,saw,3,8:00,0\n,drill,4,8:00,0\nB,drill,5,8:00,0\n",
         "Job,Machine 1,Time 1,Machine 2,Time 2\nA,saw,3,drill,4\nB,drill,5,,\n",
         "Time 2,Machine 2,Time 1,Machine 1,Job\n4,drill,3,saw,A\n,,5,drill,B\n",
         "Job,M1,T1,M2,T2\nA,saw,3,drill,4\nB,drill,5\n",

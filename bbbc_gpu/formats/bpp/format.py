@@ -1,6 +1,7 @@
 """Bin packing, for the files and the command line."""
 
 from ...errors import InputError
+from ...problems.bpp.items import COLUMNS
 from ...problems.bpp.problem import BinPacking
 from ..documents import naming
 from ..spec import Format, Reading
@@ -22,5 +23,7 @@ FORMAT = Format(
     solution_table=results.solution_table,
     solution_lines=results.solution_lines,
     read_solution=results.read_solution,
+    understood=results.understood,
+    tables=(COLUMNS,),
     draw=results.draw,
 )

@@ -207,7 +207,7 @@ def _read_sizes(document: Document) -> Instances:
     if delimiter == " " and is_one_amount and not len(shape):
         delimiter, listed = "\t", [(line, [""]) for line, _ in listed]  # such as 35 1/2, or 24 mm
     row = listed[0][0] - 1, [""] * max(len(cells) for _, cells in listed)
-    header = header_of(row, delimiter, COLUMNS, hints.columns, titled=False)
+    header = header_of(row, delimiter, COLUMNS, hints, titled=False)
     return _packing(Table.read(document, header, MOST_ITEMS))
 
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, groupby, repeat
 from typing import Any
 
 import numpy as np
@@ -13,11 +13,12 @@ from ...problems.bpp.items import MOST_ITEMS
 from ...problems.bpp.problem import BinPacking, Packing
 from ...text.decoding import label
 from ...text.document import Document
-from ...text.tables.headings import Vocabulary, find_header
+from ...text.tables.headings import find_header
 from ...text.tables.table import Table
+from ...text.tables.vocabulary import Vocabulary
 from ..spec import Stated
 
-COLUMNS = Vocabulary({"bin": "bin", "item": "item"}, required=("bin", "item"))
+COLUMNS = Vocabulary("packing", required=("bin", "item"))
 MOST_BARS, MOST_STEPS = 1500, 4000
 MOST_NAMED_BINS, LEAST_NAMED_SHARE = 30, 0.05  # of a bin, that an item needs for its label
 
@@ -101,3 +102,11 @@ def _name_items(axes: Any, problem: BinPacking, solution: Packing, middles: Arra
         upright = not is_wide and len(text) * len(solution.bins) > 100
         if share >= max(LEAST_NAMED_SHARE, upright * 0.013 * len(text)):
             axes.text(number, middle, text, ha="center", va="center", size=8, rotation=90 * upright)
+
+
+def understood(problem: BinPacking) -> Iterator[dict[str, object]]:
+    """Its items, for `bbbc inspect`."""
+    items = zip(problem.item_names or repeat(""), problem.sizes, strict=False)
+    for (name, size), alike in groupby(items):
+        row = {"size": f"{size:.10g}", "quantity": sum(1 for _ in alike)}
+        yield ({"name": name} if problem.item_names else {}) | row

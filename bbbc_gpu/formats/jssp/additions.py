@@ -1,26 +1,30 @@
 """Adds to a shop what comes beside its file: its objective, start, setups and breaks."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from datetime import timezone
 from functools import partial
-
-import numpy as np
 
 from ...errors import InputError
 from ...problems.jssp.operations import MOST_OPERATIONS
 from ...problems.jssp.problem import JobShop
-from ...problems.jssp.tables import side_tables
+from ...problems.jssp.tables import breaks, setups
+from ...problems.jssp.tables.columns import COLUMNS
 from ...problems.jssp.terms import OBJECTIVES, StatedShop
-from ...problems.jssp.timeline import origin_of
-from ...text.dates import datetimes, is_day_first, parse_dates, spelled_date
+from ...problems.jssp.timeline import Timeline
+from ...text.dates import is_day_first, parse_dates, spelled_date
 from ...text.document import Document
-from ...text.tables.headings import Vocabulary, best_header, complete_header, folded
+from ...text.origin import Hints
+from ...text.tables.headings import best_header, complete_header
 from ...text.tables.table import Table
+from ...text.tables.vocabulary import Vocabulary
 from ...text.units import MINUTE, unit_named
+from ...text.words import folded, is_one_of
 from ...text.workbook import Sheets
-from ..documents import in_a_sheet, naming, open_document
-from ..spec import NAMED, Reading
+from ...text.zones import zone_named
+from ..documents import in_a_sheet, naming, open_document, titled
+from ..spec import NAMED, File, Reading
 from .records import like_table
 from .setup_charts import setup_table
 
@@ -28,28 +32,14 @@ from .setup_charts import setup_table
 @dataclass(frozen=True)
 class _Side:
     vocabulary: Vocabulary
-    table: Callable[[Document], Table]
     add: Callable[[StatedShop, Table], StatedShop]
-    sheets: tuple[str, ...]
-    """The titles under which a shop's own workbook may hold it."""
-
-
-def _break_table(document: Document) -> Table:
-    return Table.read(
-        document, complete_header(document, side_tables.BREAK_COLUMNS), MOST_OPERATIONS
-    )
+    read: Callable[[Document], Table] | None = None
+    """Where it need not be a plain table."""
 
 
 SIDES = {
-    "setups": _Side(
-        side_tables.SETUP_COLUMNS,
-        setup_table,
-        side_tables.with_setups,
-        ("setups", "setup", "setup times", "changeovers", "changeover"),
-    ),
-    "breaks": _Side(
-        side_tables.BREAK_COLUMNS, _break_table, side_tables.with_breaks, ("breaks", "downtime")
-    ),
+    "setups": _Side(setups.COLUMNS, setups.with_setups, setup_table),
+    "breaks": _Side(breaks.COLUMNS, breaks.with_breaks),
 }
 
 
@@ -63,23 +53,26 @@ def check_flags(reading: Reading) -> None:
 
 
 def without_side_sheets(document: Document, reading: Reading) -> Document:
-    """A workbook's setups and breaks are set aside, unless another file replaces them."""
+    """A workbook's side tables are set aside."""
     if not isinstance(document, Sheets):
         return document
     own = {
         name: sheet
         for name, side in SIDES.items()
         for sheet in document.sheets
-        if folded(sheet.name) in side.sheets and _is_table_of(side, Sheets([sheet], document.hints))
+        if is_one_of(f"sheets.{name}", sheet.name)
+        and _is_table_of(side, Sheets([sheet], _hints(reading, name)))
     }
     rest = [sheet for sheet in document.sheets if sheet not in own.values()]
     if not own or all(like_table(Sheets([sheet], document.hints)) != NAMED for sheet in rest):
         return document
-    hints = replace(document.hints, has_side_tables=True)
     for name, sheet in own.items():
-        if not reading.flags.get(name):
-            reading.side_sheets[name] = Sheets([sheet], hints)
-    return Sheets(rest, hints)
+        reading.side_sheets[name] = Sheets([sheet], _hints(reading, name))
+    return Sheets(rest, replace(document.hints, has_side_tables=True))
+
+
+def _hints(reading: Reading, part: str) -> Hints:
+    return replace(reading.hints_of(part), has_side_tables=True)
 
 
 def _is_table_of(side: _Side, sheet: Document) -> bool:
@@ -91,49 +84,65 @@ def _is_table_of(side: _Side, sheet: Document) -> bool:
 
 
 def completed(shop: JobShop, reading: Reading) -> JobShop:
-    stated, hints, sheets = shop.stated, reading.hints, reading.side_sheets
-    main = reading.files[0][1] if reading.files else None
+    stated, hints = shop.stated, reading.hints
+    main = reading.files[0].document if reading.files else None
     ops = stated.operations
     ops.time_unit = ops.time_unit or unit_named(hints.time_unit or "", is_time=True)
     if hints.objective:
         stated = replace(stated, terms=replace(stated.terms, objective=hints.objective))
+    if zone := reading.flags.get("time_zone"):
+        stated = replace(stated, terms=replace(stated.terms, zone=zone_named(zone)))
     if (start := reading.flags.get("start")) is not None:
-        stated = _starting(stated, str(start))
+        stated = _starting(stated, str(start), hints.day_first)
     for name, side in SIDES.items():
-        if (path := reading.flags.get(name)) is None and name not in sheets:
-            continue
-        source = reading.source if path is None else os.fspath(path)
-        with naming(source):
-            document = sheets.get(name) or open_document(source, hints)[0]
-            if isinstance(document, Sheets):
-                titled = [s for s in document.sheets if folded(s.name) in side.sheets]
-                document = Sheets(titled or document.sheets, hints)
-            document, table = in_a_sheet(document, partial(_table, side=side), warns=False)
-            stated = side.add(stated, table)
-        reading.files.append((source, document, name))
-    if main is not None:
-        _say_what_is_assumed(stated, main)
-    if stated is shop.stated:
-        return shop
+        if name == "setups" and name in reading.flags:  # they replace those of Brandimarte's layout
+            stated = replace(stated, terms=replace(stated.terms, setups=None))
+        for part, source, whole in _documents(reading, name):
+            with naming(source):
+                document, table = in_a_sheet(whole, partial(_table, side=side), warns=False)
+                stated = side.add(stated, table)
+            reading.files.append(File(part, source, document, name))
     with naming(reading.source):
-        return JobShop(stated, name=shop.name)
+        if main is not None:
+            _say_what_is_assumed(stated, main)
+        return shop if stated is shop.stated else JobShop(stated, name=shop.name)
+
+
+def _documents(reading: Reading, name: str) -> Iterator[tuple[str, str, Document]]:
+    """The files of a flag, each with its part and its name; or else the workbook's own sheet."""
+    given, sheet = reading.flags.get(name, ()), reading.side_sheets.get(name)
+    paths = [os.fspath(x) for x in ([given] if isinstance(given, str | os.PathLike) else given)]
+    if sheet and not paths:
+        yield name, reading.source, sheet
+    elif sheet and reading.source not in paths and name not in map(folded, reading.hints.ignored):
+        reading.files[0].document.warn(
+            f"its own {name} are left out, as --{name} replaces them; to keep them, give the"
+            f" workbook as --{name} too, and otherwise --ignore {name}"
+        )
+    for number, path in enumerate(paths, 1):
+        part = name if number == 1 else f"{name} {number}"
+        with naming(path):
+            document = titled(open_document(path, _hints(reading, part))[0], name)
+        yield part, path, document
 
 
 def _table(document: Document, side: _Side) -> Table:
     """A --column for the shop's own table holds here only if this one has such a heading too."""
     chosen = document.hints.columns
-    own = {role: name for role, name in chosen.items() if role in ("from", "to", "start", "end")}
+    own = {role: name for role, name in chosen.items() if role not in COLUMNS.roles}
     document.hints = replace(document.hints, columns=own)
     header = best_header(document, side.vocabulary)
     headings = set(map(folded, header.headings)) if header else set()
     shared = {role: name for role, name in chosen.items() if name and folded(name) in headings}
     document.hints = replace(document.hints, columns=own | shared)
-    return side.table(document)
+    if side.read:
+        return side.read(document)
+    return Table.read(document, complete_header(document, side.vocabulary), MOST_OPERATIONS)
 
 
-def _starting(stated: StatedShop, start: str) -> StatedShop:
+def _starting(stated: StatedShop, start: str, order: bool | None) -> StatedShop:
     with naming("--start"):
-        day_first, doubt = is_day_first([start])
+        day_first, doubt = is_day_first([start]) if order is None else (order, None)
         if doubt:
             raise InputError(f"{start!r} could have the day or the month first; write 2026-03-05")
         moment = parse_dates([start or "?"], day_first)
@@ -150,11 +159,14 @@ def _say_what_is_assumed(stated: StatedShop, document: Document) -> None:
         )
     if terms.due_dates and terms.objective == "makespan" and not document.hints.objective:
         document.remark("the makespan is minimised; --objective tardiness aims at the due dates")
-    origin = origin_of(terms)
-    if origin is None or terms.start:
+    line = Timeline(stated.operations, terms)
+    if isinstance(line.zone, timezone) and line.first_moment.utcoffset():
+        document.remark(
+            f"the clocks stay at {line.zone}; --time-zone makes them follow daylight saving"
+        )
+    if line.origin is None or terms.start:
         return
-    zone = next((x.zone for x in (terms.releases, terms.due_dates) if x and x.zone), None)
-    said = f"the plan begins at {spelled_date(datetimes(origin, np.zeros(1), zone)[0])}"
+    said = f"the plan begins at {spelled_date(line.first_moment)}"
     if terms.releases and terms.releases.are_dates:
         document.remark(f"{said}, with the first release")
     elif terms.breaks or terms.objective == "tardiness":

@@ -89,22 +89,25 @@ def _outline(numbers: Numbers, jobs: int, machines: int) -> tuple[Array, Array, 
 
 
 def _setups(numbers: Numbers, first: int, ops: Operations, machines: int, least: int) -> Terms:
-    jobs, times = ops.jobs, numbers.values[first:]
-    if len(times) != machines * jobs * jobs:
+    """A matrix for each machine, between the jobs or between all operations."""
+    times = numbers.values[first:]
+    family = np.arange(len(ops)) if len(times) != machines * ops.jobs**2 else ops.job
+    count = ops.jobs if family is ops.job else len(ops)
+    if len(times) != machines * count**2:
         raise numbers.fault(
             first,
-            f"{len(times):,} numbers follow the {jobs} jobs, where their setups would be"
-            f" {machines * jobs * jobs:,}",
+            f"{len(times):,} numbers follow the {ops.jobs} jobs, where their setups would be"
+            f" {machines * ops.jobs**2:,}, or {machines * count**2:,} between operations",
         )
     numbers.refuse(times < 0, first, "the setup {} is negative")
-    cubes = times.reshape(machines, jobs, jobs)[np.array(ops.machine_names, np.int64) - least]
-    has_work = np.diff(ops.offsets) > 0
+    cubes = times.reshape(machines, count, count)[np.array(ops.machine_names, np.int64) - least]
+    has_work = np.bincount(family, minlength=count) > 0
     machine, before, after = np.nonzero((cubes != 0) & has_work & has_work[:, None])
-    names = np.array(list(map(str, range(jobs))), object)
+    names = np.array(list(map(str, range(count))), object)
     setups = GivenSetups(
         machine,
         names[before].tolist(),
         names[after].tolist(),
         Amounts(cubes[machine, before, after]),
     )
-    return Terms(families=names[ops.job].tolist(), setups=setups)
+    return Terms(families=names[family].tolist(), setups=setups)

@@ -1,9 +1,10 @@
 """The job shop, for the files and the command line."""
 
+from ...problems.jssp.tables.columns import COLUMNS
 from ..spec import Format
 from . import additions, gantt, grids, layouts, records, results
 
-FLAGS = ("objective", "setups", "breaks", "start", "time_unit")
+FLAGS = ("objective", "setups", "breaks", "start", "time_unit", "time_zone")
 FORMAT = Format(
     noun="a job shop",
     layouts=layouts.LAYOUTS + records.LAYOUTS + grids.LAYOUTS,
@@ -16,5 +17,8 @@ FORMAT = Format(
     solution_lines=results.solution_lines,
     read_solution=results.read_solution,
     json_fields=lambda shop: ["machines"] if shop.operations.has_choice else [],
+    check_json=results.check_json,
+    understood=results.understood,
+    tables=(COLUMNS,),
     draw=gantt.draw,
 )

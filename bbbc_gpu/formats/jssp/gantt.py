@@ -29,7 +29,7 @@ def draw(axes: Any, shop: JobShop, solution: Schedule) -> None:
     from matplotlib.colors import to_rgba_array
 
     ops, plan = shop.operations, timed(shop, solution)
-    machines, breaks = len(ops.machine_names), shop.conditions.breaks.scaled(plan.scale)
+    machines, breaks = len(ops.machine_names), plan.breaks
     length = int(plan.end.max(initial=0)) or 1
     is_late = np.zeros(ops.jobs, bool) if plan.lateness is None else plan.lateness > 0
     colours, meaning = _colours(plan, is_late)

@@ -1,117 +1,112 @@
 """Shops that are a grid: a flow shop's times, or a chart of times and one of routes."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from ...errors import InputError
+from ...problems.jssp.operations import MOST_OPERATIONS
 from ...problems.jssp.problem import JobShop
 from ...problems.jssp.tables.columns import COLUMNS
-from ...problems.jssp.tables.shop import grouped
+from ...problems.jssp.tables.shop import grouped, read_shop
+from ...problems.jssp.tables.wide_tables import NUMBERED_MACHINE, stacked, warn_of_unlike
 from ...text.amounts import Amounts, BadCell, Style, looks_like_amount, parse_amounts
+from ...text.cells import NOTHING
 from ...text.document import Document
 from ...text.rows import Row, likeliest_delimiter, rows, top_rows, trimmed, without_margin
-from ...text.tables.charts import tidied
-from ...text.tables.headings import folded, words_of
-from ...text.tables.table import NOTHING
+from ...text.tables.charts import is_entry
+from ...text.tables.headings import header_of
+from ...text.tables.table import Table
 from ...text.tables.totals import is_total
+from ...text.words import folded, mentions
 from ..spec import NAMED, POSSIBLE, UNLIKE, Instances, Layout, only
+from .records import like_table
 
 LARGEST_PAIR = 2**22  # characters of a file of two charts
-_MACHINE = re.compile(r"(?i)(?:m|mc|machine|stage|station)[ _#-]*(?:[0-9]+|[a-z])(?: *[(\[].*)?")
 _JOB = re.compile(r"(?i)(?:j|job)[ _#-]*(?:[0-9]+|[a-z])")
 _OF_TIMES, _OF_ROUTES = ("time", "duration"), ("machine", "sequence", "rout")
 
 
-def _role(heading: str) -> str | None:
-    return found[2] if (found := COLUMNS.match(heading)) else None
-
-
-def _grid(found: list[Row], left_out: list[str]) -> list[Row]:
-    """Without titles and without empty columns at the left."""
-    found = [
-        row for row in tidied(without_margin(found)[1], left_out) if sum(map(bool, row[1])) > 1
-    ]
+def _grid(found: list[Row]) -> tuple[int, list[Row]]:
+    """Without titles, and without the empty columns at the left, which it counts."""
+    margin, found = without_margin(found)
+    found = [row for row in found if sum(map(bool, row[1])) > 1]
     is_data = [any(map(looks_like_amount, cells[1:4])) for _, cells in found]
-    return found[max(is_data.index(True) - 1, 0) :] if True in is_data else found
+    return margin, found[max(is_data.index(True) - 1, 0) :] if True in is_data else found
 
 
-def _top(document: Document) -> list[Row]:
-    if document.arrays or document.is_json:
-        return []
-    return _grid(
-        top_rows(document.text, likeliest_delimiter(document.text, document.delimiters)), []
-    )
-
-
-def _all(document: Document) -> list[Row]:
-    return _grid(
-        list(rows(document.text, likeliest_delimiter(document.text, document.delimiters))),
-        document.account.left_out,
-    )
+def _is_machine(heading: str) -> bool:
+    """Other columns of a grid may have its jobs' due dates and the like."""
+    is_term = COLUMNS.role(heading) not in (None, "machine") or COLUMNS.is_note(heading)
+    return bool(NUMBERED_MACHINE.fullmatch(heading) or not (is_term or is_total(heading)))
 
 
 def _like_flow_shop(document: Document) -> int:
-    top = _top(document)
+    if document.arrays or document.is_json or like_table(document) == NAMED:
+        return UNLIKE
+    delimiter = likeliest_delimiter(document.text, document.delimiters)
+    top = _grid(top_rows(document.text, delimiter))[1]
     if len(top) < 2 or len(top[0][1]) < 3 or _second_header(top):
         return UNLIKE
     (corner, *heads), sides = top[0][1], [cells[0] for _, cells in top[1:]]
     heads, sides = ([x for x in labels if not is_total(x)] for labels in (heads, sides))
-    if {folded(x) for x in heads} & {folded(x) for x in sides} or not any(
-        map(looks_like_amount, top[1][1][1:])
-    ):
-        return UNLIKE  # a from-to chart has the same labels both ways
-    if all(map(_MACHINE.fullmatch, heads)) or all(map(_JOB.fullmatch, heads)):
+    is_from_to = {folded(x) for x in heads} & {folded(x) for x in sides}
+    if is_from_to or not any(map(looks_like_amount, top[1][1][1:])):
+        return UNLIKE
+    if all(map(_JOB.fullmatch, heads)):
         return NAMED
-    names_jobs = words_of(corner)[:1] in (["job"], ["jobs"]) or all(map(_JOB.fullmatch, sides))
-    return (
-        POSSIBLE
-        if names_jobs and not any(map(_role, heads)) and not any(map(_is_time, heads))
-        else UNLIKE
-    )
-
-
-def _is_time(cell: str) -> bool:
-    return cell in NOTHING or looks_like_amount(cell)
+    machines, roles = list(filter(_is_machine, heads)), set(map(COLUMNS.role, heads))
+    if len(machines) < 2 or "step" in {COLUMNS.role(corner), *roles} or "duration" in roles:
+        return UNLIKE
+    if 2 * sum(map(bool, map(NUMBERED_MACHINE.fullmatch, machines))) > len(machines):
+        return NAMED
+    names_jobs = mentions("order", corner) or all(map(_JOB.fullmatch, sides))
+    is_grid = "machine" not in roles and not any(map(is_entry, machines))
+    return POSSIBLE if names_jobs and is_grid else UNLIKE
 
 
 def _read_flow_shop(document: Document) -> Instances:
-    found = _all(document)
-    if len(found) < 2:
+    delimiter = likeliest_delimiter(document.text, document.delimiters)
+    margin, top = _grid(top_rows(document.text, delimiter))
+    if len(top) < 2:
         raise InputError("has no header with the machines, and a row for each job under it")
-    (_, (_, *heads)), body = found[0], [row for row in found[1:] if not is_total(row[1][0])]
-    kept = [k for k, head in enumerate(heads) if not is_total(head)]
+    headings = [""] * margin + top[0][1]
+    header = header_of((top[0][0], headings), delimiter, COLUMNS, document.hints)
+    others = {r: [k for k in own if k != margin] for r, own in header.candidates.items()}
+    header = replace(
+        header, candidates=others | {"job": [margin], "machine": []}, guessed=frozenset()
+    )
+    wide = Table.read(document, header, MOST_OPERATIONS)
+    wide.leave_out(k for k, label in enumerate(wide.columns[margin]) if is_total(label))
+    wide.joint.add(margin)
+    settled = {*header.ignored, *(k for r in document.hints.columns for k in others.get(r, ()))}
+    places = [k for k in range(margin + 1, len(headings)) if headings[k] and k not in settled]
+    wide.notes |= {k: "it is a total" for k in places if is_total(headings[k])}
+    is_turned = all(_JOB.fullmatch(headings[k]) or k in wide.notes for k in places)
+    places = [k for k in places if k not in wide.notes and (is_turned or _is_machine(headings[k]))]
     places = [
-        (row, k) for row in range(len(body)) for k in kept if _cell(body[row], k) not in NOTHING
-    ]
-    _check_widths(document, body, len(heads))
-    durations = _times(document, [(body[row], k) for row, k in places])
-    job, machine = np.array(places, np.int64).reshape(-1, 2).T
-    jobs, machines = [cells[0] for _, cells in body], heads
-    if all(_JOB.fullmatch(heads[k]) for k in kept):
-        job, machine = np.searchsorted(kept, machine), job
-        jobs, machines = [heads[k] for k in kept], jobs
+        k for k in places if wide.is_numeric(k) or not set(wide.columns[k]) - NOTHING
+    ] or places
     says = "every job visits the machines in the order given, and jobs may pass each other"
+    machines = wide.columns[margin] if is_turned else [headings[k] for k in places]
     numbers = [int(n[0][:9]) for name in machines if (n := re.search("[0-9]+", name))]
-    is_doubtful = _like_flow_shop(document) == POSSIBLE or numbers != sorted(numbers)
-    if is_doubtful and not document.hints.names_layout:
+    if numbers != sorted(numbers) and not document.hints.names_layout:
         document.warn(f"it is read as a flow shop: {says}; --layout flowshop confirms that")
     else:
         document.remark(says)
-    return only(JobShop(grouped(job, machine, [machines[k] for k in machine], durations, jobs)[0]))
+    if not is_turned:
+        warn_of_unlike(wide, places, "flowshop")
+    table = stacked(wide, places)
+    table.leave_out(row for row, cell in enumerate(table.columns[-1]) if cell in NOTHING)
+    if is_turned:
+        roles = {"job": table.header.candidates["machine"], "machine": [margin]}
+        table.header = replace(table.header, candidates={**table.header.candidates, **roles})
+    return only(JobShop(read_shop(table, is_stacked=True)))
 
 
 def _cell(row: Row, place: int) -> str:
     return row[1][place + 1] if place + 1 < len(row[1]) else ""
-
-
-def _check_widths(document: Document, body: list[Row], width: int) -> None:
-    for line, cells in body:
-        if len(cells) > width + 1:
-            raise InputError(
-                f"{document.place(line)}: there are {len(cells)} cells under a header of"
-                f" {width + 1}"
-            )
 
 
 def _times(document: Document, places: list[tuple[Row, int]]) -> Amounts:

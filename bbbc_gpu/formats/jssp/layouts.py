@@ -14,7 +14,7 @@ from ...problems.jssp.problem import JobShop
 from ...problems.numbers import has_fraction
 from ...text.document import Document
 from ...text.numbers import Numbers, parse_numbers
-from ..spec import CERTAIN, LIKELY, NAMED, POSSIBLE, UNLIKE, Instances, Layout, only
+from ..spec import CERTAIN, LIKELY, NAMED, POSSIBLE, REMOTE, UNLIKE, Instances, Layout, only
 from .flexible import looks_flexible, read_flexible
 
 _ORLIB_TITLE = re.compile(
@@ -24,8 +24,13 @@ _TAILLARD_BLOCK = re.compile(r"^([ \t0-9]+)\n\s*(times)[ \t:]*\n", re.MULTILINE 
 _FLOW_SHOP_BLOCK = re.compile(r"(?im)^([ \t0-9]+)\n[ \t]*processing times[ \t:]*\n")
 
 
+def _head(counts: Array) -> int:
+    """How many numbers the first line has. The two counts may also have a line each."""
+    return 2 if counts[:2].tolist() == [1, 1] else int(counts[0])
+
+
 def _size(numbers: Numbers) -> tuple[int, int]:
-    if not 2 <= numbers.counts[0] <= 6:
+    if not 2 <= _head(numbers.counts) <= 6:
         raise numbers.fault(0, "the first line must give the numbers of jobs and of machines")
     return numbers.count_at(0, "jobs", MOST_OPERATIONS), numbers.count_at(
         1, "machines", MOST_OPERATIONS
@@ -41,8 +46,10 @@ def _are_routes(rows: Array, first_machine: int) -> Array:
 
 def _like_standard(document: Document) -> int:
     shape = document.shape
-    if not len(shape) or not 2 <= shape[0] <= 6:
+    if not len(shape) or not 2 <= _head(shape) <= 6:
         return UNLIKE
+    if shape[0] == 1:  # a list of sizes with their demands begins so too
+        return REMOTE if len(shape) > 2 and shape[2:].min() > 2 else UNLIKE
     return LIKELY if shape[0] == 2 and (shape[1:] > 1).any() else POSSIBLE
 
 
@@ -70,7 +77,7 @@ def _like_flexible(document: Document) -> int:
 
 def _standard(numbers: Numbers) -> JobShop:
     jobs, machines = _size(numbers)
-    first, counts = int(numbers.counts[0]), numbers.counts[1:]
+    first, counts = _head(numbers.counts), numbers.counts[1 + (numbers.counts[0] == 1) :]
     body = numbers.values[first:]
     if len(counts) != jobs:
         counts = _unwrapped(numbers, body, jobs, machines)
@@ -115,15 +122,21 @@ def _like_taillard(document: Document) -> int:
     if _TAILLARD_BLOCK.search(document.text[:2000]):
         return CERTAIN
     shape = document.shape
-    if len(shape) < 3 or not 2 <= shape[0] <= 6:
+    if len(shape) < 3 or not 2 <= _head(shape) <= 6:
         return UNLIKE
     jobs, machines = document.numbers.values[:2]
+    if shape[0] == 1:
+        return (
+            CERTAIN
+            if machines > 1 and shape[2:].tolist() == [machines] * 2 * int(min(jobs, len(shape)))
+            else UNLIKE
+        )
     return CERTAIN if shape[1] == machines and len(shape) > jobs + 1 else UNLIKE
 
 
 def _taillard(numbers: Numbers) -> JobShop:
     jobs, machines = _size(numbers)
-    first, count = int(numbers.counts[0]), jobs * machines
+    first, count = _head(numbers.counts), jobs * machines
     if not count:
         raise numbers.fault(0, "there must be a job and a machine")
     if len(numbers.counts) == 1 + 2 * jobs and (faults := numbers.counts[1:] != machines).any():
@@ -163,6 +176,34 @@ def _read_taillard(document: Document) -> Instances:
     return instances
 
 
+def _like_flow_shop(document: Document) -> int:
+    if _FLOW_SHOP_BLOCK.search(document.text[:2000]):
+        return NAMED
+    if len(shape := document.shape) < 3 or not 2 <= shape[0] <= 6 or np.ptp(shape[1:]):
+        return UNLIKE
+    return REMOTE if {len(shape) - 1, shape[1]} == set(document.numbers.values[:2]) else UNLIKE
+
+
+def _like_bare_routes(document: Document) -> int:
+    """Rows of pairs without the counts above them, where each row visits every machine once."""
+    if len(shape := document.shape) < 2 or shape[0] < 4 or shape[0] % 2 or np.ptp(shape):
+        return UNLIKE
+    machines = document.numbers.values[::2].reshape(len(shape), -1)
+    return REMOTE if _are_routes(machines, int(machines.min() > 0)).all() else UNLIKE
+
+
+def _read_bare_routes(document: Document) -> Instances:
+    numbers = document.numbers
+    if (numbers.counts % 2).any():
+        raise InputError("machines and durations come in pairs, and a line has an odd count")
+    numbers.refuse(numbers.values < 0, 0, "{} is negative")
+    if not document.hints.names_layout:
+        document.warn(
+            "each line is taken for a job's machines and durations; --layout pairs confirms that"
+        )
+    return only(JobShop(Operations(numbers.counts // 2, numbers.values[::2], numbers.values[1::2])))
+
+
 def _read_flow_shops(document: Document) -> Instances:
     def build(start: int, stop: int) -> JobShop:
         numbers = _section(document, start, stop, r"(?im)^[ \t]*(processing times|number of).*$")
@@ -171,17 +212,21 @@ def _read_flow_shops(document: Document) -> Instances:
         numbers.refuse(times < 0, first, "the duration {} is negative")
         if not len(times):
             raise numbers.fault(0, "there must be a job and a machine")
+        has_job_rows = jobs != machines and numbers.counts[1:].tolist() == [machines] * jobs
+        times = times if has_job_rows else times.reshape(machines, jobs).T.ravel()
         routes = np.tile(np.arange(machines), jobs)
-        return JobShop(
-            Operations(np.full(jobs, machines), routes, times.reshape(machines, jobs).T.ravel())
-        )
+        return JobShop(Operations(np.full(jobs, machines), routes, times))
 
     starts = [block.start() for block in _FLOW_SHOP_BLOCK.finditer(document.text)]
+    if not starts and not document.hints.names_layout:
+        document.warn(
+            "its times are taken for a flow shop's; --layout taillard-flowshop confirms that"
+        )
     document.warn(
         "this flow shop is solved as a job shop: jobs may pass each other, which its published"
         " bounds do not allow"
     )
-    spans = enumerate(pairwise([*starts, len(document.text)]), 1)
+    spans = enumerate(pairwise([*(starts or [0]), len(document.text)]), 1)
     return {str(number) * (len(starts) > 1): partial(build, *span) for number, span in spans}
 
 
@@ -216,8 +261,9 @@ LAYOUTS = (
     Layout(
         "taillard-flowshop",
         "a flow shop in Taillard's layout",
-        lambda d: NAMED if _FLOW_SHOP_BLOCK.search(d.text[:2000]) else UNLIKE,
+        _like_flow_shop,
         _read_flow_shops,
     ),
+    Layout("pairs", "a job shop without its counts", _like_bare_routes, _read_bare_routes),
     Layout("orlib-jobshop", "OR-Library's file of job shops", _like_orlib, _read_orlib),
 )

@@ -1,5 +1,6 @@
 """The layouts of job shops that name their fields: tables of operations, and JSON."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,16 @@ from ...problems.jssp.problem import JobShop
 from ...problems.jssp.tables.columns import COLUMNS, repeats
 from ...problems.jssp.tables.shop import grouped, read_shop
 from ...problems.jssp.tables.wide_tables import is_wide, machine_columns
+from ...problems.jssp.terms import StatedShop
 from ...text.amounts import Amounts
+from ...text.decoding import quoted
 from ...text.document import Document
-from ...text.tables.headings import best_header, words_of
+from ...text.origin import Origin
+from ...text.tables.headings import best_header, header_of
+from ...text.tables.records import holds_objects, records
 from ...text.tables.table import Table
-from ..spec import CERTAIN, NAMED, POSSIBLE, UNLIKE, Instances, Layout, only
+from ...text.words import mentions
+from ..spec import CERTAIN, LIKELY, NAMED, POSSIBLE, UNLIKE, Instances, Layout, only
 
 MATRICES = (("machines_matrix", "duration_matrix"), ("machines", "durations"))
 ROUTE_LISTS = ("jobs", "jobs_data")
@@ -35,10 +41,10 @@ def like_table(document: Document) -> int:
     if header is None or (len(document.shape) and (document.shape != header.width).all()):
         return UNLIKE  # words above lines of numbers of another length are a title
     if not header.missing or is_wide(header) or machine_columns(header):
-        return NAMED
+        return LIKELY if header.guessed else NAMED
     # It cannot be read, but if it is meant as a shop, the complaint should say what it lacks.
-    words = {word for heading in header.headings for word in words_of(heading)}
-    is_meant = words & {"job", "machine"} or {"job", "machine"} & document.hints.columns.keys()
+    is_meant = any(mentions("shop", heading) for heading in header.headings)
+    is_meant |= bool({"job", "machine"} & document.hints.columns.keys())
     return CERTAIN if is_meant else POSSIBLE if len(header.missing) == 1 else UNLIKE
 
 
@@ -89,20 +95,72 @@ def _job_fields(document: Document, content: dict[str, Any], jobs: int) -> dict[
     return fields
 
 
+def _read_objects(document: Document, listed: list[Any]) -> StatedShop:
+    """Objects name their fields as a table's columns do. Lists of lists are jobs and steps."""
+    places, fields = zip(*records(listed, "job"), strict=True)
+    headings = list(dict.fromkeys(key for own in fields for key in own))
+    columns = [[own.get(key, "") for own in fields] for key in headings]
+    roles, depth = set(map(COLUMNS.role, headings)), min(map(len, places))
+    for level, role in enumerate(("job", "step")):
+        if role not in roles and depth > level + 1:
+            headings.append(role)
+            columns.append([str(own[level]) for own in places])
+    origin = _Entries(document.hints)
+    origin.account = document.account
+    header = header_of((0, headings), ",", COLUMNS, document.hints)
+    return read_shop(Table(origin, header, list(range(len(places))), columns).with_units())
+
+
+class _Entries(Origin):
+    def place(self, line: int, column: int | None = None) -> str:
+        return f"object {line}"
+
+
+def _names_fields(listed: Any) -> bool:
+    """An object may also be a choice, with machines as its keys."""
+    first = next(records(listed), None) if holds_objects(listed) else None
+    return first is not None and {"machine", "duration"} <= set(map(COLUMNS.role, first[1]))
+
+
+def _warn_of_other_keys(document: Document, content: dict[str, Any], used: Iterable[str]) -> None:
+    for key in content.keys() - {*used, *JOB_LISTS, *document.hints.ignored}:
+        document.account.others_left_out.append(key)
+        values = content[key] if isinstance(content[key], list) else []
+        if any(not isinstance(x, str) and x != values[0] for x in values) and not COLUMNS.is_note(
+            key
+        ):
+            document.warn(
+                f'"{key}" is left out, and may matter; --ignore {quoted(key)} confirms that'
+            )
+
+
 def _read_json(document: Document) -> Instances:
     content = document.json()
-    content = content if isinstance(content, dict) else {}
-    records, name = content.get("data"), content.get("instance", content.get("name"))
+    content = content if isinstance(content, dict) else {"operations": content}
+    name = content.get("instance", content.get("name"))
     name = name if isinstance(name, str) else ""
-    if not isinstance(records, list):
-        if (routes := _routes(content)) is None:
-            raise InputError('has no list "data" of operations, and no "duration_matrix"')
+    key = next((key for key, value in content.items() if _names_fields(value)), None)
+    if isinstance(data := content.get("data"), list) and (not key or "operation" in data[0]):
+        shop, used = _read_jsplib(content), ["data"]
+    elif key:
+        shop, used = JobShop(_read_objects(document, content[key])), [key]
+    elif (routes := _routes(content)) is not None:
         shop = JobShop(routes, **_job_fields(document, content, len(routes)))
-        return {name: lambda: shop}
+        used = [*ROUTE_LISTS, *(key for keys in MATRICES for key in keys)]
+    else:
+        raise InputError(
+            'has no list of operations with machines and durations, nor "duration_matrix"'
+        )
+    _warn_of_other_keys(document, content, used)
+    return {name: lambda: shop}
+
+
+def _read_jsplib(content: dict[str, Any]) -> JobShop:
+    entries = content["data"]
 
     def column(key: str, limit: Any) -> Array:
         kinds = (int, float) if key == "duration" else (int,)
-        values = [record.get(key) if isinstance(record, dict) else None for record in records]
+        values = [record.get(key) if isinstance(record, dict) else None for record in entries]
         for number, value in enumerate(values):
             if type(value) not in kinds or not 0 <= value < limit:  # type: ignore[operator]
                 raise InputError(
@@ -130,13 +188,10 @@ def _read_json(document: Document) -> Instances:
             f"promises {counts['jobs']} jobs, but has operations of {len(np.unique(job))}"
         )
     names = None
-    if job.max(initial=0) > 2 * len(
-        job
-    ):  # they are labels, and no count of jobs without operations
+    if job.max(initial=0) > 2 * len(job):  # they are labels, and count no jobs without operations
         labels, job = np.unique(job, return_inverse=True)
         names = list(map(str, labels))
-    shop = JobShop(grouped(job, step, machine.tolist(), Amounts(durations), names)[0])
-    return {name: lambda: shop}
+    return JobShop(grouped(job, step, machine.tolist(), Amounts(durations), names)[0])
 
 
 LAYOUTS = (

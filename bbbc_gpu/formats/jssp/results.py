@@ -1,6 +1,7 @@
 """A schedule as a table, and in words."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from datetime import datetime
 from itertools import chain
 from typing import Any
 
@@ -8,20 +9,22 @@ import numpy as np
 
 from ...arrays import Array, Number
 from ...errors import InputError, InvalidSolution
-from ...problems.jssp.operations import MOST_OPERATIONS
+from ...problems.jssp.operations import MOST_OPERATIONS, in_users
 from ...problems.jssp.problem import JobShop, Schedule, dates_of, timed
+from ...problems.numbers import first_where
 from ...text.dates import spelled_date
+from ...text.decoding import quoted
 from ...text.document import Document
 from ...text.rows import as_cell
-from ...text.tables.headings import Vocabulary, find_header
+from ...text.tables.headings import find_header
+from ...text.tables.moments import day_order, read_moments
 from ...text.tables.table import Table
-from ...text.units import HOUR
+from ...text.tables.vocabulary import Vocabulary
+from ...text.units import HOUR, SECOND
+from ...text.zones import offsets_at
 from ..spec import Stated
 
-COLUMNS = Vocabulary(
-    {"job": "job", "operation": "operation", "start": "start", "machine": "machine"},
-    ("job", "operation", "start"),
-)
+COLUMNS = Vocabulary("schedule", required=("job", "operation", "start"))
 
 
 def solution_table(shop: JobShop, solution: Schedule) -> Iterator[Sequence[object]]:
@@ -123,25 +126,77 @@ def read_solution(document: Document, shop: JobShop) -> Stated:
     table = Table.read(document, header, MOST_OPERATIONS).use_likeliest(*COLUMNS.roles)
     jobs = _by_text(map(ops.job_name, range(ops.jobs)))
     machines: list[Any] = [None] * len(table)
-    if ops.has_choice and "machine" in table:
+    if "machine" in table:
         numbers = _by_text(ops.machine_names)
         machines = [
             ops.machine_names[numbers[x]] if x in numbers else x for x in table.texts("machine")
         ]
-    steps: list[dict[int, tuple[Number, Any]]] = [{} for _ in range(ops.jobs)]
+    steps: list[dict[int, tuple[Number, Any, int]]] = [{} for _ in range(ops.jobs)]
     columns = (
         table.texts("job"),
         table.numbers("operation").tolist(),
         table.numbers("start").tolist(),
     )
-    for line, name, step, start, machine in zip(table.lines, *columns, machines, strict=True):
+    for row, (name, step, start, machine) in enumerate(zip(*columns, machines, strict=True)):
         if name not in jobs or step in steps[jobs[name]]:
             raise InvalidSolution(
-                f"line {line}: operation {step} of job {name} is unknown or repeated"
+                f"{table.where(row)}: operation {step} of job {name} is unknown or repeated"
             )
-        steps[jobs[name]][step] = start, machine
-    starts, chosen = ([[own[step][k] for step in sorted(own)] for own in steps] for k in (0, 1))
-    return Stated(Schedule(starts, chosen if ops.has_choice and "machine" in table else None))
+        steps[jobs[name]][step] = start, machine, row
+    starts, chosen, rows = (
+        [[own[step][k] for step in sorted(own)] for own in steps] for k in range(3)
+    )
+    schedule = Schedule(starts, chosen if "machine" in table else None)
+    _check_the_rest(table, shop, schedule, np.fromiter(chain.from_iterable(rows), np.int64))
+    return Stated(schedule if ops.has_choice else Schedule(starts))
+
+
+def _check_the_rest(table: Table, shop: JobShop, schedule: Schedule, rows: Array) -> None:
+    """The ends and dates follow from the starts, so one that was edited alone is a fault."""
+    shop.cost(schedule)
+    plan, conditions, unit = timed(shop, schedule), shop.conditions, shop.operations.time_unit
+    for role in [role for role in table.places if role.startswith(("start_", "end"))]:
+        times = plan.in_users(plan.start if role.startswith("start") else plan.end)
+        if role == "end":
+            found, slack = table.numbers(role), 1e-9 * max(float(times.max(initial=0)), 1)
+        elif role.endswith("clock"):
+            found, slack = table.amounts(role, is_time=True).values, 1 / 3600
+            times = times * float((unit or HOUR).size / HOUR.size)
+        elif conditions.origin is not None and unit:
+            dates = read_moments(table, role, day_order(table, [role], conditions.origin))
+            # A spreadsheet that saves dates as text may drop their seconds.
+            found, slack = dates.values, 60 if not (dates.values % 60).any() else 1
+            times = conditions.origin + times * float(unit.size / SECOND.size)
+            times += (
+                offsets_at(times, conditions.zone) if conditions.zone and not dates.zoned else 0
+            )
+        else:
+            continue
+        if (faults := ~(np.abs(found[rows] - times) < slack)).any():
+            row, place = rows[faults.argmax()], table.places[role]
+            raise InvalidSolution(
+                f"{table.where(row, place)}: the {role} {quoted(table.columns[place][row])} does"
+                " not follow from the row's start; change both, or take the column out"
+            )
+
+
+def check_json(shop: JobShop, schedule: Schedule, fields: Mapping[str, Any]) -> None:
+    if shop.conditions.origin is None or not isinstance(fields.get("start_dates"), list):
+        return
+    starts = timed(shop, schedule)
+    dates = dates_of(shop, starts.in_users(starts.start))
+    try:
+        given = [datetime.fromisoformat(x) for x in chain.from_iterable(fields["start_dates"])]
+        gaps = [abs(a - b).total_seconds() for a, b in zip(given, dates, strict=True)]
+    except (TypeError, ValueError):
+        raise InvalidSolution("start_dates must hold a date for each operation") from None
+    first_where(
+        np.array(gaps) >= 1,
+        lambda op: InvalidSolution(
+            f"{shop.operations.label(op)} has the start date {given[op]}, but by its start time"
+            f" it starts at {dates[op]}"
+        ),
+    )
 
 
 def _by_text(names: Iterable[object]) -> dict[str, int]:
@@ -150,3 +205,29 @@ def _by_text(names: Iterable[object]) -> dict[str, int]:
     return {str(as_cell(name)): k for k, name in numbered} | {
         str(name).strip(): k for k, name in numbered
     }
+
+
+def understood(shop: JobShop) -> Iterator[dict[str, object]]:
+    """Its operations, for `bbbc inspect`."""
+    ops, conditions, spell = shop.operations, shop.conditions, time_speller(shop)
+    durations = in_users(conditions.duration, conditions.unit)
+    releases, unit = in_users(conditions.release, conditions.unit), ops.time_unit
+    for op in range(len(ops)):
+        job, options = int(ops.job[op]), range(*ops.first_option[op : op + 2])
+        row: dict[str, object] = {
+            "job": str(ops.job_name(job)),
+            "step": ops.names[op] if ops.names else str(op - ops.offsets[job]),
+            "machine": "|".join(str(ops.machine_names[ops.machine[k]]) for k in options),
+            f"duration ({unit.name})" if unit else "duration": "|".join(
+                f"{durations[k]:.10g}" for k in options
+            ),
+        }
+        if shop.stated.terms.releases:
+            row["release"] = spell(releases[job])
+        if (due := conditions.due_dates) is not None:
+            row["due"] = "" if np.isnan(due[job]) else spell(due[job])
+        if conditions.is_sum:
+            row["weight"] = f"{float(conditions.weight[job] * conditions.weight_unit):.10g}"
+        if conditions.setups:
+            row["family"] = conditions.family_names[conditions.family[op]]
+        yield row

@@ -2,19 +2,22 @@
 
 from ...errors import InputError
 from ...problems.jssp.operations import MOST_OPERATIONS
-from ...problems.jssp.tables.side_tables import SETUP_COLUMNS
+from ...problems.jssp.tables.setups import COLUMNS
+from ...text.cells import NOTHING
 from ...text.document import Document
+from ...text.origin import Hints
 from ...text.tables.charts import NO_CORNER, Chart, split_charts
-from ...text.tables.headings import complete_header, find_header, header_of, unit_of
-from ...text.tables.table import NOTHING, Table
+from ...text.tables.headings import complete_header, find_header, header_of
+from ...text.tables.table import Table
+from ...text.units import unit_of
 
 _NO_SETUP = (*NOTHING, "x", "X", "*")
 
 
 def setup_table(document: Document) -> Table:
-    charts = split_charts(document) if find_header(document, SETUP_COLUMNS) is None else None
+    charts = split_charts(document) if find_header(document, COLUMNS) is None else None
     if not charts or not charts.charts or not all(map(_is_from_to, charts.charts)):
-        return Table.read(document, complete_header(document, SETUP_COLUMNS), MOST_OPERATIONS)
+        return Table.read(document, complete_header(document, COLUMNS), MOST_OPERATIONS)
     # Of several charts, each is for the machine in its title or its corner.
     cells: list[tuple[int, int, str, str, str, str]] = []
     for chart in charts.charts:
@@ -31,10 +34,11 @@ def setup_table(document: Document) -> Table:
     first = charts.charts[0]
     unit = unit_of(_labels(first)[0], is_time=True) or unit_of(first.title, is_time=True)
     headings = ["machine", "from", "to", f"duration ({unit.name})" if unit else "duration"]
-    header = header_of((first.body[0][0] - 1, headings), charts.delimiter, SETUP_COLUMNS, {})
+    header = header_of((first.body[0][0] - 1, headings), charts.delimiter, COLUMNS, Hints())
     lines, places, *columns = ([cell[k] for cell in cells] for k in range(6))
     table = Table(document, header, lines, columns)  # type: ignore[arg-type]
     table.moved = {1: [charts.margin] * len(cells), 2: places, 3: places}  # type: ignore[dict-item]
+    table.joint.add(0)
     document.remark("a chart's rows are the families before a setup, and its columns those after")
     return table
 

@@ -8,13 +8,13 @@ import numpy as np
 from ...arrays import Array
 from ...errors import InputError
 from ...text.amounts import BadCell, Style, parse_amounts
+from ...text.cells import NOTHING, described, is_error
 from ...text.decoding import quoted
 from ...text.document import Document
 from ...text.rows import likeliest_delimiter, top_rows, without_margin
 from ...text.tables.charts import INFINITE, Chart, Charts, is_entry, split_charts, tidied
-from ...text.tables.headings import folded
-from ...text.tables.table import NOTHING
 from ...text.tables.totals import is_total
+from ...text.words import folded
 
 _GAP = re.compile(r'(?m)^ *(?:"")?[,;\t] *[^\s,;]|[,;\t] *(?:"")?[,;\t] *[^\s,;]')
 _NO_ENTRY_ON_THE_DIAGONAL = ("n/a", "na", "nan", "#n/a")
@@ -146,6 +146,7 @@ def _entries(
             raise InputError(f"{document.place(line)}: {lengths[k]} numbers in a row of {width}")
         entries = row[skipped:] + [""] * (width - lengths[k])
         if entries[k % width].casefold() in _NO_ENTRY_ON_THE_DIAGONAL:
+            document.account.harmless_errors += is_error(entries[k % width])
             entries[k % width] = ""
         cells += entries
     kinds = {cell: cell.casefold() in INFINITE for cell in set(cells) if _has_no_digit(cell)}
@@ -158,7 +159,9 @@ def _entries(
         down, column = divmod(numbers.index(bad.cell), width)
         place = document.place(chart.body[down][0], found.margin + skipped + column)
         named = f", column {column + skipped + found.margin + 1}" * place.startswith("line")
-        raise InputError(f"{place}{named}: {bad}") from None
+        raise InputError(
+            f"{place}{named}: {described(bad.cell) if is_error(bad.cell) else bad}"
+        ) from None
     if any(kinds.values()):
         values = np.where([kinds.get(cell, False) for cell in cells], np.inf, values)
     is_blank = np.array([kinds.get(cell) is False for cell in cells])
@@ -166,7 +169,11 @@ def _entries(
 
 
 def _has_no_digit(cell: str) -> bool:
-    return not any(map(str.isnumeric, cell)) and (is_entry(cell) or cell.casefold() in INFINITE)
+    return (
+        not any(map(str.isnumeric, cell))
+        and (is_entry(cell) or cell.casefold() in INFINITE)
+        and not is_error(cell)
+    )
 
 
 def _by_label(

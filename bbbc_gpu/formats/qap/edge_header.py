@@ -3,20 +3,19 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import combinations, islice
 
-from ...errors import InputError
-from ...problems.qap.inputs import EDGE_COLUMNS, weight_among
+from ...problems.qap.edges import COLUMNS
+from ...text.amounts import looks_like_amount
+from ...text.cells import ERROR
 from ...text.document import Document
-from ...text.numbers import NUMBER
-from ...text.rows import rows, trimmed
+from ...text.rows import Row, rows, trimmed
 from ...text.tables.headings import Header, find_header, header_of
+from ...text.words import all_words
 
 SAMPLED_LINES = 200
 MOST_COLUMNS = 4  # without a header; the fourth is often a time
-_PAIR_HEADING = re.compile(
-    r"(node|vertex|gene|protein|id|user|name)[ _]?(id)?[ _]?[12ab]|u|v", re.I
-)
+_PAIRS = ("1", "2"), ("a", "b"), ("u", "v"), ("i", "j"), ("0", "1"), ("left", "right")
 
 
 @dataclass(frozen=True)
@@ -25,15 +24,18 @@ class EdgeText:
     """With the lines where they were, but the comments blank."""
     header: Header
     """Its line is the last that holds no edge."""
-    directed: bool
+    has_ends: bool = False
+    """Whether a header says which end an edge is from."""
+    comments: str = ""
 
 
 def edge_text(document: Document) -> EdgeText | None:
     """None if it does not look like a list of edges."""
-    text = _plain(document.text)
-    if header := find_header(document, EDGE_COLUMNS, text) or _spaced_header(document, text):
-        is_settled = "weight" in document.hints.columns
-        return EdgeText(text, header if is_settled else _with_weights(text, header), directed=True)
+    text, hints = _plain(document), document.hints
+    header = find_header(document, COLUMNS, text) or _spaced_header(document, text)
+    if header and not _is_an_edge(header, text):
+        return EdgeText(text, header, has_ends=True)
+    comments = re.findall(r"(?m)^[#%]+(.*)", document.text[:5000])
     for delimiter in (d for d in "\t;,| " if d in document.delimiters):
         sample = text[:50_000].replace("\t", " ") if delimiter == " " else text[:50_000]
         lines = [
@@ -44,15 +46,55 @@ def edge_text(document: Document) -> EdgeText | None:
             continue
         if 2 * widths.total() >= len(lines) > 0:
             width = max(widths, key=lambda width: (widths[width], width))
-            if width > MOST_COLUMNS:
-                return None
             text = text.replace("\t", " ") if delimiter == " " else text
-            row = _last_title(text, lines), [""] * width
-            chosen = {role: str(k + 1) for k, role in enumerate(EDGE_COLUMNS.roles[:width])}
-            chosen |= document.hints.columns
-            header = header_of(row, delimiter, EDGE_COLUMNS, chosen, titled=False)
-            return EdgeText(text, header, directed=False)
+            last = _last_title(text, lines)
+            titles = [cells for line, cells in lines if line == last]
+            titles += [one.split(delimiter.strip() or None) for one in comments[-1:]]
+            headings = next((own for own in titles if len(own) == width and _ends(own)), None)
+            is_titled = headings is not None or (bool(last) and len(titles[0]) == width > 2)
+            if width > MOST_COLUMNS and not headings:
+                return None
+            headings = [x.strip() for x in headings or titles[0]] if is_titled else [""] * width
+            ends = (is_titled and _ends(headings)) or _ends_by_content(lines, last, width)
+            chosen = {end: str(k + 1) for end, k in zip(("from", "to"), ends, strict=True)}
+            own = replace(hints, columns=chosen | dict(hints.columns))
+            header = header_of((last, headings), delimiter, COLUMNS, own, is_titled)
+            is_sure = ends == (0, 1) and (not is_titled or _ends(headings))
+            header = replace(
+                header, guessed=frozenset(() if is_sure else ["from" if ends[0] else "to"])
+            )
+            return EdgeText(text, header, comments=" ".join(comments))
     return None
+
+
+def _ends(headings: list[str]) -> tuple[int, int] | None:
+    """Two headings that are from and to, or are a pair such as Gene 1 and Gene 2."""
+    roles = list(map(COLUMNS.role, headings))
+    if "from" in roles and "to" in roles:
+        return roles.index("from"), roles.index("to")
+    for (k, one), (other_k, other) in combinations(enumerate(map(all_words, headings)), 2):
+        differing = [pair for pair in zip(one, other, strict=False) if pair[0] != pair[1]]
+        if len(one) == len(other) and len(differing) == 1 and differing[0] in _PAIRS:
+            return None if one[0].isdecimal() else (k, other_k)
+    return None
+
+
+def _ends_by_content(lines: list[Row], last_title: int, width: int) -> tuple[int, int]:
+    """The first two columns, unless the second only says what links the others, as in SIF."""
+    body = [cells for line, cells in lines if line > last_title and len(cells) == width]
+    if width != 3 or len(body) < 2 or looks_like_amount(body[0][1]):
+        return 0, 1
+    first, second, third = map(set, zip(*body, strict=True))
+    return (0, 2) if first & third and not second & (first | third) else (0, 1)
+
+
+def _is_an_edge(header: Header, text: str) -> bool:
+    """Nodes such as `Pre mix` and `Post mix` look like headings, but come again in other rows."""
+    ends = [header.headings[header.places[end]] for end in ("from", "to")]
+    if all(map(COLUMNS.names_wholly, ends)):
+        return False
+    below = (cells for line, cells in rows(text[:50_000], header.delimiter) if line != header.line)
+    return any(set(ends) & set(cells) and trimmed(cells) != header.headings for cells in below)
 
 
 def _mixes_tabs_and_spaces(lines: list[tuple[int, list[str]]]) -> bool:
@@ -60,52 +102,40 @@ def _mixes_tabs_and_spaces(lines: list[tuple[int, list[str]]]) -> bool:
     return len(words) == 1 and len({len(cells) for _, cells in lines}) > 1
 
 
-def _plain(text: str) -> str:
+def _plain(document: Document) -> str:
     """Without comments, and with the attributes that NetworkX writes as bare weights."""
+    text = document.text
     for mark in "#%":
         if mark in text:
             # Where names start with the mark, as hashtags do, a comment needs a space after it.
-            in_names = re.search(rf"^[^#%\n][^\n]*[\t,;| ]{mark}\w", text, re.MULTILINE)
-            start = rf"{mark}+(?!\S)" if in_names else mark
+            in_names = re.search(
+                rf"^[^#%\n][^\n]*[\t,;| ]{mark}\w", ERROR.sub("", text), re.MULTILINE
+            )
+            start = rf"{mark}+(?!\S)" if in_names else rf"(?!{ERROR.pattern}){mark}"
             text = re.sub(rf"(?m)^[ \t]*{start}.*", "", text)
             text = re.sub(rf"(?m)(?<=[0-9])[ \t]+{mark} [^\t,;|\n]*$", "", text)
-    if re.search(r" \{(?:\}|')", text[:50_000]):
-        text = re.sub(r"(?m) \{[^\n]*?'weight': ([^,}]+)[^\n]*$", r" \1", text)
-        text = re.sub(r"(?m) \{[^\n]*\}$", " 1", text)
+    if re.search(r"""[ \t,]\{(?:\}|['"])""", top := text[:50_000]):
+        others = set(re.findall(r"""['"]([^'"]+)['"]: ?[-0-9]""", top)) - set(
+            document.hints.ignored
+        )
+        for other in sorted(others - {"weight"}):
+            document.warn(f"the edges' {other!r} is left out; --ignore {other!r} confirms that")
+        weight = r"""(?m)(?<=[ \t,])\{[^\n]*?['"]weight['"]: ?([^,}]+)[^\n]*$"""
+        text = re.sub(r"(?m)(?<=[ \t,])\{[^\n]*\}$", "1", re.sub(weight, r"\1", text))
     return text
 
 
 def _spaced_header(document: Document, text: str) -> Header | None:
     """Such as "from to kg", which the search for a table's header takes for prose."""
     for line, cells in islice(rows(text[:20_000], " "), 1):
-        header = header_of((line, trimmed(cells)), " ", EDGE_COLUMNS, document.hints.columns)
-        if header.width == 3 and (header.places.get("from"), header.places.get("to")) == (0, 1):
+        header = header_of((line, trimmed(cells)), " ", COLUMNS, document.hints)
+        if header.width <= 8 and (header.places.get("from"), header.places.get("to")) == (0, 1):
             return header
     return None
 
 
-def _with_weights(text: str, header: Header) -> Header:
-    lines = [cells for line, cells in rows(text[:50_000], header.delimiter) if line >= header.line]
-    if "weight" in header.places or len(lines) < 2:
-        return header
-    numeric = {
-        title: place
-        for place, title in enumerate(lines[0])
-        if place not in header.places.values() and any(_is_amount(row[place:]) for row in lines[1:])
-    }
-    try:
-        title = weight_among(list(numeric))
-    except InputError as error:
-        raise InputError(f"line {header.line}: {error}") from None
-    return (
-        header
-        if title is None
-        else replace(header, candidates={**header.candidates, "weight": [numeric[title]]})
-    )
-
-
 def _is_amount(cells: list[str]) -> bool:
-    return bool(cells and NUMBER.fullmatch(cells[0].replace(",", ".")))
+    return bool(cells and looks_like_amount(cells[0]))
 
 
 def _last_title(text: str, lines: list[tuple[int, list[str]]]) -> int:
@@ -118,7 +148,7 @@ def _last_title(text: str, lines: list[tuple[int, list[str]]]) -> int:
         titles += len(above) * all(not any(map(str.isdecimal, cells[:2])) for _, cells in above)
     elif len(lines) > titles + 1:
         words_over_weights = _is_amount(lines[titles + 1][1][2:]) and not _is_amount(first[2:])
-        heads_a_pair = all(map(_PAIR_HEADING.fullmatch, first[:2]))
+        heads_a_pair = _ends(first) is not None
         if heads_a_pair or (words_over_weights and len(first) > 2):
             titles += all(
                 len(re.findall(rf"(?<!\w){re.escape(x)}(?!\w)", text)) == 1 for x in first[:2]

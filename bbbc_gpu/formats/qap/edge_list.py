@@ -9,12 +9,15 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import InputError
-from ...problems.qap.inputs import numbered
+from ...problems.qap.edges import are_mutual, choose_columns, mirrored
+from ...problems.qap.inputs import SAMPLED_ROWS, numbered
 from ...problems.qap.matrix import MOST_ENTRIES, SparseMatrix, run_starts
 from ...text.document import Document
 from ...text.numbers import parse_numbers
+from ...text.tables.accounting import give_account
 from ...text.tables.table import Table
 from ...text.tables.totals import is_total, labelled_totals, leave_totals_out
+from ...text.words import mentions
 from .edge_header import EdgeText, edge_text
 
 _WHOLE_NUMBER = re.compile(r"0|[1-9][0-9]{0,14}")
@@ -27,24 +30,45 @@ class _Listed:
     others: Array
     weights: Array
     lines: Array
+    are_mutual: Array | None = None
 
 
 def read_edges(document: Document) -> SparseMatrix:
     found = edge_text(document)
     if found is None:
         raise InputError("does not have two nodes, and perhaps a weight, on each line")
-    if not found.header.titled and found.header.width > 3 and not document.hints.columns:
-        document.warn("the edges' fourth column is left out")
-    found = _without_counts(document, found)
-    edges = _of_numbers(found) or _of_names(document, found)
-    _give_account(document, found)
-    shape = len(edges.names), len(edges.names)
-    listed = SparseMatrix.of_entries(shape, edges.ends, edges.others, edges.weights)
-    if not found.directed and len(listed.values) < np.count_nonzero(edges.weights):
+    found, stated = _without_counts(document, found), document.hints.directed
+    edges = _of_numbers(document, found) or _of_names(document, found)
+    if mentions("bipartite", found.comments):
+        document.remark("it is bipartite, so its two columns number different nodes")
+        edges = _two_sided(edges)
+    is_directed = found.has_ends or _says_directed(found.comments)
+    if is_directed and not found.has_ends and stated is None:
+        document.remark("its edges are directed, as a comment says")
+    entries = edges.ends, edges.others, edges.weights
+    if edges.are_mutual is not None and stated is None:
+        entries, is_directed = mirrored(*entries, edges.are_mutual), True
+    listed = SparseMatrix.of_entries((len(edges.names),) * 2, *entries)
+    if not found.has_ends and len(listed.values) < np.count_nonzero(edges.weights):
         _warn_of_repeats(document, edges)
-    is_directed = found.directed or document.hints.directed
+    is_directed = is_directed if stated is None else stated
     graph = listed if is_directed else _undirected(document, listed, edges)
     return replace(graph, names=edges.names)
+
+
+def _says_directed(comments: str) -> bool:
+    return mentions("directed", comments) and not mentions("undirected", comments)
+
+
+def _two_sided(edges: _Listed) -> _Listed:
+    (firsts, ends), (seconds, others) = (
+        np.unique(nodes, return_inverse=True) for nodes in (edges.ends, edges.others)
+    )
+    sides = ("left", firsts), ("right", seconds)
+    names: list[Hashable] = [
+        f"{side} {edges.names[k]}" for side, own in sides for k in own.tolist()
+    ]
+    return replace(edges, names=names, ends=ends, others=others + len(firsts))
 
 
 def _without_counts(document: Document, found: EdgeText) -> EdgeText:
@@ -75,7 +99,7 @@ def _body(found: EdgeText) -> str:
     return "".join(found.text.split("\n", found.header.line)[found.header.line :])
 
 
-def _of_numbers(found: EdgeText) -> _Listed | None:
+def _of_numbers(document: Document, found: EdgeText) -> _Listed | None:
     """The quick way, for nodes that are plain whole numbers. Anything odd takes the other."""
     header, body = found.header, _body(found)
     delimiter = header.delimiter
@@ -89,33 +113,26 @@ def _of_numbers(found: EdgeText) -> _Listed | None:
     numbers = parse_numbers(body, "point", header.line + 1)
     if (numbers.counts != header.width).any():
         return None
-    table = numbers.values.reshape(-1, header.width)
-    sides = table[:, [header.places["from"], header.places["to"]]]
+    grid = numbers.values.reshape(-1, header.width)
+    sides = grid[:, [header.places["from"], header.places["to"]]]
     if sides.min() < 0 or sides.max() >= 10**15 or (sides.dtype.kind == "f" and (sides % 1).any()):
         return None
     names, nodes = np.unique(sides.astype(np.int64), return_inverse=True)
-    has_weights = "weight" in header.places
-    weights = table[:, header.places["weight"]] if has_weights else np.ones(len(table), np.int64)
+    # The columns get their roles from some rows, which include the least and the most of each.
+    every = np.arange(0, len(grid), len(grid) // SAMPLED_ROWS + 1)
+    some = np.unique(np.concatenate([every, grid.argmin(axis=0), grid.argmax(axis=0)]))
+    cells = [[f"{x:.15g}" for x in column] for column in grid[some].T.tolist()]
+    table = Table(document, header, numbers.lines[some].tolist(), cells)
+    choose_columns(table)
+    give_account(table)
+    weights = grid[:, table.places["weight"]] if "weight" in table else np.ones(len(grid), np.int64)
     ends, others = nodes.reshape(-1, 2).T
     return _Listed(names.tolist(), ends, others, weights, numbers.lines)
 
 
-def _give_account(document: Document, found: EdgeText) -> None:
-    header, account = found.header, document.account
-    Table(document, header, [], [])  # it checks the user's choice of columns
-    names = [name or f"column {k + 1}" for k, name in enumerate(header.headings)]
-    account.columns |= {role: names[place] for role, place in header.places.items()}
-    account.left_out += (name for k, name in enumerate(names) if k not in header.places.values())
-    for place in header.candidates.get("weight", ())[1:2]:
-        document.warn(
-            f"the weights are {account.columns['weight']!r} and not {names[place]!r}; --column"
-            " weight=HEADER settles that"
-        )
-
-
 def _of_names(document: Document, found: EdgeText) -> _Listed:
     table = Table.read(document, found.header, MOST_ENTRIES, found.text)
-    table.places = found.header.places
+    table.use_required()
     if found.header.titled:
         sides = [table.columns[table.places[end]] for end in ("from", "to")]
         totals = labelled_totals(table)
@@ -125,6 +142,8 @@ def _of_names(document: Document, found: EdgeText) -> _Listed:
     for end in ("from", "to"):
         missing = np.array([not name for name in table.texts(end, required=False)])
         table.refuse(missing, end, "an edge needs two nodes")
+    choose_columns(table)
+    give_account(table)
     ends, others = table.texts("from"), table.texts("to")
     table.warn_of_spellings("node", ends + others)
     texts = list(dict.fromkeys(end for pair in zip(ends, others, strict=True) for end in pair))
@@ -135,7 +154,9 @@ def _of_names(document: Document, found: EdgeText) -> _Listed:
     elif not found.header.titled and not found.header.line:
         _warn_if_header(document, ends, others, table.lines)
     weights = table.numbers("weight") if "weight" in table else np.ones(len(ends), np.int64)
-    return _Listed(names, *numbered(texts, ends, others), weights, np.array(table.lines))
+    return _Listed(
+        names, *numbered(texts, ends, others), weights, np.array(table.lines), are_mutual(table)
+    )
 
 
 def _warn_if_header(

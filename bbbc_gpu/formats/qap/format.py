@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
+from ...problems.qap.edges import COLUMNS
 from ...problems.qap.inputs import Labelled
 from ...problems.qap.locations import Lattice, Locations, Points
 from ...problems.qap.matrix import SparseMatrix
@@ -15,7 +16,7 @@ from ...problems.qap.roster import Roster
 from ...text.document import Document
 from ...text.workbook import Sheets
 from ..documents import in_a_sheet, naming, open_document, stem
-from ..spec import Format, Reading
+from ..spec import File, Format, Reading
 from . import layouts, pictures, results, sides
 from .zones import zones_and_capacity
 
@@ -29,11 +30,13 @@ def _read_sides(reading: Reading) -> QAP | None:
         return None
     locations: Any = onto if isinstance(onto, Locations) else _file_or_shape(os.fspath(onto))
     with naming(source):
-        document, member = open_document(source, hints, reading.instance, reading.sheet)
+        document, member = open_document(
+            source, reading.hints_of("source"), reading.instance, reading.sheet
+        )
         document, (flows, layout) = in_a_sheet(
             document, lambda d: sides.read_side(d, reading.layout)
         )
-    reading.files.append((source, document, layout))
+    reading.files.append(File("source", source, document, layout))
     if isinstance(locations, str):
         along_paths = locations != os.fspath(onto)
         locations = _read_locations(reading, locations, along_paths, flows)
@@ -55,14 +58,14 @@ def _roster(role: str, side: Labelled | SparseMatrix | Locations) -> Roster:
 
 def _read_locations(reading: Reading, path: str, along_paths: bool, flows: sides.Side) -> Any:
     with naming(path):
-        document = open_document(path, reading.hints)[0]
+        document = open_document(path, reading.hints_of("onto"))[0]
         if isinstance(document, Sheets) and path == reading.source:  # they are on another sheet
-            taken = getattr(reading.files[0][1], "sheets", ())
+            taken = getattr(reading.files[0].document, "sheets", ())
             others = [sheet for sheet in document.sheets if sheet not in taken]
-            document = Sheets(others or document.sheets, reading.hints)
+            document = Sheets(others or document.sheets, document.hints)
         read = sides.read_paths if along_paths else partial(sides.read_locations, flows=flows)
         document, (found, layout) = in_a_sheet(document, read)
-    reading.files.append((path, document, layout))
+    reading.files.append(File("onto", path, document, layout))
     return found if isinstance(found, Locations) else sides.as_matrix(found)
 
 
@@ -90,8 +93,8 @@ def _refuse_graph(document: Document, reading: Reading) -> None:
 
 def _completed(problem: QAP, reading: Reading) -> QAP:
     with naming(reading.source):
-        if "directed" in reading.flags:
-            raise InputError("--directed is for a list of edges, which needs --onto")
+        for flag in reading.flags.keys() & {"directed", "undirected"}:
+            raise InputError(f"--{flag} is for a list of edges, which needs --onto")
         if "onto" in reading.flags:
             raise InputError("is built in, and has its own locations; leave out --onto")
         if "metric" in reading.flags:
@@ -115,7 +118,7 @@ def _with_tables(problem: QAP, reading: Reading) -> QAP:
 FORMAT = Format(
     noun="a QAP",
     layouts=layouts.LAYOUTS,
-    flags=("onto", "maximize", "directed", "metric", "facilities", "locations"),
+    flags=("onto", "maximize", "directed", "undirected", "metric", "facilities", "locations"),
     settling_flags=("onto", "facilities", "locations"),
     read_in_pieces=_read_sides,
     refuse_piece=_refuse_graph,
@@ -124,5 +127,7 @@ FORMAT = Format(
     solution_lines=results.solution_lines,
     read_solution=results.read_solution,
     writers={".sln": results.to_sln},
+    understood=results.understood,
+    tables=(COLUMNS,),
     draw=pictures.draw,
 )

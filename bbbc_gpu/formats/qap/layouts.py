@@ -1,8 +1,8 @@
 """The layouts in which QAP instances come."""
 
 import math
-import re
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,13 +12,13 @@ from ...problems.qap.inputs import Labelled
 from ...problems.qap.problem import MOST_FACILITIES, QAP
 from ...text.document import Document
 from ...text.tables.charts import split_charts
+from ...text.words import mentions
 from ..spec import CERTAIN, LIKELY, POSSIBLE, UNLIKE, Instances, Layout, only
 from .dense import has_labelled_chart, squares_of
 from .triangles import as_distances, warn_of_margins
 
 FIRST_NAMES = ("a", "flow", "flows", "f", "arr_0")
 SECOND_NAMES = ("b", "distance", "distances", "dist", "d", "arr_1")
-_OF_LENGTHS = re.compile(r"(?i)dist|metre|meter")
 LARGEST_GUESS = 2**20  # characters; a larger file must show from its top that it holds charts
 
 
@@ -47,9 +47,14 @@ def _read_qaplib(document: Document) -> Instances:
     runs_on = len(numbers.counts) == 1 or (header > 3 and len(numbers.values) == 1 + 2 * n * n)
     if not n:
         raise numbers.fault(0, "the number of facilities is 0")
-    values = numbers.expect(
-        1 if runs_on or header > 8 else header, 2 * n * n, f"two {n} x {n} matrices take"
+    first = 1 if runs_on or header > 8 else header
+    is_alone = (
+        numbers.counts[-1] == 1 < numbers.counts[1:-1].min(initial=2) and len(numbers.counts) > 3
     )
+    if is_alone and len(numbers.values) == first + 2 * n * n + 1:
+        document.remark("the number after the matrices is left out, as a known cost")
+        numbers = replace(numbers, values=numbers.values[:-1])
+    values = numbers.expect(first, 2 * n * n, f"two {n} x {n} matrices take")
     return only(QAP(*_as_narrow(values).reshape(2, n, n)))
 
 
@@ -88,6 +93,10 @@ def _read_matrices(document: Document) -> Instances:
         ]
         if not all(pair) and len(arrays) != 2:
             raise InputError(f"must hold two matrices, best named a and b, but has {list(arrays)}")
+        for name in arrays.keys() - set(pair if all(pair) else arrays):
+            document.account.others_left_out.append(name)
+            if name not in map(str.casefold, document.hints.ignored):
+                document.warn(f"the array {name!r} is left out; --ignore {name} confirms that")
         a, b = (arrays[name]() for name in (pair if all(pair) else arrays))
         return only(QAP(a, b, linear=linear() if linear else None))
     squares = squares_of(document)
@@ -100,7 +109,7 @@ def _read_matrices(document: Document) -> Instances:
     if len(flows.values) > len(distances.values):
         document.remark("the first matrix is the larger, and is taken for the locations")
         flows, distances = distances, flows
-    if _OF_LENGTHS.search(flows.title) and not _OF_LENGTHS.search(distances.title):
+    if mentions("distance", flows.title) and not mentions("distance", distances.title):
         flows = as_distances(document, flows, distances.values)
     else:
         distances = as_distances(document, distances, flows.values)

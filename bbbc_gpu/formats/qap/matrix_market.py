@@ -13,6 +13,7 @@ from ...text.document import Document
 from ...text.numbers import Numbers, parse_numbers
 
 _BANNER = re.compile(r"\s*%+MatrixMarket(.*)", re.IGNORECASE)
+_COMMENTED_SIZES = re.compile(r"(?:%.*\n)*?(%) *[0-9]+ +[0-9]+ +([0-9]{1,15}) *\n")
 _WORDS = (
     ("matrix",),
     ("coordinate", "array"),
@@ -38,7 +39,14 @@ def read_matrix_market(document: Document) -> Array | SparseMatrix:
         if word not in known:
             raise InputError(f"line 1: {word!r} is not one of {', '.join(known)}")
     _, storage, kind, symmetry = words
-    numbers = parse_numbers(without_comments(document.text), document.hints.decimal)
+    text = document.text
+    # Some collections have the line of sizes as a comment.
+    if (sizes := _COMMENTED_SIZES.match(text)) and text.count("\n", sizes.end()) <= int(
+        sizes[2]
+    ) + 1:
+        listed = len(re.findall(r"(?m)^[ \t]*[0-9]", text))
+        text = text[: sizes.start(1)] + text[sizes.end(1) :] if listed == int(sizes[2]) else text
+    numbers = parse_numbers(without_comments(text), document.hints.decimal)
     most = MOST_NODES if storage == "coordinate" else MOST_FACILITIES
     nodes = numbers.count_at(0, "rows", most)
     if numbers.count_at(1, "columns", MOST_NODES) != nodes:
@@ -50,7 +58,7 @@ def read_matrix_market(document: Document) -> Array | SparseMatrix:
     return _coordinates(numbers, nodes, kind == "pattern", symmetry)
 
 
-def _node_numbers(numbers: Numbers, values: Array, nodes: int, first: int, stride: int) -> Array:
+def node_numbers(numbers: Numbers, values: Array, nodes: int, first: int, stride: int) -> Array:
     """Nodes that the file counts from 1, counted from 0."""
     outside = (values < 1) | (values > nodes) | (values % 1 != 0)
     numbers.refuse(outside, first, f"node {{}} is not one of 1 to {nodes}", stride)
@@ -65,7 +73,7 @@ def _coordinates(numbers: Numbers, nodes: int, is_pattern: bool, symmetry: str) 
             f"line {numbers.lines[row]}: an entry has {width} numbers, not {numbers.counts[row]}"
         )
     body = numbers.expect(3, width * count, f"{count:,} entries take").reshape(count, width)
-    rows, columns = (_node_numbers(numbers, body[:, k], nodes, 3 + k, width) for k in (0, 1))
+    rows, columns = (node_numbers(numbers, body[:, k], nodes, 3 + k, width) for k in (0, 1))
     values = np.ones(count, np.int64) if is_pattern else body[:, 2]
     if symmetry == "general":
         matrix = SparseMatrix.of_entries((nodes, nodes), rows, columns, values)

@@ -1,20 +1,22 @@
 """An assignment as a table, as a QAPLIB .sln file, and as a picture."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
 from ...arrays import Number
 from ...errors import InvalidSolution
 from ...problems.qap.locations import Lattice
-from ...problems.qap.matrix import MOST_NODES
-from ...problems.qap.problem import QAP, Assignment
+from ...problems.qap.matrix import MOST_NODES, SparseMatrix
+from ...problems.qap.problem import QAP, Assignment, between
 from ...text.document import Document
-from ...text.tables.headings import Vocabulary, find_header
+from ...text.tables.headings import find_header
 from ...text.tables.table import Table
+from ...text.tables.vocabulary import Vocabulary
 from ..spec import Stated
 
-COLUMNS = Vocabulary({"facility": "facility", "location": "location"}, ("facility", "location"))
+COLUMNS = Vocabulary("assignment", required=("facility", "location"))
 
 
 def solution_table(problem: QAP, solution: Assignment) -> Iterator[Sequence[object]]:
@@ -72,3 +74,19 @@ def read_solution(document: Document, problem: QAP) -> Stated:
             remark = "the file holds the inverse permutation: the facility at each location"
             return Stated(inverse, cost, remark)
     return stated
+
+
+def understood(problem: QAP) -> Iterator[dict[str, object]]:
+    """Its flows, for `bbbc inspect`."""
+    flows, names = problem.flows, problem.facility_names or range(problem.shape[0])
+    if isinstance(flows, SparseMatrix):
+        entries: Iterable[tuple[Any, Any]] = zip(
+            zip(flows.rows, flows.columns, strict=True), flows.values, strict=True
+        )
+    else:
+        entries = np.ndenumerate(flows)
+    for (row, column), flow in entries:
+        if flow:
+            back = between(flows, np.array([column]), np.array([row]))[0]
+            ends = {"from": str(names[row]), "to": str(names[column])}
+            yield {**ends, "flow": f"{flow:.10g}", "back": f"{back:.10g}"}

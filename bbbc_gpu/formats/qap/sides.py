@@ -4,25 +4,27 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ...errors import InputError
 from ...problems.qap.inputs import Labelled
 from ...problems.qap.locations import Locations
-from ...problems.qap.matrix import MOST_NODES, SparseMatrix
+from ...problems.qap.matrix import SparseMatrix
 from ...text.decoding import quoted
 from ...text.document import Document
 from ...text.numbers import parse_number
 from ...text.origin import Account
-from ...text.tables.headings import Header, Vocabulary, find_header
-from ...text.tables.table import Table
-from ...text.tables.totals import is_total, labelled_totals, leave_totals_out
+from ...text.words import mentions
+from ..foreign import refuse_foreign
 from .dense import Square, has_labelled_chart, squares_of
 from .edge_header import edge_text
 from .edge_list import read_edges
+from .graph_files import SIGNS, layout_by_sign, read_dimacs, read_with_networkx
 from .matrix_market import is_matrix_market, read_matrix_market
 from .metis import promised_counts, read_metis
+from .points import points_header, read_points
 from .triangles import as_distances, warn_of_margins
 
 Side = Square | SparseMatrix
@@ -46,18 +48,9 @@ LAYOUTS: dict[str, tuple[str, Callable[[Document], Side]]] = {
     "matrix-market": ("Matrix Market", _market),
     "metis": ("a METIS graph", read_metis),
     "edges": ("a list of edges", read_edges),
+    **{name: (what, partial(read_with_networkx, layout=name)) for name, (what, _) in SIGNS.items()},
+    "dimacs": ("DIMACS", read_dimacs),
 }
-POINT_COLUMNS = Vocabulary(
-    {
-        **{
-            axis: f"{axis}, {axis} coordinate, {axis} coord, pos {axis}, {axis} pos"
-            for axis in "xyz"
-        },
-        "name": "name, location, site, label, id, room, place, node",
-    },
-    required=("x", "y"),
-)
-_LENGTH = re.compile(r"(?i)dist|length|metre|meter|km|mile")
 SHAPES = "line, grid:80x59, torus:8x8x16 or tree:16x5x59@1,10,100"
 _SHAPE = re.compile(r"(line|grid|torus|tree)(?::([^@]*)(?:@(.*))?)?", re.IGNORECASE)
 
@@ -68,6 +61,7 @@ def read_side(document: Document, layout: str | None = None) -> tuple[Side, str]
         raise InputError(
             f"with --onto, the layout must be one of {', '.join(LAYOUTS)}, not {layout!r}"
         )
+    refuse_foreign(document)
     name = layout or layout_of(document)
     document.account = Account()  # finding the layout may have tried others
     description, read = LAYOUTS[name]
@@ -85,16 +79,14 @@ def as_matrix(side: Side) -> Labelled | SparseMatrix:
 
 
 def read_locations(document: Document, flows: Side) -> tuple[Side | Locations, str]:
-    header = None if document.arrays else find_header(document, POINT_COLUMNS)
-    # A labelled matrix of locations that are called x and y has them down its side as well.
-    if header is not None and not re.search(r'(?mi)^"?y[",;\t]\s*[^\sxz]', document.text[:100_000]):
-        return _read_points(document, header), "points"
+    if (header := points_header(document)) is not None:
+        return read_points(document, header), "points"
     side, layout = read_side(document)
     if isinstance(side, Square):
         return as_distances(
             document, side, flows.values if isinstance(flows, Square) else flows
         ), layout
-    lists_lengths = _LENGTH.search(document.account.columns.get("weight", ""))
+    lists_lengths = mentions("distance", document.account.columns.get("weight", ""))
     holds_both_ways = lists_lengths and not document.hints.maximize
     return (_both_ways(document, side) if holds_both_ways else side), layout
 
@@ -117,33 +109,20 @@ def _both_ways(document: Document, links: SparseMatrix) -> SparseMatrix:
     return replace(mirrored, names=links.names)
 
 
-def _read_points(document: Document, header: Header) -> Locations:
-    table = Table.read(document, header, MOST_NODES).use_likeliest(*POINT_COLUMNS.roles)
-    leave_totals_out(
-        table, [row for row, label in labelled_totals(table).items() if is_total(label)]
-    )
-    table.give_account()
-    coordinates = np.column_stack([table.numbers(axis) for axis in "xyz" if axis in table])
-    if len(coordinates) > 3 and np.allclose(coordinates[-1], coordinates[:-1].sum(axis=0)):
-        document.warn(f"{table.where(-1)} is read as a location, but looks like a total")
-    if "name" not in table:
-        return Locations.points(coordinates)
-    names, first = table.texts("name"), dict[str, int]()
-    repeated = [first.setdefault(name, k) != k for k, name in enumerate(names)]
-    table.refuse(np.array(repeated), "name", "a second location is named {}")
-    return Locations.points(coordinates, names)
-
-
 def layout_of(document: Document) -> str:
     if document.arrays:
         return "matrices"
     if is_matrix_market(document):
         return "matrix-market"
+    if signed := layout_by_sign(document):
+        return signed
     edges, counts = edge_text(document), promised_counts(document)
-    if edges is not None and edges.directed:
+    if edges is not None and edges.has_ends:
         return "edges"
     if has_labelled_chart(document):
         return "matrices"
+    if points_header(document):
+        raise InputError("is a table of points, which can only be the locations, after --onto")
     lines = document.text.count("\n")
     if (edges is None or lines < 60) and _is_square(document):
         return "matrices"
@@ -162,7 +141,7 @@ def is_plainly_a_graph(document: Document, layout: str | None) -> bool:
         return layout in LAYOUTS and layout != "matrices"
     with suppress(InputError):
         found = layout_of(document)
-        if found == "edges" and (edges := edge_text(document)) is not None and not edges.directed:
+        if found == "edges" and (edges := edge_text(document)) is not None and not edges.has_ends:
             # Any text has words on its lines, but in a graph the same ones come at either end.
             graph = read_edges(document)
             return 20 <= len(graph) < len(graph.rows) // 2 + 2 and not len(document.shape)

@@ -9,27 +9,19 @@ import numpy as np
 from ...errors import InputError
 from ...problems.qap.matrix import MOST_NODES
 from ...problems.qap.roster import Roster
+from ...text.cells import NOTHING
 from ...text.decoding import quoted
 from ...text.document import Document
-from ...text.tables.headings import Vocabulary, complete_header, folded
-from ...text.tables.table import NOTHING, Table
-from ...text.workbook import Sheets
-from ..documents import in_a_sheet, naming, open_document
-from ..spec import Reading
+from ...text.origin import NOTE
+from ...text.tables.accounting import give_account, share_columns
+from ...text.tables.headings import complete_header
+from ...text.tables.table import Table
+from ...text.tables.vocabulary import Vocabulary
+from ..documents import in_a_sheet, naming, open_document, titled
+from ..spec import File, Reading
 
-_ZONE = "zone, zones, area, type, class, kind, category"
-FACILITY_COLUMNS = Vocabulary(
-    {"name": "facility, name, article, item, sku, task, department, node, id", "zone": _ZONE},
-    required=("name", "zone"),
-)
-LOCATION_COLUMNS = Vocabulary(
-    {
-        "name": "location, name, bay, room, site, place, node, id",
-        "zone": _ZONE,
-        "capacity": "capacity, slots, places, holds",
-    },
-    required=("name",),
-)
+FACILITY_COLUMNS = Vocabulary("facilities", required=("name", "zone"))
+LOCATION_COLUMNS = Vocabulary("locations", required=("name",))
 SEPARATOR = "|"
 
 
@@ -68,20 +60,22 @@ def zones_and_capacity(reading: Reading, facilities: Roster, locations: Roster) 
 def _table(reading: Reading, source: str, flag: str, vocabulary: Vocabulary) -> Table:
     def read(document: Document) -> Table:
         header = complete_header(document, vocabulary)
-        return Table.read(document, header, MOST_NODES).use_likeliest(*vocabulary.roles)
+        return Table.read(document, header, MOST_NODES).use_likeliest(
+            *(role for role in vocabulary.roles if role != NOTE)
+        )
 
-    document = open_document(source, replace(reading.hints, capacity=None))[0]
-    if isinstance(document, Sheets):
-        titled = [sheet for sheet in document.sheets if folded(sheet.name) == flag]
-        document = Sheets(titled or document.sheets, document.hints)
-    document, table = in_a_sheet(document, read, warns=False)
+    document = open_document(source, replace(reading.hints_of(flag), capacity=None))[0]
+    document, table = in_a_sheet(titled(document, flag), read, warns=False)
     if not len(table):
         raise InputError("has no rows under its header")
     for role in table.places:
         if table.candidates(role) and not table.is_settled(role) and role != "name":
             table.warn_of_choice(role, table.candidates(role)[0])
-    table.give_account()
-    reading.files.append((source, document, flag))
+    table.notes |= dict.fromkeys(table.candidates("name"), "it is another name")
+    for earlier in (file.document.account for file in reading.files if file.name == source):
+        share_columns(table, earlier)
+    give_account(table)
+    reading.files.append(File(flag, source, document, flag))
     return table
 
 

@@ -1,41 +1,26 @@
 """Reads the items to be packed from a table, and says what it cannot be sure of."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...arrays import Array, Number
 from ...errors import InputError
+from ...text.cells import NOTHING, is_error
 from ...text.decoding import quoted
-from ...text.tables.headings import Vocabulary, folded, lacking
-from ...text.tables.table import NOTHING, Table
-from ...text.tables.totals import is_total, labelled_totals, leave_totals_out
+from ...text.tables.accounting import factors_of, give_account
+from ...text.tables.headings import lacking
+from ...text.tables.table import Table
+from ...text.tables.totals import is_total, labelled_totals, leave_totals_out, mentions_total
+from ...text.tables.vocabulary import Vocabulary
+from ...text.words import folded, is_one_of, word_list
 
 MOST_ITEMS = 10_000_000
-COLUMNS = Vocabulary(
-    {
-        "size": "size, item size, length, weight, volume, len, lenght, mass, load, width, bytes,"
-        " duration, mm, cm, kg, lbs, inches, länge, gewicht, longueur, poids, longitud, peso",
-        "quantity": "quantity, qty, count, demand, copies, rolls, bars, nos, pieces, pcs, qnty,"
-        " quan, units, multiplicity, frequency, repeats, times, required, needed, anzahl, menge,"
-        " stück, quantité, cantidad, amount, number",
-        "name": "name, item name, item, label, id, item id, part, sku, order, description, mark,"
-        " piece, product, article, file, tag, code, reference, ref, no, nr, index, pos, position",
-        "include": "include, included, enabled, active, use, selected",
-        "capacity": "capacity, bin size, bin capacity, stock length, bar length, stock size",
-        "kerf": "kerf, blade width, blade, saw width",
-        "group": "material, grade, section, profile, species, thickness, diameter, dia, group,"
-        " stock, type, finish, colour, color, height, depth, destination, conflict",
-    },
-    required=("size",),
-    qualifiers={
-        "ignored": "total, sum, price, cost, value, profit, date, priority, note, notes, comment,"
-        " waste, offcut, angle, unnamed, per m, per metre, per meter, per ft"
-    },
-    is_loose=True,
-)
-_YES = {"true", "yes", "y", "1", "x", "on", "ja", "\u2713"}
-_NO = {"false", "no", "n", "0", "off", "nein"}
+COLUMNS = Vocabulary("items", required=("size",), is_loose=True)
+_SECTION = re.compile(r"[0-9] ?[x\u00d7*] ?[0-9]|\b[A-Z]{2,3} ?[1-9][0-9]0\b")  # 40x40, or IPE 200
+_SETTING = re.compile(r"([^0-9]+?)[\s:=,;]*([0-9]+(?:[.,][0-9]+)?)")
+TINIEST = 500  # the capacity over the largest size, past which their units seem to differ
 
 
 @dataclass(frozen=True)
@@ -52,11 +37,20 @@ def read_items(table: Table) -> Items:
     _choose_quantity(table)
     _choose_name(table)
     _leave_out_totals(table)
-    _warn_of_the_rest(table)
-    table.give_account()
-
-    amounts = table.amounts("size")
+    _leave_out_sizeless(table)
+    amounts = table.amounts("size", usual=table.unit_stated(is_time=False))
     sizes = amounts.values
+    _warn_of_the_rest(table)
+    _warn_of_settings(table, capacity)
+    give_account(table)
+    if (
+        amounts.unit
+        and amounts.unit.name in ("m", "km", "t")
+        and 0 < TINIEST * sizes.max(initial=0) < capacity
+    ):
+        table.origin.warn(
+            f"the capacity of {capacity} is taken to be in {amounts.unit.name}, as the sizes are"
+        )
     if amounts.guessed_unit and amounts.unit:
         table.origin.warn(
             f"the sizes have several units, and are put into {amounts.unit.name}, as the capacity"
@@ -88,12 +82,12 @@ def expanded(quantities: Array) -> Array:
 
 def _leave_out_unwanted(table: Table) -> None:
     for place in table.candidates("include"):
-        says = {cell: folded(cell) for cell in set(table.columns[place])}
-        if set(says.values()) <= _YES | _NO | {""}:
+        cells = set(table.columns[place])
+        if all(not c or is_one_of("yes", c) or is_one_of("no", c) or is_error(c) for c in cells):
             table.places["include"] = place
             # Where only the wanted rows are ticked, a blank says no.
-            no = _NO if _NO & set(says.values()) else {""}
-            rows = [row for row, cell in enumerate(table.columns[place]) if says[cell] in no]
+            no = {cell for cell in cells if is_one_of("no", cell)} or {""}
+            rows = [row for row, cell in enumerate(table.texts("include", False)) if cell in no]
             if rows:
                 table.origin.remark(
                     f"{len(rows):,} rows are left out, as {table.heading(place)} says"
@@ -110,10 +104,14 @@ def _capacity(table: Table) -> Number:
         if given is None and len(stated) == 1:
             table.places["capacity"] = place
             return stated[0]  # type: ignore[no-any-return]
-        if given is not None and stated not in ([], [given]) and not table.is_settled("capacity"):
-            table.origin.warn(
+        if given is not None and stated == [given]:
+            table.notes[place] = "it is the capacity that is given"
+        elif given is not None and stated:
+            table.doubt(
+                "capacity",
+                place,
                 f"the column {quoted(table.heading(place))} is left out, and all bins hold {given};"
-                " --column capacity= confirms that"
+                " --column capacity= confirms that",
             )
     if given is None:
         raise InputError("does not give the bins' capacity; add --capacity")
@@ -126,12 +124,16 @@ def _choose_size(table: Table, capacity: Number) -> None:
         table.places["size"] = named[0]
         return
     rivals = [place for place in named if table.is_numeric(place)]
+    if len(table) > 1 and (
+        negative := [k for k in rivals if table.mostly(k, lambda c: c[0] == "-")]
+    ):
+        named, rivals = ([k for k in own if k not in negative] for own in (named, rivals))
     if not rivals and (named or (table.header.candidates.get("size") and not table.unnamed())):
         table.use_likeliest("size")  # reading its cells will say what is wrong with them
         return
     is_guess = not rivals
     rivals = rivals or [
-        k for k in table.unnamed() if table.is_numeric(k) and not _counts_rows(table, k)
+        k for k in table.unnamed() if table.is_numeric(k) and not table.counts_rows(k)
     ]
     if not rivals or (is_guess and len(rivals) > 2):
         raise lacking(table.origin.place(table.header.line), table.header, {}, "size")
@@ -149,18 +151,14 @@ def _choose_size(table: Table, capacity: Number) -> None:
         typical = float(np.quantile(values, 0.75, method="lower"))
         return typical / capacity if typical <= capacity else -1
 
-    is_plain = folded(table.heading(rivals[0])) == "size" and fill(rivals[0]) >= 0
+    # The likeliest heading has the say, unless its numbers are tiny beside another's, as a bar's
+    # diameter is beside its length.
+    is_first = COLUMNS.matches(table.heading(rivals[0]))[:1] == [(0, 0, "size")]
+    is_plain = is_first and fill(rivals[0]) >= max(max(map(fill, rivals)) / 20, 0)
     place = table.places["size"] = rivals[0] if is_plain else max(rivals, key=fill)
     others = [k for k in rivals if k != place and len(set(table.columns[k])) > 1]
-    if others or is_guess:
-        table.warn_of_choice("size", others[0] if others else None)
-
-
-def _counts_rows(table: Table, place: int) -> bool:
-    values = table.try_numbers(place)
-    if values is None or len(values) < 2:
-        return False
-    return bool(values[0] <= 1 and (np.diff(values) == 1).all())
+    for rival in others or [None] * is_guess:  # type: ignore[list-item]
+        table.warn_of_choice("size", rival)
 
 
 def _could_count(table: Table, place: int) -> bool:
@@ -170,21 +168,28 @@ def _could_count(table: Table, place: int) -> bool:
 
 def _choose_quantity(table: Table) -> None:
     named = table.candidates("quantity")
-    if table.is_settled("quantity"):
-        table.use("quantity", named)
-        return
-    vague = [k for k in named if {"amount", "number"} & set(folded(table.heading(k)).split()[-1:])]
+    if table.is_settled("quantity") and named:
+        return table.use("quantity", named)
+    last_words = {k: folded(table.heading(k)).split()[-1] for k in named}
+    vague = [
+        k for k in named if last_words[k] in word_list("vague_quantity") and not _is_sum(table, k)
+    ]
     sure = [k for k in named if k not in vague and table.is_numeric(k)]
     guesses = [
-        k
-        for k in (*vague, *table.unnamed())
-        if _could_count(table, k) and not _counts_rows(table, k)
+        k for k in (*vague, *table.unnamed()) if _could_count(table, k) and not table.counts_rows(k)
     ]
     if sure:
         place = table.places["quantity"] = sure[0]
-        if rivals := [k for k in sure[1:] if table.columns[k] != table.columns[place]]:
-            table.warn_of_choice("quantity", rivals[0])
-    elif guesses and (guesses[0] in vague or not table.header.titled):
+        factors = factors_of(table, place) if _is_sum(table, place) else ()
+        table.notes |= dict.fromkeys(factors, "it is a factor of the quantity")
+        for rival in sure[1:]:
+            if rival not in factors and table.columns[rival] != table.columns[place]:
+                table.warn_of_choice("quantity", rival)
+    elif (
+        guesses
+        and (guesses[0] in vague or not table.header.titled)
+        and not table.is_settled("quantity")
+    ):
         place = table.places["quantity"] = guesses[0]
         table.origin.warn(
             f"{quoted(table.heading(place))} is taken for the quantities;"
@@ -194,11 +199,18 @@ def _choose_quantity(table: Table) -> None:
     elif doubts := [
         k for k in (*guesses, *named) if k not in vague and set(table.columns[k]) != {"1"}
     ]:
-        table.origin.warn(
+        table.doubt(
+            "quantity",
+            doubts[0],
             f"each row is packed once, though {quoted(table.heading(doubts[0]))} looks like a"
             f" quantity; {table.flag('quantity', doubts[0])} reads it, and --column quantity="
-            " leaves it out"
+            " leaves it out",
         )
+    return None
+
+
+def _is_sum(table: Table, place: int) -> bool:
+    return mentions_total(table.heading(place))
 
 
 def _choose_name(table: Table) -> None:
@@ -252,17 +264,57 @@ def _leave_out_totals(table: Table) -> None:
     leave_totals_out(table, totals)
 
 
+def _leave_out_sizeless(table: Table) -> None:
+    """Such as screws in a bill of materials, or the numbered rows of a form that are not filled."""
+    sizes = table.columns[table.places["size"]]
+    rows = [row for row, cell in enumerate(sizes) if cell in NOTHING]
+    if not rows or len(rows) == len(table):
+        return
+    for role in table.places:
+        table.refuse_errors(role)
+    counts = table.columns[table.places["quantity"]] if "quantity" in table else [""] * len(table)
+    filled = [
+        row
+        for row in rows
+        if counts[row] not in (*NOTHING, "0")
+        or any(
+            column[row] not in NOTHING and not column[row].isdecimal() for column in table.columns
+        )
+    ]
+    if filled:
+        more = f", with {len(filled) - 1:,} more" * (len(filled) > 1)
+        table.origin.warn(f"{table.where(filled[0])} has no size, and is left out{more}")
+    table.leave_out(rows)
+
+
+def _warn_of_settings(table: Table, capacity: Number) -> None:
+    """Of a title or a comment that says what the flags do not, as `Kerf: 3 mm` may."""
+    given = {"capacity": capacity, "kerf": table.origin.hints.kerf, "quantity": 1}
+    for line, words in table.comments:
+        for label, number in _SETTING.findall(words[:200]):
+            role = COLUMNS.role(label)
+            if role in given and float(number.replace(",", ".")) != (given[role] or 0):
+                flag = f"; --{role} gives it" * (role != "quantity")
+                table.origin.warn(f"{table.origin.place(line)}: {quoted(words)} is left out{flag}")
+
+
 def _warn_of_the_rest(table: Table) -> None:
     """Of columns that say that not all items may share a bin, or that a cut takes room."""
     texts = [k for k in table.candidates("size") if not table.is_numeric(k)]
-    groups = [k for k in table.candidates("group") + texts if len(set(table.columns[k]) - {""}) > 1]
+    # A description may be the section that a piece is cut from.
+    labels = [*table.unused(), *([table.places["name"]] if "name" in table else [])]
+    texts += [k for k in labels if not table.is_numeric(k) and table.mostly(k, _SECTION.search)]
     if table.origin.hints.columns.get("group"):
         raise InputError("groups cannot be packed apart in one run; give each a file of its own")
-    if groups and not table.is_settled("group"):
-        table.origin.warn(
-            f"items with another {quoted(table.heading(groups[0]))} may share a bin; give each a"
-            " file of its own, or confirm with --column group="
-        )
-    if table.origin.hints.kerf is None and (kerfs := table.candidates("kerf")):
-        heading = quoted(table.heading(kerfs[0]))
-        table.origin.warn(f"the column {heading} is left out; give it as --kerf")
+    for place in dict.fromkeys(table.candidates("group") + texts):
+        if len(set(table.columns[place]) - {""}) > 1:
+            table.doubt(
+                "group",
+                place,
+                f"items with another {quoted(table.heading(place))} may share a bin; give each a"
+                " file of its own, or confirm with --column group=",
+            )
+    for place in table.candidates("kerf"):
+        if table.origin.hints.kerf is None:
+            heading = quoted(table.heading(place))
+            table.doubt("kerf", place, f"the column {heading} is left out; give it as --kerf")

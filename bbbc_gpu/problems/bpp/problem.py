@@ -11,7 +11,7 @@ import numpy as np
 from ...arrays import Array, Number
 from ...errors import InputError, InvalidSolution
 from ...text.origin import Hints
-from ...text.tables.frames import frame_table, is_frame
+from ...text.tables.frames import Frame, frame_table, is_frame
 from ..base import Problem
 from ..numbers import (
     CHANCE,
@@ -133,7 +133,7 @@ class BinPacking(Problem[Packing]):
 
 def _with_names(sizes: Any, capacity: Number) -> tuple[Any, list[Any] | None]:
     if is_frame(sizes):
-        with frame_table(sizes, COLUMNS, Hints(capacity, decimal="point")) as table:
+        with frame_table(Frame.of(sizes), COLUMNS, Hints(capacity, decimal="point")) as table:
             items = read_items(table)
         return items.sizes, items.names
     if isinstance(sizes, Mapping):

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 from itertools import chain
 from typing import Any
 
@@ -11,13 +11,15 @@ import numpy as np
 
 from ...errors import InputError
 from ...text.amounts import Amounts
-from ...text.dates import seconds_of
+from ...text.dates import DAY_SECONDS, seconds_of
 from ...text.origin import Hints
-from ...text.tables.frames import frame_table, is_frame
+from ...text.tables.frames import Frame, frame_table, is_frame
 from ...text.units import SECOND
+from ...text.zones import samples_of
 from ..numbers import first_where, is_missing, numeric_array, on_host, with_seconds
 from .operations import Operations
-from .tables import side_tables
+from .tables import breaks as break_tables
+from .tables import setups as setup_tables
 from .tables.columns import COLUMNS
 from .tables.shop import read_shop
 from .terms import ANY_MACHINE, GivenBreaks, GivenSetups, StatedShop, Terms
@@ -30,7 +32,9 @@ def operations_from(
     jobs: Any, job_names: Sequence[str] | None, objective: str | None
 ) -> StatedShop:
     if is_frame(jobs):
-        with frame_table(jobs, COLUMNS, Hints(decimal="point", objective=objective)) as table:
+        with frame_table(
+            Frame.of(jobs), COLUMNS, Hints(decimal="point", objective=objective)
+        ) as table:
             stated = read_shop(table)
         ops = stated.operations
         if all(re.fullmatch("0|[1-9][0-9]{0,17}", name) for name in ops.machine_names):
@@ -104,23 +108,27 @@ def with_arguments(
         terms = replace(terms, weights=_flat(given, "weights"))
     if families is not None:
         terms = replace(terms, families=_families(ops, _by_job(ops, families, "families")))
-    stated = StatedShop(ops, terms)
+    terms = terms if setups is None else replace(terms, setups=None)
+    stated = StatedShop(ops, terms if breaks is None else replace(terms, breaks=()))
     if is_frame(setups):
-        if not {"from", "to"} & {str(name).casefold() for name in setups.columns} and set(
-            setups.index
-        ) & set(setups.columns):
+        if hasattr(setups, "iloc") and _is_chart(setups):
             pairs = setups.rename_axis(index="from", columns="to").stack()
             setups = pairs.rename("duration").reset_index()
-        with frame_table(setups, side_tables.SETUP_COLUMNS, Hints(decimal="point")) as table:
-            stated = side_tables.with_setups(stated, table)
+        with frame_table(Frame.of(setups), setup_tables.COLUMNS, Hints(decimal="point")) as table:
+            stated = setup_tables.with_setups(stated, table)
     elif setups is not None:
         stated = _with_setups(stated, setups)
     if is_frame(breaks):
-        with frame_table(breaks, side_tables.BREAK_COLUMNS, Hints(decimal="point")) as table:
-            stated = side_tables.with_breaks(stated, table)
+        with frame_table(Frame.of(breaks), break_tables.COLUMNS, Hints(decimal="point")) as table:
+            stated = break_tables.with_breaks(stated, table)
     elif breaks is not None:
         stated = _with_breaks(stated, breaks)
     return stated
+
+
+def _is_chart(frame: Any) -> bool:
+    roles = {setup_tables.COLUMNS.role(str(name)) for name in frame.columns}
+    return not {"from", "to"} <= roles and bool(set(frame.index) & set(frame.columns))
 
 
 def _by_job(ops: Operations, values: Any, what: str) -> list[Any]:
@@ -170,16 +178,30 @@ def _times(
         )
     if unit and ops.time_unit is None and len(ops):
         raise InputError(f"the durations must be timedeltas too, as {what} is not in plain numbers")
-    numbers = _flat(
-        [seconds_of(x, ends_day) for x in given] if are_dates else with_seconds(given), what
-    )
+    numbers = _flat(list(map(seconds_of, given)) if are_dates else with_seconds(given), what)
+    if are_dates and ends_day:
+        numbers = numbers + DAY_SECONDS * _are_days(given, what)
     if has_none.any():
         numbers, known = np.full(len(values), np.nan), numbers
         numbers[~has_none] = known
-    zones = [getattr(x, "tzinfo", None) for x in given] if are_dates else [None]
-    if len({zone is None for zone in zones}) > 1:
+    zoned = [x for x in given if getattr(x, "tzinfo", None)]
+    if 0 < len(zoned) < len(given):
         raise InputError(f"some of {what} have a time zone, and others have none")
-    return Amounts(numbers, unit, are_dates=are_dates, zone=zones[0])
+    return Amounts(numbers, unit, are_dates=are_dates, zoned=samples_of(zoned))
+
+
+def _are_days(dates: list[Any], what: str) -> Any:
+    """pandas and NumPy keep a day as its first moment, so there a due date at midnight is one."""
+
+    def is_day(one: Any) -> bool:
+        if isinstance(one, np.datetime64):
+            return bool(
+                one == one.astype("M8[D]") and (what == "due_dates" or one.dtype == "M8[D]")
+            )
+        is_stamp = type(one) is not datetime and what == "due_dates"
+        return not isinstance(one, datetime) or (is_stamp and one.time() == time())
+
+    return np.array(list(map(is_day, dates)))
 
 
 def _families(ops: Operations, by_job: list[Any]) -> list[str]:
@@ -211,7 +233,7 @@ def _with_setups(stated: StatedShop, setups: Any) -> StatedShop:
         raise InputError(
             "setups must be a dict of durations by (from, to) or by (machine, from, to)"
         ) from None
-    ops, terms = stated.operations, side_tables.with_families(stated.operations, stated.terms)
+    ops, terms = stated.operations, setup_tables.with_families(stated.operations, stated.terms)
     before, after = (list(map(str, column)) for column in columns[1:3])
     if unknown := {*before, *after} - set(terms.families or ()):
         raise InputError(f"setups names the family {min(unknown)!r}, which no operation has")
@@ -251,5 +273,5 @@ def _with_breaks(stated: StatedShop, breaks: Any) -> StatedShop:
         lambda k: InputError(f"the break {rows[k]} must have an end, and not before its start"),
     )
     machines = _machines(ops, [row[0] for row in rows], "breaks")
-    given = GivenBreaks(machines, start, end, np.zeros(len(rows), bool))
-    return StatedShop(ops, replace(stated.terms, breaks=given if rows else None))
+    given = (GivenBreaks(machines, start, end),) if rows else ()
+    return StatedShop(ops, replace(stated.terms, breaks=given))

@@ -11,6 +11,7 @@ import numpy as np
 from ...arrays import Array, Number
 from ...errors import InputError, InvalidSolution
 from ..numbers import LARGEST_TOTAL, first_where, in_unit, numeric_array
+from .breaks import Breaks
 from .conditions import Conditions
 from .operations import Operations, in_users
 
@@ -44,6 +45,10 @@ class Timed:
     @cached_property
     def duration(self) -> Array:
         return np.asarray(self.conditions.duration[self.option] * self.scale)
+
+    @cached_property
+    def breaks(self) -> Breaks:
+        return self.conditions.breaks_around(self.in_users(self.start)).scaled(self.scale)
 
     @cached_property
     def end(self) -> Array:
@@ -97,7 +102,7 @@ class Timed:
         return in_users(times, self.unit)
 
     def finish(self, machine: Array, begin: Array, work: Array) -> Array:
-        return self.conditions.breaks.scaled(self.scale).finish(machine, begin, work)
+        return self.breaks.finish(machine, begin, work)
 
     def cost(self) -> Number:
         """Raises InvalidSolution at the first fault."""
@@ -144,7 +149,7 @@ class Timed:
                 ),
             )
 
-        if self.conditions.breaks:
+        if self.breaks:
             first_where(
                 self.finish(self.machine, start, np.ones_like(start)) > start + 1,
                 lambda op: InvalidSolution(

@@ -10,13 +10,14 @@ from ...arrays import Array
 from ...errors import InputError
 from ..numbers import MOST_DECIMALS, common_denominator, decimal_places, first_where
 from .breaks import Breaks
+from .calendar import Calendar
 from .operations import EXACT_AS_FLOATS, Operations
 from .setups import Setups
-from .terms import OBJECTIVES, GivenSetups, Terms
+from .terms import OBJECTIVES, WEEK, GivenSetups, Terms
 from .timeline import Timeline
 
 LARGEST_COST = 2**56  # leaves the searches room for their prices
-FINEST_WEIGHT = 10**6  # parts of the largest
+FINEST_WEIGHT = 10**6  # parts of the largest, before the times have theirs
 NOISE = 1e-14  # of a time that has been put into another unit
 _NONE = np.zeros(0, np.int64)
 
@@ -43,7 +44,7 @@ class Conditions:
         self.is_sum = terms.objective != "makespan"
         line = Timeline(ops, terms)
         self.origin, self.zone = line.origin, line.zone
-        self.due_dates = line.moments(terms.due_dates) if terms.due_dates else None
+        self.due_dates = line.deadlines(terms.due_dates) if terms.due_dates else None
         release = _releases(ops, terms, line)
         due, weights = self._due_and_weights(ops, terms, release)
         self.family_names, self.family = _families(ops, terms.families)
@@ -55,14 +56,15 @@ class Conditions:
             np.maximum.reduceat(ops.given_durations, ops.first_option[:-1]) if len(ops) else _NONE
         )
         work = float(longest.sum(dtype=float)) + len(ops) * gap
-        machine, start, end = (
-            line.breaks(terms.breaks, release.max(initial=0), work) if terms.breaks else [_NONE] * 3
-        )
+        self._calendar = calendar = Calendar(ops, line, terms.breaks)
+        (machine, start, end), whole_until = calendar.written_out(release, calendar.reach(work))
+        self._reach = calendar.stretched(float(longest.max(initial=0)) + gap) + 3 * WEEK * line.day
+        self._last_covered_start = whole_until - self._reach
         # A break after all the work must be done has no bearing, however far off it ends.
         horizon = _done_by(float(release.max(initial=0)) + work, start, end)
         has_delays = release.any() or setup_times.any() or (end > np.maximum(start, 0)).any()
         self.is_plain = not (ops.has_choice or self.is_sum or has_delays)
-        self.weight, self.weight_unit = _whole_weights(weights)
+        self.weight, self.weight_unit = _whole_weights(weights, FINEST_WEIGHT)
         latest = math.ceil(max(horizon, 1))
         times = [ops.given_durations, release, np.minimum(due, latest), setup_times, start, end]
         if self.is_plain:
@@ -71,10 +73,24 @@ class Conditions:
         else:
             span = max(latest - min(float(due.min(initial=0)), 0), float(end.max(initial=0)) / 16)
             whole, self.unit = _in_one_unit(times, span, max(int(self.weight.sum()), 1))
+            # The weights get whatever digits the times have left.
+            room = LARGEST_COST / (span / self.unit * max(int(self.weight.sum()), 1))
+            if room >= 10 and not np.array_equal(
+                self.weight / float(1 / self.weight_unit), weights
+            ):
+                self.weight, self.weight_unit = _whole_weights(weights, FINEST_WEIGHT * room)
         self.duration, self.release, self.due, setup_times, start, end = whole
         self.horizon = math.ceil(latest / self.unit) + len(ops)
         self.breaks = Breaks.merged(machine, start, end)
         self.setups = self._setups(terms.setups, setup_times)
+
+    def breaks_around(self, starts: Array) -> Breaks:
+        """All that bear on work with these starts in the user's unit, however far off they are."""
+        if starts.max(initial=0) <= self._last_covered_start:
+            return self.breaks
+        machine, start, end = self._calendar.written_out(starts, self._reach)[0]
+        parts = int(1 / self.unit)
+        return Breaks.merged(machine, _whole(start, parts), _whole(end, parts))
 
     def _due_and_weights(
         self, ops: Operations, terms: Terms, release: Array
@@ -104,6 +120,10 @@ def _releases(ops: Operations, terms: Terms, line: Timeline) -> Array:
     """One before the plan begins is at its beginning."""
     if terms.releases is None:
         return np.zeros(ops.jobs, np.int64)
+    first_where(
+        np.isnan(line.deadlines(terms.releases)) & ~np.isnan(terms.releases.values),
+        lambda job: InputError(f"job {ops.job_name(job)} has a release that means never"),
+    )
     return np.asarray(np.fmax(line.moments(terms.releases), 0))
 
 
@@ -123,10 +143,13 @@ def _done_by(until: float, start: Array, end: Array) -> float:
     return until + float(paused[np.append(start > until + paused[:-1], True).argmax()])
 
 
-def _whole_weights(weights: Array) -> tuple[Array, Fraction]:
+def _whole_weights(weights: Array, finest: float) -> tuple[Array, Fraction]:
     if float(weights.sum(dtype=float)) >= LARGEST_COST:
         raise InputError("the weights add up to more than 64 bits hold")
-    parts = _parts_of_one(weights, FINEST_WEIGHT / min(max(float(weights.max(initial=0)), 1e-9), 1))
+    largest = max(float(weights.max(initial=0)), 1e-9)
+    parts = _parts_of_one(
+        weights, min(finest / min(largest, 1), max(EXACT_AS_FLOATS / largest, 10))
+    )
     return _whole(weights, parts), Fraction(1, parts)
 
 

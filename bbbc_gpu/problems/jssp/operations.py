@@ -88,6 +88,11 @@ class Operations:
     def operation_of_option(self) -> Array:
         return np.repeat(np.arange(len(self)), np.diff(self.first_option))
 
+    @property
+    def longest_chain(self) -> int:
+        """The most operations that must follow each other."""
+        return int(np.diff(self.offsets).max(initial=0))
+
     def _fault(self, option: int, cause: str) -> InputError:
         return InputError(f"{self.label(int(self.operation_of_option[option]))} {cause}")
 

@@ -94,7 +94,7 @@ class JobShop(Problem[Schedule]):
     def in_clock_times(self) -> bool:
         """Whether the user wrote times such as 2:30, and would like the plan that way."""
         terms = self.stated.terms
-        moments = terms.releases, terms.due_dates, terms.breaks and terms.breaks.start
+        moments = terms.releases, terms.due_dates, *(one.start for one in terms.breaks)
         has_unit = self.operations.time_unit is not None
         return self.operations.in_clock_times or any(
             x and x.are_clock_times and has_unit for x in moments

@@ -1,6 +1,7 @@
 """What a shop has besides its operations, as the user gave it. conditions.py makes it exact."""
 
 from dataclasses import dataclass
+from datetime import tzinfo
 
 from ...arrays import Array
 from ...text.amounts import Amounts
@@ -8,6 +9,7 @@ from .operations import Operations
 
 OBJECTIVES = ("makespan", "tardiness", "flow-time")
 ANY_MACHINE = -1
+WEEK = 7
 
 
 @dataclass(frozen=True)
@@ -24,8 +26,8 @@ class GivenBreaks:
     machine: Array
     start: Amounts
     end: Amounts
-    are_daily: Array
-    """Such a break counts from midnight, even among dates."""
+    period: int = 0
+    """After how many days they come again. Then they count from midnight, or from Monday's."""
 
 
 @dataclass(frozen=True)
@@ -38,10 +40,12 @@ class Terms:
     families: list[str] | None = None
     """By operation; "" is none."""
     setups: GivenSetups | None = None
-    breaks: GivenBreaks | None = None
+    breaks: tuple[GivenBreaks, ...] = ()
     objective: str = "makespan"
     start: Amounts | None = None
     """One date: when the plan begins."""
+    zone: tzinfo | None = None
+    """Of the shop's clocks, where the user names it."""
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
-"""Takes a QAP's matrices as users hold them. SciPy, NetworkX and pandas are never imported."""
+"""Takes a QAP's matrices as users hold them, without importing their libraries."""
 
-import re
+import warnings
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,22 +9,17 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import InputError
-from ...text.tables.frames import is_frame
-from ...text.tables.headings import Vocabulary, header_of
+from ...text.origin import Hints
+from ...text.tables.accounting import give_account
+from ...text.tables.frames import Frame, frame_table, is_frame
+from ...text.tables.headings import header_of
 from ..numbers import numeric_array, real_array
+from . import edges as edge_tables
 from .matrix import SparseMatrix
 
 Names = Sequence[Hashable] | None
 
-EDGE_COLUMNS = Vocabulary(
-    {
-        "from": "from, source, src, origin, sender, pre, from node, from id",
-        "to": "to, target, dst, destination, dest, receiver, post, to node, to id",
-        "weight": "weight, flow, value, volume, count, trips, traffic, distance",
-    },
-    required=("from", "to"),
-)
-_NO_AMOUNT = re.compile(r"(?i)^$|^unnamed|stamp|date|year|label|(?<![a-z])(id|no|index|key)$")
+SAMPLED_ROWS = 1000  # by which the columns of a frame get their roles
 
 
 @dataclass(frozen=True)
@@ -42,7 +37,7 @@ def matrix_of(values: Any, what: str) -> tuple[Array | SparseMatrix, Names]:
     if hasattr(values, "tocoo"):
         return _from_scipy(values, what), None
     if hasattr(values, "is_directed") and hasattr(values, "edges"):
-        graph = _from_networkx(values, what)
+        graph = from_networkx(values, what)
         return graph, graph.names
     if isinstance(values, Mapping):
         graph = _from_mapping(values, what)
@@ -70,6 +65,8 @@ def _from_mapping(values: Mapping[Any, Any], what: str) -> SparseMatrix:
 
 def by_label(frame: Any, rows: Names, columns: Names, what: str) -> Any:
     """A DataFrame with its rows and columns in the order of the names, where it has labels."""
+    if not hasattr(frame, "iloc"):
+        return _values(Frame.of(frame).columns, what)
     for axis, (names, labels) in enumerate(((rows, frame.index), (columns, frame.columns))):
         if names is None or (
             list(labels) == list(range(len(labels))) and set(labels) != set(names)
@@ -95,37 +92,75 @@ def _from_scipy(matrix: Any, what: str) -> SparseMatrix:
     return listed
 
 
-def _from_networkx(graph: Any, what: str) -> SparseMatrix:
+def from_networkx(graph: Any, what: str, weight: str = "weight") -> SparseMatrix:
     names = list(graph)
-    edges = list(graph.edges(data="weight", default=1))
+    edges = list(graph.edges(data=weight, default=1))
     ends, others, weights = zip(*edges, strict=True) if edges else ((), (), np.zeros(0, int))
     return _named_graph(
         names, ends, others, _weights(weights, what, ends, others), graph.is_directed()
     )
 
 
-def _from_frame(frame: Any, what: str) -> tuple[Array | SparseMatrix, Names]:
+def _from_frame(given: Any, what: str) -> tuple[Array | SparseMatrix, Names]:
     """A table of edges, or a matrix whose labels are the names."""
-    index, columns = list(frame.index), list(frame.columns)
-    places = header_of((0, list(map(str, columns))), ",", EDGE_COLUMNS, {}).places
-    found = {role: columns[places[role]] if role in places else None for role in EDGE_COLUMNS.roles}
-    labelled = len(index) == len(columns) == len(set(index)) and set(index) == set(columns)
-    if labelled or found["from"] is None or found["to"] is None:
-        return _from_chart(frame, what)
+    frame = Frame.of(given, with_index=False)
+    labels, hints = set(frame.headings), Hints(decimal="point")
+    header = header_of((0, list(map(str, frame.headings))), ",", edge_tables.COLUMNS, hints)
+    is_square = (
+        len(frame.index) == len(frame.headings) == len(labels) and set(frame.index) == labels
+    )
+    if is_square or header.missing:
+        _warn_if_edges(frame, what)
+        return _from_chart(given, what) if hasattr(given, "iloc") else _from_columns(frame, what)
 
-    sides = frame[[found["from"], found["to"]]]
-    if (missing := sides.isna().any(axis=1)).any():
-        raise InputError(f"{what}: row {missing.idxmax()!r} lacks one end of its edge")
-    ends, others = frame[found["from"]].tolist(), frame[found["to"]].tolist()
-    if found["weight"] is None:
-        unused = [header for header in columns if header not in found.values()]
-        found["weight"] = weight_among(list(frame[unused].select_dtypes("number")))
-    weights = np.ones(len(ends), int) if found["weight"] is None else frame[found["weight"]]
+    # Only further columns need to be seen whole, and text is slow to make.
+    step = 1 if header.width > len(header.places) else len(frame.index) // SAMPLED_ROWS + 1
+    with frame_table(frame, edge_tables.COLUMNS, hints, slice(None, None, step)) as table:
+        edge_tables.choose_columns(table)
+        give_account(table)
+    sides = [table.places[end] for end in ("from", "to")]
+    if (missing := frame.missing(sides[0]) | frame.missing(sides[1])).any():
+        raise InputError(
+            f"{what}: row {frame.index[int(missing.argmax())]!r} lacks one end of its edge"
+        )
+    ends, others = (frame.columns[place].to_list() for place in sides)
+    weights = np.ones(len(ends), int)
+    if "weight" in table:
+        weights = _weights(frame.columns[table.places["weight"]].to_numpy(), what, ends, others)
     names = list(dict.fromkeys(end for pair in zip(ends, others, strict=True) for end in pair))
     if all(isinstance(name, int) for name in names):
         names.sort()
-    graph = _named_graph(names, ends, others, _weights(weights, what, ends, others), directed=True)
-    return graph, graph.names
+    listed = *numbered(names, ends, others), weights
+    if (mutual := edge_tables.are_mutual(table)) is not None:
+        listed = edge_tables.mirrored(*listed, mutual)
+    return replace(SparseMatrix.of_entries((len(names),) * 2, *listed), names=names), names
+
+
+def _warn_if_edges(frame: Frame, what: str) -> None:
+    """Three edges with their weights are as square as a matrix is."""
+    has_words = all(isinstance(heading, str) for heading in frame.headings)
+    if has_words and 1 < len(frame.index) == len(frame.headings) <= 3:
+        diagonal = [column.to_list()[k] for k, column in enumerate(frame.columns)]
+        if any(diagonal) and set(frame.index) != set(frame.headings):
+            warnings.warn(
+                f"{what} is read as a matrix; if its rows are edges, name its first columns from"
+                " and to",
+                stacklevel=6,
+            )
+
+
+def _from_columns(frame: Frame, what: str) -> tuple[Array, Names]:
+    """A chart without an index, whose rows' labels may be its first column."""
+    names, columns = frame.headings, frame.columns
+    if len(columns) == len(frame.index) + 1 and set(frame.texts(0)) == set(names[1:]):
+        by_name = dict(zip(names, columns, strict=True))
+        names = frame.texts(0)
+        columns = [by_name[name] for name in names]
+    return _values(columns, what), names
+
+
+def _values(columns: list[Any], what: str) -> Array:
+    return real_array([column.to_numpy() for column in columns], what).T
 
 
 def _from_chart(frame: Any, what: str) -> tuple[Array, Names]:
@@ -142,17 +177,6 @@ def _from_chart(frame: Any, what: str) -> tuple[Array, Names]:
         frame, index = by_label(frame, None, names, what), names or columns
     is_named = len(set(index)) == len(index) and index != list(range(len(index)))
     return real_array(frame, what), index if is_named else None
-
-
-def weight_among(headers: list[Any]) -> Any:
-    """Which of the numeric columns of a table of edges holds the weights, if none says so."""
-    amounts = [header for header in headers if not _NO_AMOUNT.search(str(header))]
-    if len(amounts) > 1:
-        raise InputError(
-            f"any of the columns {amounts} could hold the weights; name one weight, or give"
-            " --column weight=HEADER"
-        )
-    return amounts[0] if amounts else None
 
 
 def numbered(

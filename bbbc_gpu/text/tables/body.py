@@ -1,21 +1,31 @@
 """Splits the rows under a header into columns of cells."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice, zip_longest
 
 import numpy as np
 
 from ...errors import InputError
 from ..amounts import looks_like_amount
+from ..cells import is_error
 from ..decoding import quoted
 from ..document import Document
-from ..rows import Row, raw_rows
-from .headings import Header, folded
+from ..rows import Row, raw_rows, trimmed
+from ..words import folded
+from .headings import Header
 
 ROWS_AT_ONCE = 500  # few at a time spare the garbage collector
 CHARACTERS_AT_ONCE, MOST_KNOWN = 20_000, 20_000  # so few stay in the processor's cache
 Columns = tuple[list[int], list[list[str]]]
 """Each row's line, and each column's cells."""
+
+
+def with_blank_headings(header: Header, text: str) -> Header:
+    """A header may end in empty cells, and a row may have something under those."""
+    line = text.split("\n", header.line)[header.line - 1] if header.titled else ""
+    blanks = len(line.rstrip(" ")) - len(line.rstrip(" ").rstrip(header.delimiter))
+    return replace(header, headings=[*header.headings, *[""] * blanks]) if blanks else header
 
 
 def read_columns(document: Document, header: Header, most_rows: int, text: str | None) -> Columns:
@@ -82,6 +92,7 @@ def _body(document: Document, header: Header, text: str) -> Iterator[Row]:
     """The rows under the header, without comments, repeats of the header, and notes at the end."""
     width, heads = header.width, [folded(heading) for heading in header.headings]
     first = header.headings[0] if header.titled else None
+    named = len(trimmed(list(header.headings))) or width
     notes: list[Row] = []
     last_line = header.line
     for row in raw_rows(text, header.delimiter):
@@ -89,7 +100,8 @@ def _body(document: Document, header: Header, text: str) -> Iterator[Row]:
         if line <= header.line:
             continue
         follows_gap, last_line = line > last_line + 1, line
-        if width > 1 and (notes or follows_gap or cells[0][:1] == "#") and not any(cells[1:]):
+        is_alone = named > 1 and not any(cells[1:]) and not is_error(cells[0].strip())
+        if is_alone and (notes or follows_gap or cells[0][:1] == "#"):
             if cells[0][:1] == "#":
                 continue
             if not looks_like_amount(cells[0].strip()):

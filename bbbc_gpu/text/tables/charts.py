@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from ..amounts import looks_like_amount
+from ..cells import NOTHING, is_error
+from ..decoding import quoted
 from ..document import Document
 from ..rows import Row, likeliest_delimiter, rows, trimmed, without_margin
-from .headings import folded
-from .table import NOTHING
+from ..words import folded, mentions
 from .totals import is_total
 
 INFINITE = ("inf", "infinity", "\u221e")
@@ -34,7 +35,7 @@ class Charts:
 
 
 def is_entry(cell: str) -> bool:
-    return cell.isdigit() or cell in _PLACEHOLDERS or looks_like_amount(cell)
+    return cell.isdigit() or cell in _PLACEHOLDERS or looks_like_amount(cell) or is_error(cell)
 
 
 def tidied(found: list[Row], left_out: list[str]) -> list[Row]:
@@ -71,7 +72,14 @@ def split_charts(document: Document) -> Charts:
     delimiter = likeliest_delimiter(document.text, document.delimiters)
     found = [row for row in rows(document.text, delimiter) if not row[1][0].startswith("# ")]
     margin, found = without_margin(found)
-    found = tidied(found, document.account.left_out)
+    found = tidied(found, left_out := list[str]())
+    document.account.others_left_out += left_out
+    for name in left_out:
+        if not (mentions("note", name) or name in document.hints.ignored):
+            document.warn(
+                f"the column of {quoted(name)} is left out, as it holds no numbers; --ignore"
+                f" {quoted(name)} confirms that"
+            )
     return Charts(delimiter, margin, [chart for chart in _charts(document, found) if chart.body])
 
 

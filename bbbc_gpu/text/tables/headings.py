@@ -1,89 +1,16 @@
 """Finds a table's header, and the role that each of its headings names."""
 
-import re
-import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass
 
 from ...errors import InputError
 from ..amounts import looks_like_amount
 from ..decoding import quoted
 from ..document import Document
+from ..origin import Hints
 from ..rows import TOP_CHARACTERS, Row, likeliest_delimiter, top_rows
-from ..units import Unit, unit_named
-
-_WORD = re.compile(r"[0-9]+|[^\W\d_]+")
-_BRACKETS = re.compile(r"[(\[{].*", re.DOTALL)
-_FILLERS = {"id", "no", "nr", "num", "number", "name", "code", "of", "the", "per", "each", "in"}
-MOST_WORDS = 4  # of a heading that only contains a role's name; a longer one is prose
-WHOLE, QUALIFIED, ENDING, BEGINNING = range(4)  # how a heading may hold a name, the surest first
-
-
-def words_of(heading: str) -> list[str]:
-    """`ProcessingTime (min)` and `processing_time` are both "processing" and "time"."""
-    plain = unicodedata.normalize("NFKC", _BRACKETS.sub("", heading[:200]) or heading[:200])
-    return _WORD.findall(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).casefold())
-
-
-def unit_of(heading: str, is_time: bool) -> Unit | None:
-    """The unit in its brackets, or else its last word if that is one."""
-    brackets = _BRACKETS.search(heading)
-    words = _WORD.findall(brackets[0]) if brackets else words_of(heading)
-    if brackets and ":" in brackets[0]:  # such as h:mm
-        if not words:
-            return None
-        return unit_named("min" if words[0].casefold() in ("mm", "m", "min") else "h")
-    unit = unit_named(words[-1], is_time) if words else None
-    return (
-        unit if unit and unit.measure != "count" and (unit.measure == "time") == is_time else None
-    )
-
-
-def folded(text: str) -> str:
-    """Without the differences that people do not mean: case, spacing, and a closing point."""
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().rstrip(".").split())
-
-
-@dataclass(frozen=True)
-class Vocabulary:
-    names: Mapping[str, str]
-    """For each role, its headings with commas between them, the likeliest first."""
-    required: Sequence[str]
-    qualifiers: Mapping[str, str] = field(default_factory=dict)
-    """The same for words that give a heading their role wherever they stand, as in `Setup time`."""
-    is_loose: bool = False
-    """Whether a heading may also just begin or end with a name, as `Cutting length` does."""
-
-    @property
-    def roles(self) -> tuple[str, ...]:
-        return tuple({**self.names, **self.qualifiers})
-
-    @cached_property
-    def _ranked(self) -> dict[str, tuple[int, str]]:
-        return {
-            name: (rank, role)
-            for role, names in reversed(list(self.names.items()))
-            for rank, name in enumerate(names.split(", "))
-        }
-
-    def match(self, heading: str) -> tuple[int, int, str] | None:
-        """How it holds a role's name, that name's rank, and the role."""
-        words = words_of(heading)
-        core = [w for w in words if w not in _FILLERS and not (self.is_loose and w.isdigit())]
-        bare = core[:-1] if len(core) > 1 and unit_named(core[-1]) else core
-        for phrase in (words, core, bare):
-            if found := self._ranked.get(" ".join(phrase)):
-                return WHOLE, *found
-        for role, qualifiers in self.qualifiers.items():
-            if any(f" {word} " in f" {' '.join(words)} " for word in qualifiers.split(", ")):
-                return QUALIFIED, 0, role
-        if self.is_loose and len(words) <= MOST_WORDS:
-            ends = (ENDING, bare[-2:]), (ENDING, bare[-1:]), (BEGINNING, bare[:1])
-            for way, phrase in ends:
-                if found := self._ranked.get(" ".join(phrase)):
-                    return way, *found
-        return None
+from ..words import folded, words_of
+from .vocabulary import GUESSED, WHOLE, Vocabulary
 
 
 @dataclass(frozen=True)
@@ -96,6 +23,12 @@ class Header:
     vocabulary: Vocabulary
     titled: bool = True
     """False where the columns go by their places, and `line` is just the last to skip."""
+    guessed: frozenset[str] = frozenset()
+    """The roles whose columns have headings that only hint at them."""
+    waived: frozenset[int] = frozenset()
+    """The columns that the user has ruled out, by name or by settling their role."""
+    ignored: frozenset[int] = frozenset()
+    """Of those, the ones that may get no other role either."""
 
     @property
     def width(self) -> int:
@@ -111,30 +44,57 @@ class Header:
 
 
 def header_of(
-    row: Row, delimiter: str, vocabulary: Vocabulary, chosen: Mapping[str, str], titled: bool = True
+    row: Row, delimiter: str, vocabulary: Vocabulary, hints: Hints, titled: bool = True
 ) -> Header:
     """The user's choices come first, and a column that they name has no other role."""
     line, headings = row
-    candidates = {
-        role: _named(headings, name) for role, name in chosen.items() if role in vocabulary.roles
-    }
-    taken, settled = {place for places in candidates.values() for place in places}, set(candidates)
-    matches = [
-        (found, place)
+    chosen = {role: name for role, name in hints.columns.items() if role in vocabulary.roles}
+    candidates = {role: named_places(headings, name) for role, name in chosen.items()}
+    ignored = {place for name in hints.ignored for place in named_places(headings, name)}
+    taken = ignored.union(*candidates.values())
+    matches = {
+        place: found
         for place, heading in enumerate(headings)
-        if titled and place not in taken and (found := vocabulary.match(heading))
-    ]
-    for (_, _, role), place in sorted(matches):
-        if role not in settled:
-            candidates.setdefault(role, []).append(place)
-    return Header(delimiter, line, headings, candidates, vocabulary, titled)
+        if titled and place not in taken and (found := vocabulary.matches(heading))
+    }
+    waived = set(ignored)
+    for first, place in sorted((found[0], place) for place, found in matches.items()):
+        if first.way < GUESSED:
+            if first.role in chosen:
+                waived.add(place)
+            else:
+                candidates.setdefault(first.role, []).append(place)
+
+    # A role that is needed may take a column whose heading has it in second place.
+    guessed, spare = set[str](), dict[str, int]()
+    missing = [role for role in vocabulary.required if not candidates.get(role)]
+    for role in missing:
+        alone = {candidates[r][0] for r in vocabulary.required if len(candidates.get(r, ())) == 1}
+        offers = sorted(
+            (one, place)
+            for place, found in matches.items()
+            for one in found
+            if one.role == role and role not in chosen and place not in {*alone, *spare.values()}
+        )
+        if offers:
+            spare[role] = offers[0][1]
+            guessed |= {role} if offers[0][0].way != WHOLE else set()
+    if missing and len(spare) == len(missing) and len(guessed) < len(vocabulary.required):
+        candidates = {
+            r: [k for k in own if k not in spare.values()] for r, own in candidates.items()
+        }
+        candidates |= {role: [place] for role, place in spare.items()}
+    else:
+        guessed = set()
+    sets = frozenset(guessed), frozenset(waived), frozenset(ignored)
+    return Header(delimiter, line, headings, candidates, vocabulary, titled, *sets)
 
 
-def _named(headings: Sequence[str], name: str) -> list[int]:
+def named_places(headings: Sequence[str], name: str) -> list[int]:
     if not name:
         return []
     for same in (str, folded, words_of):
-        if places := [k for k, heading in enumerate(headings) if same(heading) == same(name)]:
+        if places := [k for k, heading in enumerate(headings) if same(heading) == same(name) != []]:
             return places
     return [int(name) - 1] if name.isdecimal() and 0 < int(name[:9]) <= len(headings) else []
 
@@ -162,7 +122,7 @@ def best_header(
                 continue  # a single column is split at nothing that its cells could hold
             if 2 * sum(map(looks_like_amount, cells[:20])) >= len(cells[:20]):
                 continue
-            header = header_of(row, delimiter, vocabulary, document.hints.columns)
+            header = header_of(row, delimiter, vocabulary, document.hints)
             named = sum(map(len, header.candidates.values()))
             # Spaces may also just stand beside another delimiter.
             is_prose = delimiter == " " and (
@@ -171,7 +131,11 @@ def best_header(
             is_wanted = any(document.hints.columns.values()) and delimiter == "\t"
             if not is_prose and (named or is_wanted or (delimiter == usual and len(cells) > 1)):
                 found.append(header)
-    return max(found, key=lambda h: (-len(h.missing), len(h.places), h.width), default=None)
+    return max(
+        found,
+        key=lambda h: (-len(h.missing), len(h.places) - len(h.guessed), h.width),
+        default=None,
+    )
 
 
 def complete_header(document: Document, vocabulary: Vocabulary) -> Header:

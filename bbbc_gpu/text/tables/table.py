@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import replace
 from itertools import compress, islice
 
@@ -12,15 +13,16 @@ import numpy as np
 from ...arrays import Array
 from ...errors import InputError
 from ..amounts import Amounts, BadCell, Style, looks_like_amount, parse_amounts
+from ..cells import NOTHING, described, is_error, may_hold_errors
 from ..decoding import quoted
 from ..document import Document
 from ..origin import Origin
-from ..units import unit_named
-from .body import read_columns
-from .headings import Header, folded, lacking, unit_of
+from ..units import Unit, unit_named, unit_of, unit_stated
+from ..words import folded, is_one_of, mentions
+from .body import read_columns, with_blank_headings
+from .headings import Header, lacking, named_places
 
-SAMPLED_CELLS = 200
-NOTHING = frozenset(("", "-", "--", "\u2013", "\u2014"))  # in a cell that has no value
+SAMPLED_CELLS, MOST_COMMENTS = 200, 100
 
 
 class Table:
@@ -32,6 +34,16 @@ class Table:
         """The columns that have been given a role."""
         self.moved: dict[int, list[int]] = {}
         """For a column that was gathered from several of the file's, where each cell stood."""
+        self.joint: set[int] = set()
+        """The columns that have their role only together with others."""
+        self.doubted: set[int] = set()
+        """Those without a role that a warning has dealt with."""
+        self.notes: dict[int, str] = {}
+        """Those that are known to be harmless, and why."""
+        self.units: dict[int, Unit] = {}
+        self.comments: list[tuple[int, str]] = []
+        """With their lines. Titles count as such."""
+        self._unit_columns: list[int] = []
         origin.account.roles += header.vocabulary.roles
         for role, name in origin.hints.columns.items():
             if name and role in header.vocabulary.roles and not header.candidates.get(role):
@@ -41,13 +53,18 @@ class Table:
     def read(
         cls, document: Document, header: Header, most_rows: int, text: str | None = None
     ) -> "Table":
-        lines, columns = read_columns(document, header, most_rows, text)
-        table = cls(document, header, lines, columns)
-        table.take_units()
-        return table
+        header = with_blank_headings(header, document.text if text is None else text)
+        table = cls(document, header, *read_columns(document, header, most_rows, text))
+        top = document.text[:20_000].split("\n")[:MOST_COMMENTS]
+        table.comments = [
+            (line, words.strip(document.delimiters + '#"'))
+            for line, words in enumerate(top, 1)
+            if line < header.line + (not header.titled) or words.startswith("# ")
+        ]
+        return table.with_units()
 
-    def take_units(self) -> None:
-        """A row of nothing but units under the header belongs to it."""
+    def with_units(self) -> "Table":
+        """A row of nothing but units belongs to the header, and a column of them to its amounts."""
         units = [column[0].strip("()[]") for column in self.columns if column]
         are_units = all(unit in NOTHING or unit_named(unit) for unit in units)
         if self.header.titled and len(self) > 1 and are_units:
@@ -57,6 +74,22 @@ class Table:
             ]
             self.header = replace(self.header, headings=headings)
             self.leave_out([0])
+        for place in self.unused():
+            role = self.header.vocabulary.role(self.heading(place))
+            is_titled = mentions("unit", self.heading(place))
+            may_be = is_titled or (role is None and place and self.is_numeric(place - 1))
+            if may_be and self.mostly(place, unit_named) and place not in self.header.ignored:
+                self._unit_columns.append(place)
+                if all(map(_is_count, set(self.columns[place]) - NOTHING)):
+                    self.notes[place] = "it says that pieces are counted"
+        return self
+
+    def renewed(self, header: Header, lines: list[int], columns: list[list[str]]) -> "Table":
+        """The same table in another shape."""
+        table = Table(self.origin, header, lines, columns)
+        table.comments, table.notes = self.comments, self.notes
+        table._unit_columns = self._unit_columns
+        return table
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -69,7 +102,8 @@ class Table:
     def candidates(self, role: str) -> list[int]:
         """The columns without a role that could have this one. An empty column has none."""
         places = self.header.candidates.get(role, ())
-        return [k for k in places if k not in self.places.values() and any(self.columns[k])]
+        taken = {*self.places.values(), *self._unit_columns}
+        return [k for k in places if k not in taken and any(self.columns[k])]
 
     def is_settled(self, role: str) -> bool:
         """Whether the user has said which column has the role, or that none has."""
@@ -85,37 +119,63 @@ class Table:
             self.use(role, self.candidates(role) or self.header.candidates.get(role, ()))
         return self
 
+    def use_required(self) -> "Table":
+        if self.header.missing:
+            raise lacking(
+                self.origin.place(self.header.line), self.header, self.origin.hints.columns
+            )
+        return self.use_likeliest(*self.header.vocabulary.required)
+
     def unused(self) -> list[int]:
         used = self.places.values()
         return [k for k, column in enumerate(self.columns) if k not in used and any(column)]
 
     def unnamed(self) -> list[int]:
         """The unused columns whose headings say nothing that is known."""
-        known = self.header.vocabulary.match
-        return [k for k in self.unused() if not (self.header.titled and known(self.heading(k)))]
+        role = self.header.vocabulary.role
+        places = (k for k in self.unused() if k not in {*self.header.ignored, *self._unit_columns})
+        return [k for k in places if not (self.header.titled and role(self.heading(k)))]
 
     def heading(self, place: int) -> str:
         return self.header.headings[place] or f"column {place + 1}"
 
+    def name(self, place: int) -> str:
+        """What a flag can call the column."""
+        name = self.header.headings[place]
+        is_clear = name and self.header.titled and list(self.header.headings).count(name) == 1
+        return name if is_clear else str(place + 1)
+
+    def argument(self, place: int) -> str:
+        name = self.name(place)
+        return name if re.fullmatch(r"[A-Za-z0-9_]+", name) else quoted(name)
+
     def flag(self, role: str, place: int) -> str:
         """The flag that would give the column this role."""
-        name = self.header.headings[place]
-        if not (name and self.header.titled) or list(self.header.headings).count(name) > 1:
-            name = str(place + 1)
-        return f"--column {role}={name if re.fullmatch(r'[A-Za-z0-9_]+', name) else quoted(name)}"
+        return f"--column {role}={self.argument(place)}"
+
+    def doubt(self, role: str, place: int, message: str) -> None:
+        """Warns of a column that is left out, unless the user has settled it or the role."""
+        self.doubted.add(place)
+        if self.is_settled(role) or place in self.header.ignored:
+            self.header = replace(self.header, waived=self.header.waived | {place})
+        else:
+            self.origin.warn(message)
 
     def warn_of_choice(self, role: str, rival: int | None = None) -> None:
         place = self.places[role]
+        what = f"{role}-end" if role in ("from", "to") else role
         instead = "" if rival is None else f", and not {quoted(self.heading(rival))}"
-        self.origin.warn(
-            f"the {role} is taken from {quoted(self.heading(place))}{instead};"
-            f" {self.flag(role, place)} confirms that, and another heading changes it"
+        self.doubt(
+            role,
+            place if rival is None else rival,
+            f"the {what} is taken from {quoted(self.heading(place))}{instead};"
+            f" {self.flag(role, place)} confirms that, and another heading changes it",
         )
 
-    def give_account(self) -> None:
-        account = self.origin.account
-        account.columns |= {role: self.heading(place) for role, place in self.places.items()}
-        account.left_out += map(self.heading, self.unused())
+    def unit_stated(self, is_time: bool) -> Unit | None:
+        """The one that the titles and comments name."""
+        units = {unit_stated(words, is_time) for _, words in self.comments} - {None}
+        return units.pop() if len(units) == 1 else None
 
     # Cells
 
@@ -140,13 +200,28 @@ class Table:
             self.columns = [list(compress(column, flags)) for column in self.columns]
             self.moved = {k: list(compress(own, flags)) for k, own in self.moved.items()}
 
+    def part(self, is_taken: Array) -> "Table":
+        """Some of its rows. All that is found out about the columns is shared."""
+        part = copy(self)
+        part.leave_out(np.flatnonzero(~is_taken))
+        return part
+
     def repeat_rows(self, counts: Array) -> None:
         rows = np.repeat(np.arange(len(self)), counts).tolist()
         self.lines = [self.lines[row] for row in rows]
         self.columns = [[column[row] for row in rows] for column in self.columns]
         self.moved = {k: [own[row] for row in rows] for k, own in self.moved.items()}
 
+    def refuse_errors(self, role: str) -> None:
+        cells = self.columns[place := self.places[role]]
+        if may_hold_errors("".join(cells)) and (errors := set(filter(is_error, set(cells)))):
+            row = next(k for k, cell in enumerate(cells) if cell in errors)
+            raise InputError(
+                f"{self.where(row, place)}, {self.heading(place)}: {described(cells[row])}"
+            )
+
     def texts(self, role: str, required: bool = True) -> list[str]:
+        self.refuse_errors(role)
         cells = self.columns[self.places[role]]
         if required and not all(cells):
             self.refuse(np.array([not cell for cell in cells]), role, f"the {role} is missing")
@@ -180,20 +255,76 @@ class Table:
 
     def mostly(self, place: int, holds: Callable[[str], object]) -> bool:
         cells = list(islice((c for c in self.columns[place] if c not in NOTHING), SAMPLED_CELLS))
-        return 2 * sum(map(bool, map(holds, cells))) >= max(len(cells), 1)
+        return 2 * sum(bool(holds(c)) or is_error(c) for c in cells) >= max(len(cells), 1)
+
+    def counts_rows(self, place: int) -> bool:
+        values = self.try_numbers(place)
+        if values is None or len(values) < 2:
+            return False
+        return bool(values[0] <= 1 and (np.diff(values) == 1).all())
 
     def numbers(self, role: str, default: str | None = None) -> Array:
-        return self.amounts(role, default).values
+        unit = self.unit(self.places[role], is_time=False)
+        return self._amounts(role, self._cells(role, default), unit, is_time=False).values
 
-    def amounts(self, role: str, default: str | None = None, is_time: bool = False) -> Amounts:
-        """An empty cell has the default, and is an error where there is none."""
-        place, cells = self.places[role], self.texts(role, required=default is None)
-        if default is not None and not NOTHING.isdisjoint(cells):
+    def amounts(
+        self,
+        role: str,
+        default: str | None = None,
+        is_time: bool = False,
+        usual: Unit | None = None,
+    ) -> Amounts:
+        """An empty cell has the default, and is an error where there is none.
+
+        The unit is the cell's own, or that of its row, or its heading's, or else the usual one.
+        """
+        place, cells = self.places[role], self._cells(role, default)
+        unit = self.unit(place, is_time)
+        if (beside := self._unit_column(place, is_time, is_needed=unit is None)) is not None:
+            self.places.setdefault("unit", beside)
+            self.notes[beside] = "it holds the units"
+            pairs = zip(cells, self.columns[beside], strict=True)
             cells = [
-                (default if not c or default == "0" else c) if c in NOTHING else c for c in cells
+                f"{cell} {own}" if cell[-1:].isdigit() and own not in NOTHING else cell
+                for cell, own in pairs
             ]
+        amounts = self._amounts(role, cells, unit, is_time)
+        amounts = amounts if amounts.unit else replace(amounts, unit=usual)
+        if amounts.unit:
+            self.units[place] = amounts.unit
+        return amounts
+
+    def unit(self, place: int, is_time: bool) -> Unit | None:
+        for name, given in self.origin.hints.units.items():
+            if place in named_places(self.header.headings, name):
+                unit = unit_named(given, is_time)
+                if unit is None or (unit.measure == "time") != is_time:
+                    raise InputError(f"{quoted(given)} is no unit for the column {quoted(name)}")
+                return unit
+        return unit_of(self.header.headings[place], is_time) if self.header.titled else None
+
+    def _unit_column(self, place: int, is_time: bool, is_needed: bool) -> int | None:
+        """The one at its right, or else the nearest that has units of the right kind."""
+
+        def fits(cell: str) -> bool:
+            unit = unit_named(cell, is_time)
+            return unit is not None and not _is_count(cell) and (unit.measure == "time") == is_time
+
+        found = [k for k in self._unit_columns if is_needed or k == place + 1]
+        found = [k for k in found if self.mostly(k, fits)]
+        return min(found, key=lambda k: (k < place, abs(k - place)), default=None)
+
+    def _cells(self, role: str, default: str | None) -> list[str]:
+        cells = self.texts(role, required=default is None)
+        if default is None:
+            return cells
+        blanks = {c for c in set(cells) if not c or (default == "0" and holds_nothing(c))}
+        return [default if cell in blanks else cell for cell in cells] if blanks else cells
+
+    def _amounts(self, role: str, cells: list[str], unit: Unit | None, is_time: bool) -> Amounts:
+        style = Style(self.origin.hints.decimal, self.header.delimiter == ";", unit, is_time)
         with self.naming_cells(role, cells):
-            return parse_amounts(cells, self._style(place, is_time))
+            return parse_amounts(cells, style)
 
     @contextmanager
     def naming_cells(self, role: str, cells: list[str] | None = None) -> Iterator[None]:
@@ -213,17 +344,21 @@ class Table:
         cells = self.columns[place]
         if not NOTHING.isdisjoint(cells):
             cells = ["0" if cell in NOTHING else cell for cell in cells]
-        style = self._style(place, is_time=False)
+        unit = unit_of(self.header.headings[place], is_time=False) if self.header.titled else None
+        style = Style(self.origin.hints.decimal or _usual_mark(cells), unit=unit)
         try:
-            return parse_amounts(
-                cells, replace(style, decimal=style.decimal or _usual_mark(cells))
-            ).values
+            return parse_amounts(cells, style).values
         except BadCell:
             return None
 
-    def _style(self, place: int, is_time: bool) -> Style:
-        unit = unit_of(self.header.headings[place], is_time) if self.header.titled else None
-        return Style(self.origin.hints.decimal, self.header.delimiter == ";", unit, is_time)
+
+def holds_nothing(cell: str) -> bool:
+    """Where a value may be missing, NULL and the like say so."""
+    return cell in NOTHING or (not cell[-1].isdigit() and is_one_of("none", cell))
+
+
+def _is_count(cell: str) -> bool:
+    return (unit := unit_named(cell)) is not None and unit.measure == "count"
 
 
 def _usual_mark(cells: list[str]) -> str:

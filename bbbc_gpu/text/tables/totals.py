@@ -2,11 +2,12 @@
 
 import re
 
+from ..words import word_list
 from .table import Table
 
-_TOTAL = (
-    r"(?:grand |sub[ -]?|zwischen)?(?:totals?|sum|sums|summe|gesamt(?:summe)?|totaal|totale|\u03a3)"
-)
+_STEMS = sorted(word_list("total"))
+_TOTAL = rf"(?:grand |sub[ -]?|zwischen)?(?:{'|'.join(_STEMS)})"
+_SHORTEST = [a for a in _STEMS if not any(b in a for b in _STEMS if b != a)]
 _PLAINLY = re.compile(rf"{_TOTAL}\W*", re.IGNORECASE)
 _PERHAPS = re.compile(rf"(?<!\w){_TOTAL}(?!\w)", re.IGNORECASE)
 
@@ -25,7 +26,7 @@ def labelled_totals(table: Table) -> dict[int, str]:
     found: dict[int, str] = {}
     for column in table.columns:
         joined = "\n".join(column).casefold()
-        if any(stem in joined for stem in ("tota", "sum", "gesamt", "\u03c3")):
+        if any(stem in joined for stem in _SHORTEST):
             labels = {cell for cell in set(column) if mentions_total(cell)}
             for row, cell in enumerate(column):
                 if cell in labels and (row not in found or is_total(cell)):

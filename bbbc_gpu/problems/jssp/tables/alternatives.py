@@ -6,19 +6,26 @@ from itertools import pairwise
 import numpy as np
 
 from ....arrays import Array
+from ....text.cells import NOTHING
 from ....text.decoding import quoted
-from ....text.tables.headings import words_of
-from ....text.tables.table import NOTHING, Table
+from ....text.tables.table import SAMPLED_CELLS, Table
+from ....text.words import words_of
 from ..operations import numbered, repeated
 from .columns import COLUMNS, repeats
 
 _EITHER = re.compile(r"\s*(?:[|,;/]| or )\s*")
+_LIST = re.compile(r"[\[{(]([^\[\]{}():]+)[\]})]")
 _BAR = re.compile(r"\s*\|\s*")
 
 
 def spread_choices(table: Table) -> Array | None:
     """Gives each machine in a cell a row of its own. Returns how many each row became, if any."""
     place = table.places["machine"]
+    for k in [
+        place,
+        *(k for r in ("alternative", "duration", "setup") for k in table.candidates(r)),
+    ]:
+        _unwrap_lists(table, k)
     cells = _with_spares(table, table.texts("machine"))
     choices = _choices(table, cells)
     if not choices:
@@ -38,16 +45,31 @@ def spread_choices(table: Table) -> Array | None:
     return counts
 
 
+def _unwrap_lists(table: Table, place: int) -> None:
+    """Programs write a choice as [1, 2] or ['a', 'b']."""
+    cells = table.columns[place]
+    if cells and any(cell[:1] in "[{(" for cell in cells[:SAMPLED_CELLS] if cell):
+        plain = {
+            cell: "|".join(part.strip(" '\"") for part in re.split("[,;]", found[1].rstrip(",")))
+            for cell in set(cells)
+            if (found := _LIST.fullmatch(cell))
+        }
+        table.columns[place] = [plain.get(cell, cell) for cell in cells]
+
+
 def _with_spares(table: Table, cells: list[str]) -> list[str]:
     """A column such as "Alternative machine" offers another machine for the same duration."""
     places = table.candidates("alternative")
     if len(places) != 1:  # a second one would hold its durations
         return cells
     spares = table.columns[places[0]]
-    rest = [word for word in words_of(table.heading(places[0])) if not word.startswith("alt")]
-    role = (COLUMNS.match(" ".join(rest).removesuffix("s")) or ("",))[-1]
+    roles = set(map(COLUMNS.role, words_of(table.heading(places[0]))))
     are_known = not table.is_numeric(places[0]) and not set(cells).isdisjoint(spares)
-    if not (table.is_settled("alternative") or role == "machine" or are_known):
+    if not (
+        table.is_settled("alternative")
+        or roles & {"machine", "duration"} == {"machine"}
+        or are_known
+    ):
         return cells
     table.use("alternative", places)
     return [
@@ -103,7 +125,12 @@ def check_alternatives(table: Table, job: Array, steps: Array, machines: list[st
         table.origin.remark("the rows of one job and step are alternatives")
         # Such a column just numbers the rows of a step.
         numeric = [k for k in table.candidates("alternative") if table.is_numeric(k)]
-        table.use("alternative", [k for k in numeric if "time" not in words_of(table.heading(k))])
+        untimed = (
+            k for k in numeric if "duration" not in map(COLUMNS.role, words_of(table.heading(k)))
+        )
+        table.notes |= dict.fromkeys(untimed, "it numbers the alternatives")
+        if "operation" in table and not table.is_settled("step"):
+            _warn_of_unlike_names(table, operation, again)
     if "operation" in table and "step" not in table:
         words = table.columns[table.places["operation"]]
         same = (np.diff(job) == 0) & np.array([a == b != "" for a, b in pairwise(words)], bool)
@@ -114,3 +141,15 @@ def check_alternatives(table: Table, job: Array, steps: Array, machines: list[st
                 f" the row above; {table.flag('step', table.places['operation'])} makes it one, and"
                 " a column of steps confirms this reading"
             )
+
+
+def _warn_of_unlike_names(table: Table, operation: Array, again: Array) -> None:
+    names = numbered(table.columns[table.places["operation"]])[1]
+    if (differs := again & ~repeated(operation * len(operation) + names)).any():
+        row = int(differs.argmax())
+        name = table.columns[table.places["operation"]][row]
+        table.origin.warn(
+            f"{table.where(row)}: {quoted(name)} has the step of another operation, and is taken"
+            " for an alternative to it; --column step= makes each row an operation, and"
+            f" {table.flag('step', table.places['step'])} confirms this reading"
+        )

@@ -8,56 +8,23 @@ import numpy as np
 
 from ....arrays import Array
 from ....errors import InputError
+from ....text.cells import NOTHING, is_error
 from ....text.decoding import quoted
-from ....text.tables.headings import WHOLE, Vocabulary, words_of
-from ....text.tables.table import NOTHING, Table
+from ....text.tables.table import Table
+from ....text.tables.vocabulary import Vocabulary
+from ....text.words import entries, mentions
 from ..operations import numbered
 
-COLUMNS = Vocabulary(
-    {
-        "job": "job, job id, job name, jobid, work order, production order, order, wo, routing,"
-        " lot, batch, part, product, item, project, auftrag",
-        "machine": "machine, machine id, machine name, machineid, resource, work center, work"
-        " centre, workcenter, workcentre, workstation, work station, station, equipment, mach, mc,"
-        " maschine, m",
-        "duration": "duration, processing time, time, minutes, hours, process time, proc time, run"
-        " time, runtime, cycle time, operation time, op time, machine time, processing, mins, min,"
-        " hrs, seconds, days, pt, dur, dauer, t",
-        "step": "step, sequence, seq, operation, op, operation order, op order, process order,"
-        " stage, task, position, pos, process, rank, index, arbeitsgang",
-        "quantity": "quantity, qty, lot size, batch size, order size, pieces, pcs, count, units,"
-        " copies",
-        "due": "due, due date, deadline, delivery date, ship date, promise date, promised, need"
-        " date, required date, target date, liefertermin, termin",
-        "weight": "weight, importance, penalty, tardiness weight, job weight, gewicht",
-        "family": "family, setup family, setup group, setup class, setup type, changeover group,"
-        " changeover family",
-    },
-    required=("job", "machine", "duration"),
-    qualifiers={
-        "setup": "setup, set up, changeover, rüstzeit",
-        "alternative": "alt, alternative, alternatives, alternate, backup, eligible",
-        "capacity": "capacity, parallel, machines available, number of machines, machine count",
-        "release": "release, released, arrival, ready, earliest, available",
-        "predecessor": "predecessor, predecessors, depends, precedence, after, successor,"
-        " prerequisite",
-        "delay": "wait, waiting, transport, move, travel, queue, lag, cooling, teardown, cleanup",
-        "family": "family",
-        "due": "due, deadline, duedate",
-        "weight": "weight",
-        "ignored": "start, end, finish, completion, date, priority, cost,"
-        " price, rate, note, notes, comment, description, status, total, unnamed, customer",
-    },
-    is_loose=True,
-)
+COLUMNS = Vocabulary("operations", required=("job", "machine", "duration"), is_loose=True)
 # What the search cannot honour, by the role of the column that would state it.
 UNSUPPORTED = {
     "alternative": "alternatives are rows of the same job and step, or M1|M2 in a cell",
     "capacity": "each machine does one operation at a time",
     "predecessor": "only the order within each job is kept",
     "delay": "a job may go on as soon as its last operation ends",
+    "operator": "operators and tools are not planned, so one may be needed in two places at once",
 }
-_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "last")
+_ORDINALS = entries("words.ordinals")
 _DIGITS = re.compile(r"[0-9]+")
 
 
@@ -69,20 +36,25 @@ class Steps:
 
 
 def is_whole_match(table: Table, place: int) -> bool:
-    found = COLUMNS.match(table.heading(place))
-    return found is not None and found[0] == WHOLE
+    return COLUMNS.names_wholly(table.heading(place))
 
 
-def warn_of_rivals(table: Table, role: str) -> None:
-    """Another column of the same role matters if it tells rows apart that this one does not."""
-    own = table.columns[table.places[role]]
-    for place in table.candidates(role):
-        is_rival = is_whole_match(table, place) or not is_whole_match(table, table.places[role])
-        if is_rival and not table.is_settled(role):
-            pairs = {pair for pair in zip(own, table.columns[place], strict=True) if pair[1]}
-            if len(pairs) > len({name for name, _ in pairs}):
-                table.warn_of_choice(role, place)
-                return
+def choose_job(table: Table) -> None:
+    """A name that never leaves its machine is an operation's, whatever its heading says."""
+    places = table.use_likeliest("machine").candidates("job")
+    machines = table.columns[table.places["machine"]]
+
+    def moves(place: int) -> bool:
+        cells = table.columns[place]
+        return len(set(zip(cells, machines, strict=True))) > len(set(cells))
+
+    table.use_likeliest("job")
+    if len(places) < 2 or moves(places[0]) or len(set(table.columns[places[0]])) == len(table):
+        return
+    others = [k for k in places[1:] if moves(k) and is_whole_match(table, k)]
+    if others and not table.is_numeric(places[0]) and len(set(machines)) > 1:
+        table.places |= {"job": others[0], "operation": places[0]}
+        table.joint.add(others[0])
 
 
 def choose_steps(table: Table, job: Array) -> Steps:
@@ -93,12 +65,15 @@ def choose_steps(table: Table, job: Array) -> Steps:
         ranks = _ranks(table, named[0], job) if named else np.arange(len(job))
         if ranks is None:  # names, of which each job's follow each other as they first appear
             ranks = numbered(list(zip(job.tolist(), table.texts("step"), strict=True)))[1]
+        if not named:
+            _warn_of_unused_order(table, job)
         return Steps(ranks, _texts(table, named))
     # With a job column beside it, "Order" can only mean the order of the steps.
-    orders = [k for k in table.candidates("job") if "order" in table.heading(k).casefold()]
+    orders = [k for k in table.candidates("job") if _may_be_step(table.heading(k))]
     found = {k: ranks for k in named + orders if (ranks := _ranks(table, k, job)) is not None}
     distinct = [k for k, ranks in found.items() if not repeats(job, ranks).any()]
     words = [k for k in named if k not in found]
+    words = [table.places["operation"]] if "operation" in table else words
     place = next(
         iter(distinct or [k for k in found if k in named and is_whole_match(table, k)]), None
     )
@@ -106,19 +81,27 @@ def choose_steps(table: Table, job: Array) -> Steps:
         _warn_of_unused_order(table, job)
         if varying := [k for k in found if k in named and len(set(table.columns[k])) > 1]:
             repeating = varying[0]
-            table.origin.warn(
+            table.doubt(
+                "step",
+                repeating,
                 f"each row is an operation, though {quoted(table.heading(repeating))} repeats as"
                 f" the steps of alternatives do; {table.flag('step', repeating)} reads it so, and"
-                " --column step= leaves it out"
+                " --column step= leaves it out",
             )
         table.use("operation", words)
         return Steps(np.arange(len(job)), _texts(table, words))
     table.use("step", [place])
     table.use("operation", words)
+    table.joint.update([place] * bool(words))  # a step that the user names is also its name
+    table.notes |= dict.fromkeys(distinct, "it gives the same order")
     route = np.lexsort((found[place], job))
     if rivals := [k for k in distinct if not np.array_equal(np.lexsort((found[k], job)), route)]:
         table.warn_of_choice("step", rivals[0])
     return Steps(found[place], _texts(table, words or [place]))
+
+
+def _may_be_step(heading: str) -> bool:
+    return any(match.role == "step" for match in COLUMNS.matches(heading))
 
 
 def _texts(table: Table, places: list[int]) -> list[str] | None:
@@ -127,7 +110,7 @@ def _texts(table: Table, places: list[int]) -> list[str] | None:
 
 def _ranks(table: Table, place: int, job: Array) -> Array | None:
     cells = table.columns[place]
-    if table.is_numeric(place):
+    if table.is_numeric(place) or any(map(is_error, set(cells))):
         if all(cells) and (values := table.try_numbers(place)) is not None:
             return values
         if not is_whole_match(table, place):
@@ -151,7 +134,7 @@ def _ranks(table: Table, place: int, job: Array) -> Array | None:
 
 def _is_step(table: Table, place: int) -> bool:
     """Letters count steps, but under "operation" they may as well be names."""
-    return bool({"step", "sequence", "seq", "stage"} & set(words_of(table.heading(place))))
+    return mentions("sequence", table.heading(place))
 
 
 def repeats(job: Array, step: Array) -> Array:
@@ -171,10 +154,12 @@ def _warn_of_unused_order(table: Table, job: Array) -> None:
         route = np.lexsort((ranks, job))
         gaps = np.diff(ranks[route])[np.diff(job[route]) == 0]
         if len(set(gaps.tolist())) == 1 and not np.array_equal(route, by_row):
-            table.origin.warn(
+            table.doubt(
+                "step",
+                place,
                 f"the rows give each job's order, though {quoted(table.heading(place))} looks like"
                 f" its steps; {table.flag('step', place)} reads it, and --column step= leaves it"
-                " out"
+                " out",
             )
             return
 
@@ -185,19 +170,13 @@ def warn_of_the_rest(table: Table) -> None:
             continue
         if table.origin.hints.columns.get(role):
             raise InputError(f"--column {role} cannot be honoured: {instead}")
-        for place in table.candidates(role):
-            values = set(table.columns[place]) - {*NOTHING, "1" if role == "capacity" else "0"}
-            if values:
-                table.origin.warn(
+        for place in set(table.candidates(role)) - table.notes.keys():
+            if set(table.columns[place]) - {*NOTHING, "1" if role == "capacity" else "0"}:
+                table.doubt(
+                    role,
+                    place,
                     f"the column {quoted(table.heading(place))} is left out: {instead};"
-                    f" --column {role}= confirms that"
+                    f" --column {role}= confirms that",
                 )
-                break
-    if quantities := table.candidates("quantity"):
-        place = quantities[0]
-        if set(table.columns[place]) - {"", "1"} and table.is_numeric(place):
-            table.origin.warn(
-                f"the durations are taken to be for all of {quoted(table.heading(place))};"
-                f" {table.flag('quantity', place)} multiplies them by it, and --column quantity="
-                " does not"
-            )
+            else:
+                table.notes[place] = "it asks for nothing"

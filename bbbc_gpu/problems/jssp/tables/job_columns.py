@@ -7,11 +7,12 @@ import numpy as np
 from ....arrays import Array
 from ....errors import InputError
 from ....text.amounts import Amounts, looks_like_amount
+from ....text.cells import NOTHING, is_error
 from ....text.dates import looks_like_date, on_a_24_hour_clock
 from ....text.decoding import quoted
-from ....text.tables.headings import unit_of, words_of
-from ....text.tables.moments import day_order, read_moments
-from ....text.tables.table import NOTHING, Table
+from ....text.tables.moments import day_order, read_deadlines, read_moments
+from ....text.tables.table import Table, holds_nothing
+from ....text.units import unit_of
 from ..terms import Terms
 
 _NAMES = {"release": "release", "due": "due date", "weight": "weight"}
@@ -27,8 +28,14 @@ def read_terms(table: Table, job: Array) -> Terms:
     for role in ("release", "due"):
         table.use(role, table.candidates(role))
         counts = role == "release" or objective == "tardiness"
-        if counts and not table.is_settled(role) and (rivals := table.candidates(role)):
-            table.warn_of_choice(role, rivals[0])
+        for rival in table.candidates(role):
+            if counts:
+                table.warn_of_choice(role, rival)
+            else:
+                table.notes[rival] = "it cannot change the cost"
+    if objective == "makespan":
+        for place in table.candidates("weight") + table.candidates("priority"):
+            table.notes[place] = "it cannot change the makespan"
     if objective == "tardiness" and "due" not in table:
         raise InputError("the objective tardiness needs due dates; give --column due=HEADER")
     # Days and months in the wrong order would only show in the lateness.
@@ -66,7 +73,9 @@ def _by_job(table: Table, role: str, job: Array, amounts: Amounts) -> Amounts:
 
 
 def _is_time(cell: str) -> bool:
-    return looks_like_date(cell) or looks_like_amount(on_a_24_hour_clock(cell))
+    return (
+        holds_nothing(cell) or looks_like_date(cell) or looks_like_amount(on_a_24_hour_clock(cell))
+    )
 
 
 def _releases(table: Table, job: Array, day_first: bool) -> Amounts | None:
@@ -76,9 +85,11 @@ def _releases(table: Table, job: Array, day_first: bool) -> Amounts | None:
     if not (table.is_settled("release") or table.mostly(table.places["release"], _is_time)):
         place = table.places.pop("release")
         if len(set(table.columns[place]) - NOTHING) > 1:
-            table.origin.warn(
+            table.doubt(
+                "release",
+                place,
                 f"the column {quoted(table.heading(place))} is left out, as it holds no times;"
-                " --column release= confirms that"
+                " --column release= confirms that",
             )
         return None
     releases = _by_job(table, "release", job, read_moments(table, "release", day_first))
@@ -89,14 +100,16 @@ def _due_dates(table: Table, job: Array, day_first: bool, is_needed: bool) -> Am
     if "due" not in table:
         return None
     try:
-        return _by_job(table, "due", job, read_moments(table, "due", day_first, ends_day=True))
+        due_dates = _by_job(table, "due", job, read_deadlines(table, "due", day_first))
     except InputError as error:
         if is_needed or table.is_settled("due"):
             raise
-        if isinstance(error, _Disagreement):
-            table.origin.warn(f"no lateness is shown, as at {error}")
-        del table.places["due"]
+        place = table.places.pop("due")
+        if isinstance(error, _Disagreement) or any(map(is_error, set(table.columns[place]))):
+            table.doubt("due", place, f"no lateness is shown, as at {error}")
+        table.notes[place] = "it cannot change the cost"
         return None
+    return replace(due_dates, are_dates=False) if np.isnan(due_dates.values).all() else due_dates
 
 
 def _weights(table: Table, job: Array) -> Array | None:
@@ -107,20 +120,20 @@ def _weights(table: Table, job: Array) -> Array | None:
     )
     if "weight" not in table:
         # A priority of 1 may be the highest or the lowest.
-        ranks = [k for k in table.unused() if "priority" in words_of(table.heading(k))]
-        if (ranks or masses) and not table.is_settled("weight"):
-            place = (ranks + masses)[0]
-            table.origin.warn(
+        for place in (table.candidates("priority") + masses)[:1]:
+            table.doubt(
+                "weight",
+                place,
                 f"all jobs count alike, and {quoted(table.heading(place))} is left out;"
                 f" {table.flag('weight', place)} makes it their weight, and --column weight="
-                " confirms that"
+                " confirms that",
             )
         return None
     cells = table.columns[table.places["weight"]]
     values = table.numbers("weight", default="0")
     table.refuse(values < 0, "weight", "the weight {} is negative")
-    if not NOTHING.isdisjoint(cells):
-        values = np.where([cell in NOTHING for cell in cells], np.nan, values)
+    if blanks := set(filter(holds_nothing, set(cells))):
+        values = np.where([cell in blanks for cell in cells], np.nan, values)
     return np.asarray(np.nan_to_num(_by_job(table, "weight", job, Amounts(values)).values, nan=1))
 
 
@@ -130,8 +143,8 @@ def read_families(table: Table, job: Array, rows: Array, first_option: Array) ->
     if "family" not in table:
         return None
     cells = table.texts("family", required=False)
-    if not NOTHING.isdisjoint(cells):
-        cells = ["" if cell in NOTHING else cell for cell in cells]
+    if blanks := NOTHING.union(["NULL"]).intersection(cells):
+        cells = ["" if cell in blanks else cell for cell in cells]
         firsts = np.unique(job, return_index=True)[1]
         if sum(map(bool, cells)) == sum(bool(cells[row]) for row in firsts):  # said once for a job
             cells = [cells[row] for row in firsts[job].tolist()]

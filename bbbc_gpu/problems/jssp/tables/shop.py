@@ -8,16 +8,19 @@ import numpy as np
 from ....arrays import Array
 from ....errors import InputError
 from ....text.amounts import Amounts
+from ....text.cells import NOTHING
+from ....text.tables.accounting import give_account, note_synonyms
 from ....text.tables.headings import lacking
-from ....text.tables.table import NOTHING, Table
+from ....text.tables.table import Table
 from ....text.tables.totals import is_total, labelled_totals, leave_totals_out
 from ..operations import Operations, numbered
 from ..terms import StatedShop
 from .alternatives import check_alternatives, spread_choices
-from .columns import choose_steps, warn_of_rivals, warn_of_the_rest
+from .columns import choose_job, choose_steps, warn_of_the_rest
 from .durations import read_durations, with_time_unit
 from .job_columns import read_families, read_terms
-from .wide_tables import by_machine, is_wide, machine_columns, unfolded
+from .status import leave_finished_out
+from .wide_tables import by_machine, is_wide, machine_columns, unfolded, with_jobs
 
 _DITTO = frozenset(("", '"', "\u3003"))
 
@@ -39,16 +42,17 @@ def grouped(
     return operations, rows
 
 
-def read_shop(table: Table) -> StatedShop:
+def read_shop(table: Table, is_stacked: bool = False) -> StatedShop:
+    """`is_stacked`: it has been given a row for each operation already."""
     if machine_columns(table.header):
-        table = by_machine(table)
+        table = by_machine(with_jobs(table))
     if table.header.missing and not is_wide(table.header):
         raise lacking(
             table.origin.place(table.header.line), table.header, table.origin.hints.columns
         )
-    if is_wide(table.header):
+    if is_wide(table.header) and not is_stacked:
         table = unfolded(table)
-    table.use_likeliest("job", "machine")
+    choose_job(table)
     jobs, machines = (table.columns[table.places[role]] for role in ("job", "machine"))
     totals = [
         row
@@ -56,7 +60,9 @@ def read_shop(table: Table) -> StatedShop:
         if machines[row] in NOTHING or is_total(machines[row]) or is_total(jobs[row])
     ]
     leave_totals_out(table, totals)
+    table.leave_out(_unfilled_rows(table))
     _fill_down(table)
+    leave_finished_out(table)
     if not len(table):
         raise InputError("has a header but no operations")
 
@@ -64,7 +70,7 @@ def read_shop(table: Table) -> StatedShop:
     steps = choose_steps(table, job)
     ranks, original = steps.ranks, np.arange(len(table))
     for role in ("job", "machine"):
-        warn_of_rivals(table, role)
+        note_synonyms(table, role)
     if (counts := spread_choices(table)) is not None:
         job, ranks, original = (np.repeat(x, counts) for x in (job, ranks, original))
     machines, durations = table.keys("machine"), read_durations(table)
@@ -78,8 +84,21 @@ def read_shop(table: Table) -> StatedShop:
         StatedShop(operations, replace(read_terms(table, job), families=families)), table
     )
     warn_of_the_rest(table)
-    table.give_account()
+    give_account(table)
     return stated
+
+
+def _unfilled_rows(table: Table) -> list[int]:
+    """A form may number its rows before they are filled in."""
+    machines = table.columns[table.places["machine"]]
+    return [
+        row
+        for row in (range(len(table)) if "" in machines else ())
+        if not machines[row]
+        and "".join(cells := [own[row] for own in table.columns if own[row]]).isdecimal()
+        and len(cells) == 1
+        and not any(table.columns[k][row] for k in table.candidates("duration"))
+    ]
 
 
 def _fill_down(table: Table) -> None:

@@ -1,6 +1,7 @@
 """A factory in whole numbers, and its struct in kernels/factory/factory.cuh."""
 
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,6 @@ RULE_WEIGHTS = 7  # of the dispatching rule, which follow a member's list
 EVALUATION_WORK, CONSTRUCTION_WORK, OPTION_WORK = 25, 300, 240
 BYTES_AN_OPERATION, BYTES_AN_OPTION = 28, 24
 MOST_SETUPS = 2**25  # pairs of families in the tables of all machines
-MOST_COMPARED = 2**24  # triples of families
 FINEST_PRICE = 1024
 NEVER = 2**62
 LONG_JOB = 15  # operations
@@ -59,7 +59,7 @@ class FactoryInstance(Searchable):
         self.families = self.setups.shape[2]
 
         self.instance_bytes = BYTES_AN_OPERATION * n + BYTES_AN_OPTION * self.options
-        self.instance_bytes += self.setups.nbytes + 16 * len(conditions.breaks)
+        self.instance_bytes += 2 * self.setups.nbytes + 16 * len(conditions.breaks)
         self.evaluation_work = EVALUATION_WORK * n + 200
         self.construction_work = CONSTRUCTION_WORK * n + OPTION_WORK * self.options + 200
 
@@ -74,7 +74,7 @@ class FactoryInstance(Searchable):
             return (
                 np.zeros(self.options, int),
                 np.zeros(self.machines, int),
-                np.zeros((1, 2, 1), int),
+                np.zeros((1, 1, 1), int),
             )
         family, named = self.conditions.family[self.owner], np.union1d(setups.before, setups.after)
         is_named, is_instant = np.isin(family, named), self.duration == 0
@@ -89,15 +89,23 @@ class FactoryInstance(Searchable):
                 f"{len(samples):,} families on {len(machines):,} machines with setups of their own"
                 f" are over the limit of {MOST_SETUPS:,} pairs"
             )
-        tables = np.zeros((len(machines), len(firsts), len(firsts)), np.int64)
-        before, after = (grid.ravel() for grid in np.meshgrid(samples, samples, indexing="ij"))
-        is_against = is_instant[before] & is_instant[after] & (rank[after] < rank[before])
-        for table, machine in zip(tables, machines, strict=True):
-            times = setups.between(np.full(len(before), machine), family[before], family[after])
-            table[1:, 1:] = np.maximum(times, is_against).reshape(len(samples), -1)
+        count = len(firsts)
+        tables = np.zeros((len(machines), count, count), np.int64)
+        places = np.full((len(self.conditions.family_names), 2), 0)
+        places[family[samples], is_instant[samples] * 1] = np.arange(1, count)
+        # A machine's own entries come last, and so replace those for any machine.
+        for is_own in (False, True):
+            some = (setups.machine >= 0) == is_own
+            table = machines.searchsorted(setups.machine[some]) if is_own else slice(None)
+            for before, after in product(
+                places[setups.before[some]].T, places[setups.after[some]].T
+            ):
+                tables[table, before, after] = setups.duration[some] * (before > 0) * (after > 0)
+        instants = 1 + np.flatnonzero(is_instant[samples])
+        ranks, among = rank[samples[instants - 1]], (slice(None), instants[:, None], instants)
+        tables[among] = np.maximum(tables[among], ranks < ranks[:, None])
         numbers = np.zeros(self.machines, np.int64)
         numbers[own] = machines.searchsorted(own)
-        tables = np.concatenate([tables, _still_needed(tables)], axis=1)
         return kinds[1:], numbers * tables[0].size, tables
 
     def dimensions(self) -> dict[str, Any]:
@@ -206,15 +214,6 @@ class FactoryInstance(Searchable):
             [breaks.start, breaks.end]
         )
         return first, spans
-
-
-def _still_needed(tables: Array) -> Array:
-    """What a machine that is set up for one family may need for another, whatever it did before."""
-    if tables.size * tables.shape[1] <= MOST_COMPARED:
-        return np.asarray((tables[:, :, None, :] - tables[:, :, :, None]).max(axis=1))
-    return np.asarray(
-        tables.max(axis=1)[:, None, :] * (1 - np.eye(tables.shape[1], dtype=np.int64))
-    )
 
 
 def _logarithms(values: Array) -> Array:

@@ -13,6 +13,7 @@ LONGEST, NEVER = 2**28, 2**30
 FINEST, COARSEST = 2**12, 2**16  # units in a mean duration: enough for soft lengths, and the most
 WIDEST_RATIO = 64  # of a weight to the usual one, beyond which it makes no difference
 FORBIDDING = 16  # times a usual operation with its setup
+MOST_COMPARED = 2**24  # triples of families
 MOST_SPANS = 2**22  # in the index of all machines' breaks
 
 
@@ -29,11 +30,15 @@ def fields(
     breaks, firsts = conditions.breaks, first_option[:-1]
     mean_duration = float(duration[firsts].mean())
     # A huge time is how people forbid a setup or a machine, and must not make the scale coarse.
-    usual_setup = np.quantile(setups[setups > 0], 0.25) if setups.any() else 0
+    (tables, families, _), listed = setups.shape, np.nonzero(setups)
+    setups = setups[listed]
+    usual_setup = np.quantile(setups, 0.25) if len(setups) else 0
     most = math.ceil(FORBIDDING * max(mean_duration + usual_setup, 1))
     duration = np.minimum(duration, duration[firsts].repeat(np.diff(first_option)) + most)
     setups = np.minimum(setups, most)
-    work = int(np.maximum.reduceat(duration, firsts).sum()) + len(firsts) * int(setups.max())
+    work = int(np.maximum.reduceat(duration, firsts).sum()) + len(firsts) * int(
+        setups.max(initial=0)
+    )
     last_delay = max(conditions.release.max(), breaks.end.max(initial=0))
     horizon = min(conditions.horizon, int(last_delay) + work + 1)
     times = [duration, setups, conditions.release, breaks.start, breaks.end]
@@ -42,16 +47,29 @@ def fields(
     def scaled(times: Array, rounded: np.ufunc = np.ceil) -> Array:
         return np.asarray(rounded(np.round(np.clip(times, 0, horizon) * scale, 6)), np.int32)
 
+    swept_setups = np.zeros((tables, 2 * families, families), np.int32)
+    swept_setups[listed] = scaled(setups)
+    _fill_still_needed(swept_setups[:, :families], swept_setups[:, families:])
     terms = _terms(scaled(conditions.release), scaled(conditions.due), conditions.weight)
     return _calendar(
         Breaks.merged(breaks.machine, scaled(breaks.start, np.floor), scaled(breaks.end)), machines
     ) | {
         "swept_duration": np.maximum(scaled(duration), 1),
-        "swept_setups": scaled(setups),
+        "swept_setups": swept_setups,
         "swept_terms": terms[has_work],
         "swept_grace": scaled(grace),
         "swept_mean": max(int(mean_duration * scale), 1),
     }
+
+
+def _fill_still_needed(tables: Array, needed: Array) -> None:
+    """What a machine that is set up for one family may need for another, whatever it did before."""
+    if tables.size * tables.shape[1] <= MOST_COMPARED:
+        needed[:] = (tables[:, :, None, :] - tables[:, :, :, None]).max(axis=1)
+    else:
+        own = np.arange(tables.shape[1])
+        needed[:] = tables.max(axis=1, keepdims=True)
+        needed[:, own, own] = 0
 
 
 def _scale(times: list[Array], mean_duration: float, horizon: int) -> float:

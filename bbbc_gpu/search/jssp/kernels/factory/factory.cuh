@@ -32,7 +32,7 @@ struct Factory {
   const i64* weight;
   const i64* grace;          // the scale on which a warm search puts its due date off
   const i32* machine_start;  // first option of each machine, were they grouped by machine
-  const i32* setup_table;    // by machine: where its table begins, with a row for each state
+  const i32* setup_table;    // by machine: where its table begins
   const i64* setups;
   const i32* first_break;  // by machine. One that ended long ago comes before it
   const i64* breaks;       // starts and ends. A machine's last one never starts
@@ -49,8 +49,8 @@ struct Factory {
   i64 place_shift;  // keeps squared distances within 64 bits
   // The rest is on the sweep's scale (factory/swept.py).
   const i32* swept_duration;
-  const i32* swept_setups;
-  const i32* swept_terms;  // by job
+  const i32* swept_setups;  // a table is twice as long, with a row for each state
+  const i32* swept_terms;   // by job
   const i32* swept_grace;
   const i32* calendar;        // the breaks
   const i32* calendar_index;  // by machine and span: a first break by the clock, and by work
@@ -82,7 +82,7 @@ struct Factory {
   }
 
   BBBC_FN i32 swept_setup(int m, int before, int after) const {
-    return swept_setups[setup_table[m] + before * int(families) + after];
+    return swept_setups[2 * setup_table[m] + before * int(families) + after];
   }
 
   // A machine's state is the family of its last operation, or else one of these: some operation has

@@ -95,7 +95,7 @@ struct Visit {
     return i32(i64(manner.heat) * manner.variates[draw & 255] >> (8 + Sweeping::FINE_BITS));
   }
   BBBC_HOT_FN const i32* setups_on(int machine) const {
-    return SETUPS ? factory.swept_setups + factory.setup_table[machine] : nullptr;
+    return SETUPS ? factory.swept_setups + 2 * factory.setup_table[machine] : nullptr;
   }
   // Between two families, of which the first is towards that direction.
   template <int DIRECTION = BACK>
