@@ -24,7 +24,8 @@ def interpret(
     """The one reading that holds, by name; failing that, the complaint of the likeliest layout."""
     refuse_foreign(document)
     rated = [(layout.likeness(document), kind, layout) for kind, layout in layouts]
-    rated.sort(key=lambda entry: -entry[0])
+    has_words = not len(document.shape)
+    rated.sort(key=lambda entry: (-entry[0], not entry[0] and entry[2].has_header != has_words))
     least = NAMED if rated[0][0] == NAMED else UNLIKE + 1
     candidates = [entry for entry in rated if entry[0] >= least] or rated[: int(told)]
     readings: list[tuple[str, Layout, Instances, Account]] = []

@@ -34,6 +34,7 @@ class Layout:
     likeness: Callable[[Document], int]
     """From the outline alone. It decides whose complaint the user sees, if no reading holds."""
     read: Callable[[Document], Instances]
+    has_header: bool = False
 
 
 def only(problem: Problem[Any]) -> Instances:

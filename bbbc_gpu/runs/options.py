@@ -35,6 +35,8 @@ class Options:
     client: Any = None
     work_seconds: float | None = None
     """In place of a limit: the work that two cores should do in this time, whatever it takes."""
+    is_solved: bool = False
+    """Whether the initial solution is known to be the best."""
     defers_signals: bool = True
     """False for a caller that could not tell a result that was cut short from a whole one."""
 
@@ -86,13 +88,14 @@ class Options:
     @property
     def is_open_ended(self) -> bool:
         """Whether the user has left it to us how long to search, and how."""
-        given = self.time_limit, self.target, self.checkpoint
-        is_usual = self.preset == "default" and self.backend != "numpy" and not self.parameters
-        return (
-            is_usual
-            and not (self.on_cluster or self.is_counted)
-            and all(value is None for value in given)
-        )
+        is_unlimited = self.time_limit is None and self.target is None
+        return self.wants_only_an_answer and is_unlimited and self.backend != "numpy"
+
+    @property
+    def wants_only_an_answer(self) -> bool:
+        """Whether the user has asked for nothing that concerns the search itself."""
+        is_usual = self.preset == "default" and not self.parameters and self.checkpoint is None
+        return is_usual and not (self.on_cluster or self.is_counted)
 
     @property
     def request(self) -> Request:

@@ -4,7 +4,7 @@ import secrets
 import time
 import warnings
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
@@ -57,7 +57,14 @@ def solve_since(
     callbacks = _Callbacks(progress, stop_when)
     problem.warn_of_doubts()
     is_free = options.backend == "auto" and options.device is None
-    if SEARCHES[problem.kind].is_tiny(problem) and has_kernels():
+    searches = SEARCHES[problem.kind]
+    optimum = searches.optimum(problem) if options.wants_only_an_answer else None
+    if optimum is not None:
+        with suppress(Unreachable):  # the search then says that no solution has a finite cost
+            sign, cost = -1 if problem.maximize else 1, problem.cost(optimum)
+            is_as_good = given is not None and sign * problem.cost(given) <= sign * cost
+            given, options = given if is_as_good else optimum, replace(options, is_solved=True)
+    if (options.is_solved or searches.is_tiny(problem)) and has_kernels():
         if is_free and not options.is_counted and problem.kind in KINDS:
             options = replace(options, backend="cpu")  # opening a card would take longer
         if options.is_open_ended:
@@ -100,6 +107,8 @@ def _solved(
             deadline = started + run.uncharged_seconds + options.seconds
             deadline -= min(model.finishing_seconds, options.seconds / 2)
             bound = model.lower_bound(run.request.spare_seconds) if model.width else 0
+            if options.is_solved and initial_cost is not None:
+                bound = model.cost_of(initial_cost)
             goal = bound if options.target is None else model.cost_to_reach(options.target)
             watch = Watch(bound, min(max(goal, bound), 2**62), deadline, started, interrupted)
             watch.most_evaluations = options.evaluations or watch.most_evaluations
@@ -112,7 +121,7 @@ def _solved(
     if initial is not None and initial_cost is not None and model.sign * (initial_cost - cost) < 0:
         solution, cost = initial, initial_cost  # rounded floats ranked the two the other way
     bound = watch.bound
-    optimal = watch.best.cost <= bound and not model.rounding
+    optimal = options.is_solved or (watch.best.cost <= bound and not model.rounding)
     user_bound = cost if optimal else model.user_bound(bound)
     if user_bound is not None:
         user_bound = (max if problem.maximize else min)(user_bound, cost)

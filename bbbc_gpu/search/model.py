@@ -97,5 +97,10 @@ class Model(Searchable, Generic[SolutionT]):
         """The highest cost of the model's that is sure to meet a target in the user's units."""
         return (self.sign * Fraction(str(target)) - self.rounding) // self.unit - self.offset
 
+    def cost_of(self, cost: Number) -> int:
+        """The most that a solution with this cost in the user's units has in the model's."""
+        slack = Fraction(self.cost_tolerance) + self.rounding
+        return round((self.sign * Fraction(cost) + slack) / self.unit) - self.offset
+
     def _in_user_type(self, value: Fraction) -> Number:
         return float(self.sign * value) if self.fractional else int(self.sign * value)

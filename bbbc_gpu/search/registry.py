@@ -8,13 +8,16 @@ from ..engine.settings import Settings
 from ..generators import bpp
 from ..problems.base import Problem
 from .bpp import checks as bpp_checks
+from .bpp import exhaustive as bpp_exhaustive
 from .bpp.model import BinsModel
 from .jssp import checks as jssp_checks
+from .jssp import exhaustive as jssp_exhaustive
 from .jssp.factory.model import FactoryModel
 from .jssp.plain.model import ShopModel
 from .model import Model, SelfCheck, SolutionT
 from .permutation import model as permutation
 from .qap import checks as qap_checks
+from .qap import exhaustive as qap_exhaustive
 from .qap import forms
 from .qap.dense.model import DenseModel
 from .qap.relaxed.relaxation import Relaxing
@@ -32,6 +35,8 @@ class Searches:
     """For a search, a small instance on which it runs about as fast as on a large one."""
     is_tiny: Callable[[Any], bool]
     """Whether a moment's search finds all that there is to find."""
+    optimum: Callable[[Any], Any] = lambda _: None
+    """The best of all solutions, where they can all be tried in a moment."""
 
 
 SEARCHES = {
@@ -41,6 +46,7 @@ SEARCHES = {
         qap_checks.self_checks,
         qap_checks.stand_in,
         is_tiny=lambda problem: problem.room <= 12,
+        optimum=qap_exhaustive.optimum,
     ),
     "jssp": Searches(
         lambda shop, _: ShopModel(shop) if shop.conditions.is_plain else FactoryModel(shop),
@@ -48,6 +54,7 @@ SEARCHES = {
         jssp_checks.self_checks,
         jssp_checks.stand_in,
         is_tiny=lambda shop: len(shop.operations.machine) <= 36,
+        optimum=jssp_exhaustive.optimum,
     ),
     "bpp": Searches(
         lambda problem, _: BinsModel(problem),
@@ -55,6 +62,7 @@ SEARCHES = {
         bpp_checks.self_checks,
         stand_in=lambda _: bpp.sample(3000, 1),
         is_tiny=lambda problem: len(problem.sizes) <= 20,
+        optimum=bpp_exhaustive.optimum,
     ),
     "permutation": Searches(
         lambda problem, _: permutation.PermutationModel(problem),

@@ -5,6 +5,7 @@ import io
 from bisect import bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from ..errors import InputError
@@ -156,17 +157,18 @@ def to_xlsx(table: Iterable[Sequence[object]], title: str) -> bytes:
     from xlsxwriter.exceptions import XlsxFileError
 
     try:
-        return _workbook(table, title)
+        with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            return _workbook(table, title, folder)
     except XlsxFileError as error:  # it puts the sheets together in temporary files
         raise OSError(f"the workbook cannot be put together ({error})") from None
 
 
-def _workbook(table: Iterable[Sequence[object]], title: str) -> bytes:
+def _workbook(table: Iterable[Sequence[object]], title: str, folder: str) -> bytes:
     from xlsxwriter import Workbook
 
     out, rows = io.BytesIO(), iter(table)
     header = next(rows)
-    with Workbook(out, {"constant_memory": True}) as book:
+    with Workbook(out, {"constant_memory": True, "tmpdir": folder}) as book:
         dates = book.add_format({"num_format": "yyyy-mm-dd hh:mm"})
 
         def new_sheet() -> Any:

@@ -135,7 +135,7 @@ def test_a_real_choice_is_put_to_the_user(read, text, message, arguments, expect
     ("data", "message"),
     [
         ("", "is empty"),
-        (b"\x89PNG\0\0\0\rIHDR\xff", "not text"),
+        (b"\x7fELF\0\0\0\r\xff", "not text"),
         ("3\n0 5 2\n5 0 3\n2 3 0\n0 8 15\n", "line 5: the data ends after 12 of the 18"),
         (
             "3 58 58\n0 5 2\n5 0 3\n2 3 0\n0 8 15\n8 0 13\n15\n",
@@ -168,7 +168,7 @@ def test_a_real_choice_is_put_to_the_user(read, text, message, arguments, expect
         ),
         ('{"data": [{"job": 0}]}', "entry 0"),
         ('{"data": ', "not valid JSON"),
-        ("[" * 5 + '{"a":' * 50, "holds no line of numbers"),
+        ("[" * 5 + '{"a":' * 50, "not valid JSON"),
         ('{"a":' * 100_000, "JSON is nested too deeply"),
         (gzip.compress(STANDARD.encode())[:-9], "damaged"),
         (zipped(**{"[Content_Types].xml": ""}), "not a workbook that can be read"),

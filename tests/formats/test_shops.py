@@ -358,9 +358,9 @@ def test_a_workbook_and_dataframes_hold_the_same_shop_as_the_files():
     assert same(shop, bbbc.read("all.xlsx", objective="tardiness"))
     assert same(shop, bbbc.read("all.xlsx", objective="tardiness", setups="all.xlsx"))
     book = openpyxl.load_workbook("all.xlsx")
-    book["Breaks"]["A3"] = "Pannel saw"
+    book["Breaks"]["A3"] = "Rooter"
     book.save("all.xlsx")
-    with pytest.warns(UserWarning, match=r"A3 is left out.*no machine 'Pannel saw', but"):
+    with pytest.warns(UserWarning, match=r"A3 is left out.*no machine 'Rooter', but 'Router'"):
         bbbc.read("all.xlsx")
 
 

@@ -216,6 +216,6 @@ LAYOUTS = (
     Layout(
         "orlib-binpack", "bin packing in OR-Library's layout", _like_orlib, _with_kerf(_read_orlib)
     ),
-    Layout("items", "a table of items", _like_table, _read_table),
+    Layout("items", "a table of items", _like_table, _read_table, has_header=True),
     Layout("sizes", "a list of sizes", _like_sizes, _read_sizes),
 )

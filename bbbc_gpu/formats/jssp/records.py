@@ -195,7 +195,7 @@ def _read_jsplib(content: dict[str, Any]) -> JobShop:
 
 
 LAYOUTS = (
-    Layout("operations", "a table of operations", like_table, _read_table),
+    Layout("operations", "a table of operations", like_table, _read_table, has_header=True),
     Layout(
         "jsplib-json",
         "a job shop in JSPLib's JSON",

@@ -24,6 +24,7 @@ def choose_columns(table: Table) -> None:
             table.places.setdefault("direction", place)
     named = table.candidates("weight")
     if table.is_settled("weight"):
+        table.waive(filter(table.is_numeric, [] if named else table.unnamed()))
         return table.use("weight", named)
     named = [k for k in named if table.is_numeric(k) or COLUMNS.names_wholly(table.heading(k))]
     table.use("weight", named or _likely_weights(table))

@@ -64,7 +64,9 @@ def _without_a_role(table: Table, place: int) -> tuple[str | None, str]:
         return None, "see the warning"
     values = set(table.columns[place])
     is_value = table.is_numeric(place) or table.mostly(place, looks_like_date)
-    is_steady = len(values) == 1 and (len(table) > 1 or not is_value)
+    is_steady = len(values) == 1 and (
+        len(table) > 1 or not is_value or place not in table.unnamed()
+    )
     is_note = table.header.titled and table.header.vocabulary.is_note(table.header.headings[place])
     if values <= NOTHING or (is_steady and (is_note or not is_error(min(values)))):
         return None, STEADY

@@ -11,9 +11,10 @@ from ..amounts import looks_like_amount
 from ..cells import is_error
 from ..decoding import quoted
 from ..document import Document
+from ..origin import Hints
 from ..rows import Row, raw_rows, trimmed
 from ..words import folded
-from .headings import Header
+from .headings import Header, named_places
 
 ROWS_AT_ONCE = 500  # few at a time spare the garbage collector
 CHARACTERS_AT_ONCE, MOST_KNOWN = 20_000, 20_000  # so few stay in the processor's cache
@@ -21,11 +22,12 @@ Columns = tuple[list[int], list[list[str]]]
 """Each row's line, and each column's cells."""
 
 
-def with_blank_headings(header: Header, text: str) -> Header:
+def with_blank_headings(header: Header, text: str, hints: Hints) -> Header:
     """A header may end in empty cells, and a row may have something under those."""
-    line = text.split("\n", header.line)[header.line - 1] if header.titled else ""
-    blanks = len(line.rstrip(" ")) - len(line.rstrip(" ").rstrip(header.delimiter))
-    return replace(header, headings=[*header.headings, *[""] * blanks]) if blanks else header
+    line = text.split("\n", header.line)[header.line - 1].rstrip(" ") if header.titled else ""
+    headings = [*header.headings, *[""] * (len(line) - len(line.rstrip(header.delimiter)))]
+    ignored = header.ignored.union(*(named_places(headings, name) for name in hints.ignored))
+    return replace(header, headings=headings, ignored=ignored, waived=header.waived | ignored)
 
 
 def read_columns(document: Document, header: Header, most_rows: int, text: str | None) -> Columns:

@@ -53,7 +53,9 @@ class Table:
     def read(
         cls, document: Document, header: Header, most_rows: int, text: str | None = None
     ) -> "Table":
-        header = with_blank_headings(header, document.text if text is None else text)
+        header = with_blank_headings(
+            header, document.text if text is None else text, document.hints
+        )
         table = cls(document, header, *read_columns(document, header, most_rows, text))
         top = document.text[:20_000].split("\n")[:MOST_COMMENTS]
         table.comments = [
@@ -157,9 +159,12 @@ class Table:
         """Warns of a column that is left out, unless the user has settled it or the role."""
         self.doubted.add(place)
         if self.is_settled(role) or place in self.header.ignored:
-            self.header = replace(self.header, waived=self.header.waived | {place})
+            self.waive([place])
         else:
             self.origin.warn(message)
+
+    def waive(self, places: Iterable[int]) -> None:
+        self.header = replace(self.header, waived=self.header.waived.union(places))
 
     def warn_of_choice(self, role: str, rival: int | None = None) -> None:
         place = self.places[role]

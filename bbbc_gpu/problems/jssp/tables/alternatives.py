@@ -131,7 +131,7 @@ def check_alternatives(table: Table, job: Array, steps: Array, machines: list[st
         table.notes |= dict.fromkeys(untimed, "it numbers the alternatives")
         if "operation" in table and not table.is_settled("step"):
             _warn_of_unlike_names(table, operation, again)
-    if "operation" in table and "step" not in table:
+    if "operation" in table and "step" not in table and not table.is_settled("operation"):
         words = table.columns[table.places["operation"]]
         same = (np.diff(job) == 0) & np.array([a == b != "" for a, b in pairwise(words)], bool)
         if (redone := same & ~again[1:]).any():

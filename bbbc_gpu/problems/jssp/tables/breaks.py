@@ -141,12 +141,14 @@ def _join_dates(table: Table) -> None:
             table.columns[clocks[0]] = [
                 f"{day.removesuffix(' 00:00:00')} {clock}".strip() for day, clock in pairs
             ]
-    if dates := table.candidates("date"):
+    dates = table.candidates("date")
+    if table.mostly(table.places["start"], looks_like_date):
+        table.notes |= {k: "the starts have dates" for k in dates if not table.is_numeric(k)}
+    elif dates:
         table.places["date"] = dates[0]
         cells = table.texts("date", required=False)
         is_said = np.array([c not in NOTHING and not is_one_of("every_day", c) for c in cells])
-        if not table.mostly(table.places["start"], looks_like_date):
-            table.refuse(is_said, "date", "{} is no date; a break has a date, or comes every day")
+        table.refuse(is_said, "date", "{} is no date; a break has a date, or comes every day")
 
 
 def _is_in(times: Amounts, hours: tuple[int, int]) -> Array:

@@ -54,12 +54,13 @@ def choose_job(table: Table) -> None:
     others = [k for k in places[1:] if moves(k) and is_whole_match(table, k)]
     if others and not table.is_numeric(places[0]) and len(set(machines)) > 1:
         table.places |= {"job": others[0], "operation": places[0]}
-        table.joint.add(others[0])
 
 
 def choose_steps(table: Table, job: Array) -> Steps:
     """A column of numbers, or of labels such as O1 and O2, gives the order. Else the rows do."""
     named = table.candidates("step")
+    table.use("operation", table.candidates("operation"))
+    given = [table.places["operation"]] if "operation" in table else []
     if table.is_settled("step"):
         table.use("step", named)
         ranks = _ranks(table, named[0], job) if named else np.arange(len(job))
@@ -67,13 +68,12 @@ def choose_steps(table: Table, job: Array) -> Steps:
             ranks = numbered(list(zip(job.tolist(), table.texts("step"), strict=True)))[1]
         if not named:
             _warn_of_unused_order(table, job)
-        return Steps(ranks, _texts(table, named))
+        return Steps(ranks, _texts(table, given or named))
     # With a job column beside it, "Order" can only mean the order of the steps.
     orders = [k for k in table.candidates("job") if _may_be_step(table.heading(k))]
     found = {k: ranks for k in named + orders if (ranks := _ranks(table, k, job)) is not None}
     distinct = [k for k, ranks in found.items() if not repeats(job, ranks).any()]
-    words = [k for k in named if k not in found]
-    words = [table.places["operation"]] if "operation" in table else words
+    words = given or [k for k in named if k not in found]
     place = next(
         iter(distinct or [k for k in found if k in named and is_whole_match(table, k)]), None
     )
@@ -92,7 +92,6 @@ def choose_steps(table: Table, job: Array) -> Steps:
         return Steps(np.arange(len(job)), _texts(table, words))
     table.use("step", [place])
     table.use("operation", words)
-    table.joint.update([place] * bool(words))  # a step that the user names is also its name
     table.notes |= dict.fromkeys(distinct, "it gives the same order")
     route = np.lexsort((found[place], job))
     if rivals := [k for k in distinct if not np.array_equal(np.lexsort((found[k], job)), route)]:

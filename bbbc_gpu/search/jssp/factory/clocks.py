@@ -31,6 +31,15 @@ class Clocks:
         self.job_free: list[int] = list(lists.release)
         self.machine_free, self._family = [0] * len(lists.table), [0] * len(lists.table)
 
+    def copy(self) -> "Clocks":
+        other = Clocks(self._lists)
+        other.job_free, other.machine_free = list(self.job_free), list(self.machine_free)
+        other._family = list(self._family)
+        return other
+
+    def state(self) -> list[int]:
+        return [*self.job_free, *self.machine_free, *self._family]
+
     def setup_for(self, m: int, family: int) -> int:
         return self._lists.setup(m, self._family[m], family)
 

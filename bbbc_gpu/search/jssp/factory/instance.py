@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ....arrays import Array
+from ....backends.base import aligned_empty
 from ....engine.searchable import Searchable
 from ....errors import InputError
 from ....problems.jssp.conditions import LARGEST_COST, Conditions
@@ -90,7 +91,7 @@ class FactoryInstance(Searchable):
                 f" are over the limit of {MOST_SETUPS:,} pairs"
             )
         count = len(firsts)
-        tables = np.zeros((len(machines), count, count), np.int64)
+        tables = aligned_empty((len(machines), count, count), np.int64, np.zeros)
         places = np.full((len(self.conditions.family_names), 2), 0)
         places[family[samples], is_instant[samples] * 1] = np.arange(1, count)
         # A machine's own entries come last, and so replace those for any machine.

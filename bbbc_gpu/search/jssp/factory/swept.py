@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ....arrays import Array
+from ....backends.base import aligned_empty
 from ....problems.jssp.breaks import Breaks
 from ....problems.jssp.conditions import Conditions
 
@@ -47,7 +48,7 @@ def fields(
     def scaled(times: Array, rounded: np.ufunc = np.ceil) -> Array:
         return np.asarray(rounded(np.round(np.clip(times, 0, horizon) * scale, 6)), np.int32)
 
-    swept_setups = np.zeros((tables, 2 * families, families), np.int32)
+    swept_setups = aligned_empty((tables, 2 * families, families), np.int32, np.zeros)
     swept_setups[listed] = scaled(setups)
     _fill_still_needed(swept_setups[:, :families], swept_setups[:, families:])
     terms = _terms(scaled(conditions.release), scaled(conditions.due), conditions.weight)
