@@ -51,7 +51,8 @@ def test_a_layout_has_its_names(bbbc):
 def test_a_cost_is_set_against_the_best_known_and_a_weak_bound_is_no_verdict(bbbc):
     assert "% above the best known, 1,818,146" in bbbc("solve", "tai30a", *BRIEF)[1]
     assert "equal to the best known" in bbbc("solve", "tai12a")[1]
-    out = bbbc("solve", INSTANCES / "offices.csv")[1]
+    assert "proven optimal" in bbbc("solve", INSTANCES / "offices.csv")[1]
+    out = bbbc("solve", INSTANCES / "offices.csv", *BRIEF)[1]
     assert ("%" in out, "none is under 1,540" in out) == (False, True)
 
 

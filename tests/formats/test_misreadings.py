@@ -6,6 +6,7 @@ import io
 import json
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -326,13 +327,13 @@ def test_a_format_that_is_not_read_is_named(data, name, arguments):
         from_bytes(data, **arguments)
 
 
-@pytest.mark.filterwarnings("ignore")  # of the library's files, which it leaves open
 def test_a_workbook_that_cannot_be_put_together_is_no_traceback(bbbc, monkeypatch):
     def full(_):
         raise OSError(28, "No space left on device")
 
     monkeypatch.setattr(xlsxwriter.Workbook, "_store_workbook", full)
-    status, out, errors = bbbc("solve", "ta01", "--generations", 1, "--output", "plan.xlsx")
+    with warnings.catch_warnings(action="ignore"):  # the library leaves its files open
+        status, out, errors = bbbc("solve", "ta01", "--generations", 1, "--output", "plan.xlsx")
+        gc.collect()
     assert (status, "No space left" in errors) == (1, True)
     assert json.loads(out)["cost"] > 0
-    gc.collect()

@@ -151,4 +151,4 @@ def test_a_qap_is_solved_alike_in_any_units(units, search):
 def test_repeated_points_give_no_negative_bound(count):
     points = np.random.default_rng(1).random((count // 3, 2)).repeat(3, axis=0)
     problem = bbbc.QAP(np.eye(count, k=1), bbbc.Locations.points(points))
-    assert bbbc.solve(problem, time_limit=0.05).lower_bound == 0
+    assert bbbc.solve(problem, evaluations=100).lower_bound == 0

@@ -49,7 +49,7 @@ def test_a_resumed_run_ends_as_an_unbroken_one(kind, tmp_path):
         {"objective": "flow-time"},
         {"objective": "makespan"},
         {"setups": None},
-        {"breaks": None},
+        {"breaks": ()},
         {"weights": None},
     ],
     ids=str,

@@ -96,7 +96,7 @@ def test_a_signal_during_the_last_check_neither_loses_the_result_nor_is_lost(num
             os.kill(os.getpid(), number)
             return super().cost(solution)
 
-    result = bbbc.solve(Signalling([2, 2, 3], 4))
+    result = bbbc.solve(Signalling([2, 2, 3], 4), generations=1)
     assert (result.cost, result.optimal, result.stop_reason) == (2, True, "interrupted")
 
 

@@ -135,7 +135,8 @@ class Table:
     def unnamed(self) -> list[int]:
         """The unused columns whose headings say nothing that is known."""
         role = self.header.vocabulary.role
-        places = (k for k in self.unused() if k not in {*self.header.ignored, *self._unit_columns})
+        taken = {*self.header.ignored, *self._unit_columns, *self.header.places.values()}
+        places = (k for k in self.unused() if k not in taken)
         return [k for k in places if not (self.header.titled and role(self.heading(k)))]
 
     def heading(self, place: int) -> str:

@@ -1,24 +1,21 @@
 """A factory in whole numbers, and its struct in kernels/factory/factory.cuh."""
 
 from functools import cached_property
-from itertools import product
 from typing import Any
 
 import numpy as np
 
 from ....arrays import Array
-from ....backends.base import aligned_empty
 from ....engine.searchable import Searchable
-from ....errors import InputError
 from ....problems.jssp.conditions import LARGEST_COST, Conditions
 from ....problems.jssp.operations import Operations
 from . import swept
+from .setup_tables import SetupTables
 
 RULE_WEIGHTS = 7  # of the dispatching rule, which follow a member's list
 # Nanoseconds of a core for an operation, as timed on factories of 10^2 to 10^6 operations.
 EVALUATION_WORK, CONSTRUCTION_WORK, OPTION_WORK = 25, 300, 240
 BYTES_AN_OPERATION, BYTES_AN_OPTION = 28, 24
-MOST_SETUPS = 2**25  # pairs of families in the tables of all machines
 FINEST_PRICE = 1024
 NEVER = 2**62
 LONG_JOB = 15  # operations
@@ -56,58 +53,14 @@ class FactoryInstance(Searchable):
         self.least_cost = (
             0 if self.is_sum else int(conditions.release[~self.has_work].max(initial=0))
         )
-        self.family, self.setup_table, self.setups = self._setup_tables()
-        self.families = self.setups.shape[2]
+        family, is_instant = conditions.family[self.owner], self.duration == 0
+        self.setups = SetupTables(conditions.setups, family, is_instant, self.machines)
+        self.families = self.setups.kinds
 
         self.instance_bytes = BYTES_AN_OPERATION * n + BYTES_AN_OPTION * self.options
-        self.instance_bytes += 2 * self.setups.nbytes + 16 * len(conditions.breaks)
+        self.instance_bytes += 16 * self.setups.size + 16 * len(conditions.breaks)
         self.evaluation_work = EVALUATION_WORK * n + 200
         self.construction_work = CONSTRUCTION_WORK * n + OPTION_WORK * self.options + 200
-
-    def _setup_tables(self) -> tuple[Array, Array, Array]:
-        """Each option's family, each machine's table, and the tables. Family 0 needs no setups.
-
-        Operations that take no time and start together count as done in the order of their
-        families' names. So they get families of their own, and a unit of setup against that order.
-        """
-        setups = self.conditions.setups
-        if not setups:
-            return (
-                np.zeros(self.options, int),
-                np.zeros(self.machines, int),
-                np.zeros((1, 1, 1), int),
-            )
-        family, named = self.conditions.family[self.owner], np.union1d(setups.before, setups.after)
-        is_named, is_instant = np.isin(family, named), self.duration == 0
-        rank = 2 * named.searchsorted(family) + is_named  # those in between are alike
-        keys = np.where(is_named | is_instant, 1 + 2 * rank + is_instant, 0)
-        _, firsts, kinds = np.unique(np.append(0, keys), return_index=True, return_inverse=True)
-        samples = firsts[1:] - 1  # an option of each family but 0
-        own = np.unique(setups.machine[setups.machine >= 0])
-        machines = own if len(own) == self.machines else np.append(-1, own)
-        if len(machines) * len(firsts) ** 2 > MOST_SETUPS:
-            raise InputError(
-                f"{len(samples):,} families on {len(machines):,} machines with setups of their own"
-                f" are over the limit of {MOST_SETUPS:,} pairs"
-            )
-        count = len(firsts)
-        tables = aligned_empty((len(machines), count, count), np.int64, np.zeros)
-        places = np.full((len(self.conditions.family_names), 2), 0)
-        places[family[samples], is_instant[samples] * 1] = np.arange(1, count)
-        # A machine's own entries come last, and so replace those for any machine.
-        for is_own in (False, True):
-            some = (setups.machine >= 0) == is_own
-            table = machines.searchsorted(setups.machine[some]) if is_own else slice(None)
-            for before, after in product(
-                places[setups.before[some]].T, places[setups.after[some]].T
-            ):
-                tables[table, before, after] = setups.duration[some] * (before > 0) * (after > 0)
-        instants = 1 + np.flatnonzero(is_instant[samples])
-        ranks, among = rank[samples[instants - 1]], (slice(None), instants[:, None], instants)
-        tables[among] = np.maximum(tables[among], ranks < ranks[:, None])
-        numbers = np.zeros(self.machines, np.int64)
-        numbers[own] = machines.searchsorted(own)
-        return kinds[1:], numbers * tables[0].size, tables
 
     def dimensions(self) -> dict[str, Any]:
         return {
@@ -145,17 +98,17 @@ class FactoryInstance(Searchable):
             _logarithms(x) for x in (self.shortest, self.remaining, self.weight[self.job])
         ]
         first_break, breaks = self._breaks()
-        grace = self._grace()
+        grace, setups = self._grace(), self.setups.filled()
         narrow = {
             "job": self.job,
             "first_option": self.first_option,
             "logarithms": np.column_stack(logarithms),
             "machine": self.machine + self.jobs,
-            "family": self.family,
+            "family": self.setups.kind,
             "share": self._shares(),
             "job_start": self.job_start,
             "machine_start": np.append(0, np.cumsum(served)),
-            "setup_table": self.setup_table,
+            "setup_table": self.setups.first_entry,
             "first_break": first_break,
         }
         return (
@@ -164,7 +117,7 @@ class FactoryInstance(Searchable):
                 self.conditions,
                 self.duration,
                 self.first_option,
-                self.setups,
+                setups,
                 self.has_work,
                 grace,
                 self.machines,
@@ -177,7 +130,7 @@ class FactoryInstance(Searchable):
                 "due": self.due,
                 "weight": self.weight,
                 "grace": grace,
-                "setups": self.setups.astype(np.int64, copy=False),
+                "setups": setups,
                 "breaks": breaks,
                 "is_sum": self.is_sum,
                 "least_cost": self.least_cost,
