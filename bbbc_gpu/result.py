@@ -76,6 +76,8 @@ class Result(Generic[SolutionT]):
     elites: list[SolutionT] = field(default_factory=list, repr=False)
     """The pool's solutions at the end, best first."""
     steps: list[Step] = field(default_factory=list, repr=False)
+    moved: int | None = None
+    """How many operations have another machine or start than in the previous plan."""
 
     def to_dict(self, history: bool = False) -> dict[str, Any]:
         """The JSON result, with the history and the steps if they are asked for."""
@@ -86,6 +88,7 @@ class Result(Generic[SolutionT]):
             *["maximize", "upper_bound"] * (not self.maximize),
         ]
         left_out += [name for name in ("names", "reading") if not getattr(self, name)]
+        left_out += ["moved"] * (self.moved is None)
         fields = {name: value for name, value in vars(self).items() if name not in left_out}
         solution = {
             name: _for_json(name, value)

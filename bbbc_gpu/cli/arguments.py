@@ -93,7 +93,24 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="a table of from, to, duration and perhaps machine",
     )
-    add("--breaks", action="append", metavar="FILE", help="a table of machine, start and end")
+    add(
+        "--breaks",
+        action="append",
+        metavar="FILE",
+        help="a table of machine, start and end; or dates",
+    )
+    add("--shifts", action="append", metavar="FILE", help="a table of machine, days, start and end")
+    add(
+        "--machines",
+        metavar="FILE",
+        help="a table of machine and work centre, or of work centre and count",
+    )
+    add(
+        "--previous",
+        metavar="PLAN",
+        help="start from that plan, and undo changes that gain nothing",
+    )
+    add("--freeze-until", metavar="TIME", help="keep all that the previous plan starts before then")
     add("--start", metavar="DATE", help="when a plan in dates begins (default: the first release)")
     add("--time-unit", metavar="UNIT", help="s, min, h or d, for durations that name none")
     add("--time-zone", metavar="NAME", help="such as Europe/Berlin, to follow daylight saving")

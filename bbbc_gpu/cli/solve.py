@@ -114,7 +114,16 @@ def _deliver(args: argparse.Namespace, problem: Problem[Any], result: Result[Any
 
 def _check_distinct(args: argparse.Namespace) -> None:
     onto, tables = file_of(args.distances or ""), (args.facilities, args.locations)
-    files = args.source, onto, *tables, *(args.setups or ()), *(args.breaks or ()), args.reading
+    files = (
+        args.source,
+        onto,
+        *tables,
+        *(args.setups or ()),
+        *(args.breaks or ()),
+        *(args.shifts or ()),
+        args.machines,
+        args.reading,
+    )
     taken = {os.path.realpath(path): "the instance" for path in files if path}
     for flag in ("checkpoint", "output", "plot"):
         if path := getattr(args, flag):
@@ -128,5 +137,6 @@ def _initial(source: str, problem: Problem[Any]) -> Any:
         solution = read_solution(source, problem).solution
         problem.cost(solution)
     except InvalidSolution as fault:
-        raise InputError(f"{source}: not a solution of this instance: {fault}") from None
+        hint = "; --previous takes the plan of other orders" * (problem.kind == "jssp")
+        raise InputError(f"{source}: not a solution of this instance: {fault}{hint}") from None
     return solution

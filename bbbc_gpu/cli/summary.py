@@ -22,6 +22,9 @@ def summary(problem: Problem[Any], result: Result[Any], output: Path | None) -> 
         "instance": [f"{result.instance} ({result.problem})"],
         "read": [line for entry in reading for line in in_words(entry, len(reading) > 1)],
         problem.cost_name: [f"{spelled(result.cost)} ({verdict(problem, result)})"],
+        "moved": []
+        if result.moved is None
+        else [f"{result.moved:,} operations of the previous plan"],
         "stopped": [f"{result.stop_reason.replace('_', ' ')}, after {result.seconds:.2f} s"],
         "search": [
             f"{result.backend} backend, recipe {result.recipe}, seed {result.seed},"

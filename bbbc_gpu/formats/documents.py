@@ -143,3 +143,17 @@ def titled(document: Document, part: str) -> Document:
         return document
     own = [sheet for sheet in document.sheets if is_one_of(f"sheets.{part}", sheet.name)]
     return Sheets(own or document.sheets, document.hints)
+
+
+def open_solution(source: str) -> Document:
+    """A result that bbbc wrote, perhaps saved again by a spreadsheet."""
+    document, _ = open_document(source, Hints())
+    if isinstance(document, Sheets):
+        own = [
+            sheet for sheet in document.sheets if re.fullmatch(r"solution( [0-9]+)?", sheet.name)
+        ]
+        document = Sheets(own or document.sheets, document.hints)
+    # We write decimal points. A spreadsheet that makes them commas also writes semicolons.
+    if not document.arrays and ";" not in document.text.partition("\n")[0]:
+        document.hints = Hints(decimal="point")
+    return document

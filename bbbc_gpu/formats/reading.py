@@ -54,6 +54,10 @@ def read(
     date_order: str | None = None,
     time_zone: str | None = None,
     reading: Source | None = None,
+    shifts: Source | Sequence[Source] | None = None,
+    machines: Source | None = None,
+    previous: Source | None = None,
+    freeze_until: str | Number | date | None = None,
 ) -> Problem[Any]:
     """The instance in a file, on standard input ("-"), or of a built-in name such as "ta41".
 
@@ -79,6 +83,8 @@ def read(
     objective: of a shop: "makespan", "tardiness" or "flow-time".
     setups, breaks: files with a shop's setups between families, and its machines' breaks. Each
         may be a list of files.
+    shifts, machines: files with its weekly working hours, and with its work centres.
+    previous: a plan to start from and to stay near. freeze_until: before which it is kept.
     start: when a plan in dates begins; by default, at the first release.
     time_unit: "s", "min", "h" or "d", for durations whose heading names none.
     time_zone: of a shop's clocks, such as "Europe/Berlin", so that they follow daylight saving.
@@ -110,10 +116,12 @@ def prepared(source: Source, **arguments: Any) -> Reading:
         directed=True if "directed" in given else False if "undirected" in given else None,
         maximize="maximize" in given,
         names_layout="layout" in given,
-        columns={role.casefold(): str(name or "") for role, name in column.items()},
+        columns=_chosen(column),
         ignored=(ignore,) if isinstance(ignore, str) else tuple(map(str, ignore)),
         day_first=given["date_order"] == "dmy" if "date_order" in given else None,
-        has_side_tables=bool(given.keys() & {"setups", "breaks", "start", "time_zone"}),
+        has_side_tables=bool(
+            given.keys() & {"setups", "breaks", "shifts", "start", "time_zone", "previous"}
+        ),
         suffix=os.path.splitext(re.sub(r"\.(gz|bz2|xz|zip)$", "", source))[1].lower(),
     )
     flags = {name: value for name, value in given.items() if name in _OWNERS}
@@ -126,6 +134,13 @@ def prepared(source: Source, **arguments: Any) -> Reading:
     return Reading(
         source, instance, sheet, layout, hints, flags, saved=saved.parts, arguments=given
     )
+
+
+def _chosen(column: Mapping[str, Any]) -> dict[str, str]:
+    chosen = {role.casefold(): str(name or "") for role, name in column.items()}
+    # A released flag that left such a column out still does.
+    later = (("predecessor", "after"), ("delay", "wait"))
+    return {role: "" for old, role in later if chosen.get(old) == ""} | chosen
 
 
 def read_files(reading: Reading) -> Problem[Any]:

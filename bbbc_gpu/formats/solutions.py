@@ -12,20 +12,16 @@ from ..problems.base import Problem
 from ..result import RESULT_FORMAT, Result
 from ..text.atomic import check_writable, write_atomically
 from ..text.document import Document
-from ..text.origin import Hints
 from ..text.rows import to_csv
 from ..text.workbook import to_xlsx
-from .documents import naming, open_document
+from .documents import naming, open_solution
 from .registry import FORMATS
 from .spec import Stated
 
 
 def read_solution(source: str, problem: Problem[Any]) -> Stated:
     with naming(source):
-        document, _ = open_document(source, Hints())
-        # We write decimal points. A spreadsheet that makes them commas also writes semicolons.
-        if not document.arrays and ";" not in document.text.partition("\n")[0]:
-            document.hints = Hints(decimal="point")
+        document = open_solution(source)
         if document.is_json:
             return _from_json(document, problem)
         return FORMATS[problem.kind].read_solution(document, problem)

@@ -48,6 +48,10 @@ class Problem(ABC, Generic[SolutionT]):
             given = self.solution_type(lists)
         return cast(SolutionT, given)
 
+    def moved(self, solution: SolutionT) -> int | None:
+        """How many of its parts differ from those of a previous solution, if there is one."""
+        return None
+
     def warn_of_doubts(self) -> None:
         """Before a search, of what is well defined but is probably not what the user means."""
 

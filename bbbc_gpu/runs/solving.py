@@ -1,5 +1,6 @@
 """One run from end to end: its model, its deadline, its search, and the check of its result."""
 
+import math
 import secrets
 import time
 import warnings
@@ -30,6 +31,7 @@ from .single import SingleRun
 
 SolutionT = TypeVar("SolutionT")
 TINY_SECONDS = 0.1  # of two cores; it found the optimum of every tiny instance that was tried
+UNDOING_SHARE, LONGEST_UNDOING = 0.15, 3  # of a replan's time, and in seconds
 ProgressCallback = Callable[[Progress], object]
 
 
@@ -58,6 +60,11 @@ def solve_since(
     problem.warn_of_doubts()
     is_free = options.backend == "auto" and options.device is None
     searches = SEARCHES[problem.kind]
+    if (former := searches.from_previous(problem)) is not None:
+        given = former if given is None else min(former, given, key=problem.cost)
+        options = replace(
+            options, undoing_seconds=min(UNDOING_SHARE * options.seconds, LONGEST_UNDOING)
+        )
     optimum = searches.optimum(problem) if options.wants_only_an_answer else None
     if optimum is not None:
         with suppress(Unreachable):  # the search then says that no solution has a finite cost
@@ -95,7 +102,8 @@ def _solved(
         seed = next(
             s for s in (options.seed, checkpointer.seed, secrets.randbits(31)) if s is not None
         )
-        spent = time.monotonic() - started + model.finishing_seconds
+        finishing = model.finishing_seconds + options.undoing_seconds
+        spent = time.monotonic() - started + finishing
         if options.on_cluster and model.width:
             from .islands.run import IslandRun
 
@@ -105,7 +113,7 @@ def _solved(
         with closing(run):
             # Compiling for a card happens once and is cached, so it is not charged to the run.
             deadline = started + run.uncharged_seconds + options.seconds
-            deadline -= min(model.finishing_seconds, options.seconds / 2)
+            deadline -= min(finishing, options.seconds / 2)
             bound = model.lower_bound(run.request.spare_seconds) if model.width else 0
             if options.is_solved and initial_cost is not None:
                 bound = model.cost_of(initial_cost)
@@ -120,6 +128,12 @@ def _solved(
     reason = "interrupted" if interrupted() else reason  # or a late signal would leave no trace
     if initial is not None and initial_cost is not None and model.sign * (initial_cost - cost) < 0:
         solution, cost = initial, initial_cost  # rounded floats ranked the two the other way
+    if options.undoing_seconds:
+        until = time.monotonic() + (math.inf if options.is_counted else options.undoing_seconds)
+        solution = SEARCHES[problem.kind].with_fewest_changes(
+            problem, solution, options.undoing_seconds, until
+        )
+        cost = problem.cost(solution)
     bound = watch.bound
     optimal = options.is_solved or (watch.best.cost <= bound and not model.rounding)
     user_bound = cost if optimal else model.user_bound(bound)
@@ -147,6 +161,7 @@ def _solved(
         recipe=run.parameters.recipe or "resumed",
         elites=[solution, *_other_elites(model, pool, watch.best, run.parameters.pool_size)],
         steps=[_as_step(model, census) for census in watch.censuses],
+        moved=problem.moved(solution),
     )
     if failure:
         failure.result = result

@@ -12,6 +12,7 @@ from .bpp import exhaustive as bpp_exhaustive
 from .bpp.model import BinsModel
 from .jssp import checks as jssp_checks
 from .jssp import exhaustive as jssp_exhaustive
+from .jssp import replanning
 from .jssp.factory.model import FactoryModel
 from .jssp.plain.model import ShopModel
 from .model import Model, SelfCheck, SolutionT
@@ -37,6 +38,10 @@ class Searches:
     """Whether a moment's search finds all that there is to find."""
     optimum: Callable[[Any], Any] = lambda _: None
     """The best of all solutions, where they can all be tried in a moment."""
+    from_previous: Callable[[Any], Any] = lambda _: None
+    """A solution to start from, where the problem has a previous one."""
+    with_fewest_changes: Callable[[Any, Any, float, float], Any] = lambda _, found, *__: found
+    """A solution as good, and nearer to that, within so many seconds of work and a deadline."""
 
 
 SEARCHES = {
@@ -55,6 +60,8 @@ SEARCHES = {
         jssp_checks.stand_in,
         is_tiny=lambda shop: len(shop.operations.machine) <= 36,
         optimum=jssp_exhaustive.optimum,
+        from_previous=replanning.from_previous,
+        with_fewest_changes=replanning.with_fewest_changes,
     ),
     "bpp": Searches(
         lambda problem, _: BinsModel(problem),

@@ -7,23 +7,32 @@ from datetime import timezone
 from functools import partial
 
 from ...errors import InputError
+from ...problems.jssp import centres, previous
 from ...problems.jssp.operations import MOST_OPERATIONS
 from ...problems.jssp.problem import JobShop
-from ...problems.jssp.tables import breaks, setups
+from ...problems.jssp.tables import breaks, setups, weekly
 from ...problems.jssp.tables.columns import COLUMNS
-from ...problems.jssp.terms import OBJECTIVES, StatedShop
+from ...problems.jssp.terms import OBJECTIVES, WEEK, StatedShop
 from ...problems.jssp.timeline import Timeline
-from ...text.dates import is_day_first, parse_dates, spelled_date
+from ...text.amounts import Amounts, Style, parse_amounts
+from ...text.dates import (
+    is_day_first,
+    looks_like_date,
+    on_a_24_hour_clock,
+    parse_dates,
+    spelled_date,
+)
 from ...text.document import Document
 from ...text.origin import Hints
-from ...text.tables.headings import best_header, complete_header
+from ...text.rows import likeliest_delimiter, top_rows
+from ...text.tables.headings import best_header, complete_header, header_of
 from ...text.tables.table import Table
 from ...text.tables.vocabulary import Vocabulary
 from ...text.units import MINUTE, unit_named
 from ...text.words import folded, is_one_of
 from ...text.workbook import Sheets
 from ...text.zones import zone_named
-from ..documents import in_a_sheet, naming, open_document, titled
+from ..documents import in_a_sheet, naming, open_document, open_solution, titled
 from ..spec import NAMED, File, Reading
 from .records import like_table
 from .setup_charts import setup_table
@@ -37,9 +46,30 @@ class _Side:
     """Where it need not be a plain table."""
 
 
+def _break_table(document: Document) -> Table:
+    """It may be a list of days, with a header or without."""
+    header = best_header(document, breaks.COLUMNS)
+    top = top_rows(
+        document.text,
+        delimiter := likeliest_delimiter(document.text, document.delimiters.strip(" ")),
+    )
+    if top and looks_like_date(top[0][1][0]) and not any(map(looks_like_date, top[0][1][1:])):
+        headings = ["date", *["note"] * (max(len(cells) for _, cells in top) - 1)]
+        header = header_of((top[0][0] - 1, headings), delimiter, breaks.COLUMNS, document.hints)
+    elif header and header.width == 1 and len(top) > 1 and looks_like_date(top[-1][1][0]):
+        header = replace(header, candidates={"date": [0]})
+    elif not (header and "date" in header.places):
+        header = complete_header(document, breaks.COLUMNS)
+    return Table.read(document, header, MOST_OPERATIONS)
+
+
+# In this order, as the work centres bring the machines that the others name.
 SIDES = {
+    "machines": _Side(centres.COLUMNS, centres.with_table),
     "setups": _Side(setups.COLUMNS, setups.with_setups, setup_table),
-    "breaks": _Side(breaks.COLUMNS, breaks.with_breaks),
+    "breaks": _Side(breaks.COLUMNS, breaks.with_breaks, _break_table),
+    "holidays": _Side(breaks.COLUMNS, breaks.with_breaks, _break_table),
+    "shifts": _Side(weekly.COLUMNS, weekly.with_shifts),
 }
 
 
@@ -102,10 +132,40 @@ def completed(shop: JobShop, reading: Reading) -> JobShop:
                 document, table = in_a_sheet(whole, partial(_table, side=side), warns=False)
                 stated = side.add(stated, table)
             reading.files.append(File(part, source, document, name))
+    stated = _with_previous(stated, reading)
     with naming(reading.source):
+        shop = shop if stated is shop.stated else JobShop(stated, name=shop.name)
         if main is not None:
             _say_what_is_assumed(stated, main)
-        return shop if stated is shop.stated else JobShop(stated, name=shop.name)
+            main.account.warnings += shop.conditions.doubts
+            shop.conditions.doubts.clear()
+        return shop
+
+
+def _with_previous(stated: StatedShop, reading: Reading) -> StatedShop:
+    if (path := reading.flags.get("previous")) is not None:
+        with naming(os.fspath(path)):
+            document = open_solution(os.fspath(path))
+            if document.is_json:
+                stated = previous.with_result(stated, document.json())
+            else:
+                header = complete_header(document, previous.COLUMNS)
+                stated = previous.with_table(stated, Table.read(document, header, MOST_OPERATIONS))
+    if (until := reading.flags.get("freeze_until")) is None:
+        return stated
+    with naming("--freeze-until"):
+        if looks_like_date(text := str(until)):
+            moment = _moment(text, reading.hints.day_first)
+        else:
+            moment = parse_amounts([on_a_24_hour_clock(text)], Style("point", is_time=True))
+    return replace(stated, terms=replace(stated.terms, freeze_until=moment))
+
+
+def _moment(text: str, order: bool | None) -> Amounts:
+    day_first, doubt = is_day_first([text]) if order is None else (order, None)
+    if doubt:
+        raise InputError(f"{text!r} could have the day or the month first; write 2026-03-05")
+    return parse_dates([text or "?"], day_first)
 
 
 def _documents(reading: Reading, name: str) -> Iterator[tuple[str, str, Document]]:
@@ -142,10 +202,7 @@ def _table(document: Document, side: _Side) -> Table:
 
 def _starting(stated: StatedShop, start: str, order: bool | None) -> StatedShop:
     with naming("--start"):
-        day_first, doubt = is_day_first([start]) if order is None else (order, None)
-        if doubt:
-            raise InputError(f"{start!r} could have the day or the month first; write 2026-03-05")
-        moment = parse_dates([start or "?"], day_first)
+        moment = _moment(start, order)
         if stated.operations.time_unit is None:
             raise InputError(f"the durations need a unit, such as --time-unit {MINUTE.name}")
     return replace(stated, terms=replace(stated.terms, start=moment))
@@ -164,12 +221,17 @@ def _say_what_is_assumed(stated: StatedShop, document: Document) -> None:
         document.remark(
             f"the clocks stay at {line.zone}; --time-zone makes them follow daylight saving"
         )
+    is_weekly = terms.shifts or any(given.period == WEEK for given in terms.breaks)
+    if line.origin is None and is_weekly:
+        document.warn("the plan begins on a Monday at 0:00; --start DATE says when it does")
+    if terms.waited and not terms.previous:
+        document.remark("a wait after a step that is done is taken to be over")
     if line.origin is None or terms.start:
         return
     said = f"the plan begins at {spelled_date(line.first_moment)}"
     if terms.releases and terms.releases.are_dates:
         document.remark(f"{said}, with the first release")
-    elif terms.breaks or terms.objective == "tardiness":
+    elif terms.breaks or terms.shifts or terms.earliest or terms.objective == "tardiness":
         document.warn(f"{said}, on the first day that is named; --start DATE says when it does")
     else:
         document.remark(f"{said}, on the first due date; --start DATE says when it does")

@@ -4,7 +4,18 @@ from ...problems.jssp.tables.columns import COLUMNS
 from ..spec import Format
 from . import additions, gantt, grids, layouts, records, results
 
-FLAGS = ("objective", "setups", "breaks", "start", "time_unit", "time_zone")
+FLAGS = (
+    "objective",
+    "setups",
+    "breaks",
+    "start",
+    "time_unit",
+    "time_zone",
+    "shifts",
+    "machines",
+    "previous",
+    "freeze_until",
+)
 FORMAT = Format(
     noun="a job shop",
     layouts=layouts.LAYOUTS + records.LAYOUTS + grids.LAYOUTS,

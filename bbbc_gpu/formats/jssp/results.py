@@ -10,6 +10,7 @@ import numpy as np
 from ...arrays import Array, Number
 from ...errors import InputError, InvalidSolution
 from ...problems.jssp.operations import MOST_OPERATIONS, in_users
+from ...problems.jssp.previous import COLUMNS
 from ...problems.jssp.problem import JobShop, Schedule, dates_of, timed
 from ...problems.numbers import first_where
 from ...text.dates import spelled_date
@@ -19,12 +20,9 @@ from ...text.rows import as_cell
 from ...text.tables.headings import find_header
 from ...text.tables.moments import day_order, read_moments
 from ...text.tables.table import Table
-from ...text.tables.vocabulary import Vocabulary
 from ...text.units import HOUR, SECOND
 from ...text.zones import offsets_at
 from ..spec import Stated
-
-COLUMNS = Vocabulary("schedule", required=("job", "operation", "start"))
 
 
 def solution_table(shop: JobShop, solution: Schedule) -> Iterator[Sequence[object]]:
@@ -55,6 +53,8 @@ def solution_table(shop: JobShop, solution: Schedule) -> Iterator[Sequence[objec
         columns["setup"] = plan.in_users(plan.setup).tolist()
     if plan.lateness is not None:
         columns |= _due_columns(shop, plan.lateness)
+    if ops.steps and ops.steps != ops.names:
+        columns["step"] = ops.steps
     yield tuple(columns)
     yield from zip(*columns.values(), strict=True)
 
@@ -230,4 +230,10 @@ def understood(shop: JobShop) -> Iterator[dict[str, object]]:
             row["weight"] = f"{float(conditions.weight[job] * conditions.weight_unit):.10g}"
         if conditions.setups:
             row["family"] = conditions.family_names[conditions.family[op]]
+        if conditions.wait.any():
+            row["wait"] = f"{in_users(conditions.wait[op], conditions.unit):.10g}"
+        if conditions.earliest.any():
+            row["earliest"] = spell(in_users(conditions.earliest, conditions.unit)[op])
+        if len(links := conditions.precedence.links):
+            row["after"] = ", ".join(map(ops.label, links[links[:, 1] == op, 0].tolist()))
         yield row

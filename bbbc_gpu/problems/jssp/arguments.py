@@ -13,7 +13,7 @@ from ...errors import InputError
 from ...text.amounts import Amounts
 from ...text.dates import DAY_SECONDS, seconds_of
 from ...text.origin import Hints
-from ...text.tables.frames import Frame, frame_table, is_frame
+from ...text.tables.frames import Frame, frame_table, is_frame, listed_table
 from ...text.units import SECOND
 from ...text.zones import samples_of
 from ..numbers import first_where, is_missing, numeric_array, on_host, with_seconds
@@ -97,17 +97,19 @@ def with_arguments(
     if objective is not None:
         terms = replace(terms, objective=objective)
     if start is not None:
-        terms = replace(terms, start=_times(ops, [start], "start", must_be_dates=True))
+        terms = replace(terms, start=times_of(ops, [start], "start", must_be_dates=True))
     if releases is not None:
-        terms = replace(terms, releases=_times(ops, _by_job(ops, releases, "releases"), "releases"))
+        terms = replace(
+            terms, releases=times_of(ops, by_job(ops, releases, "releases"), "releases")
+        )
     if due_dates is not None:
-        given = _by_job(ops, due_dates, "due_dates")
-        terms = replace(terms, due_dates=_times(ops, given, "due_dates", ends_day=True))
+        given = by_job(ops, due_dates, "due_dates")
+        terms = replace(terms, due_dates=times_of(ops, given, "due_dates", ends_day=True))
     if weights is not None:
-        given = [1 if is_missing(one) else one for one in _by_job(ops, weights, "weights")]
+        given = [1 if is_missing(one) else one for one in by_job(ops, weights, "weights")]
         terms = replace(terms, weights=_flat(given, "weights"))
     if families is not None:
-        terms = replace(terms, families=_families(ops, _by_job(ops, families, "families")))
+        terms = replace(terms, families=_families(ops, by_job(ops, families, "families")))
     terms = terms if setups is None else replace(terms, setups=None)
     stated = StatedShop(ops, terms if breaks is None else replace(terms, breaks=()))
     if is_frame(setups):
@@ -119,7 +121,8 @@ def with_arguments(
     elif setups is not None:
         stated = _with_setups(stated, setups)
     if is_frame(breaks):
-        with frame_table(Frame.of(breaks), break_tables.COLUMNS, Hints(decimal="point")) as table:
+        frame, columns = Frame.of(breaks), break_tables.COLUMNS
+        with frame_table(frame, columns, Hints(decimal="point")) as table:
             stated = break_tables.with_breaks(stated, table)
     elif breaks is not None:
         stated = _with_breaks(stated, breaks)
@@ -131,7 +134,7 @@ def _is_chart(frame: Any) -> bool:
     return not {"from", "to"} <= roles and bool(set(frame.index) & set(frame.columns))
 
 
-def _by_job(ops: Operations, values: Any, what: str) -> list[Any]:
+def by_job(ops: Operations, values: Any, what: str) -> list[Any]:
     """A dict, or a Series whose index is the jobs' names, may leave jobs out."""
     labels = getattr(values, "index", None)
     is_labelled = hasattr(labels, "dtype") and type(labels).__name__ != "RangeIndex"
@@ -158,7 +161,7 @@ def _flat(values: Any, what: str) -> Any:
     return array
 
 
-def _times(
+def times_of(
     ops: Operations,
     values: list[Any],
     what: str,
@@ -204,9 +207,9 @@ def _are_days(dates: list[Any], what: str) -> Any:
     return np.array(list(map(is_day, dates)))
 
 
-def _families(ops: Operations, by_job: list[Any]) -> list[str]:
+def _families(ops: Operations, listed: list[Any]) -> list[str]:
     found: list[Any] = []
-    for job, (given, length) in enumerate(zip(by_job, np.diff(ops.offsets).tolist(), strict=True)):
+    for job, (given, length) in enumerate(zip(listed, np.diff(ops.offsets).tolist(), strict=True)):
         own = list(given) if isinstance(given, list | tuple | np.ndarray) else [given] * length
         if len(own) != length:
             raise InputError(
@@ -228,6 +231,7 @@ def _with_setups(stated: StatedShop, setups: Any) -> StatedShop:
     try:
         rows = list(_entries(setups)) if isinstance(setups, Mapping) else list(map(tuple, setups))
         rows = [(None, *row) if len(row) == 3 else row for row in rows]
+        rows = [(m, *row[1:]) for row in rows for m in stated.terms.centres.get(row[0], row[:1])]
         columns = [[m for m, _, _, _ in rows], *([row[k] for row in rows] for k in (1, 2, 3))]
     except (TypeError, ValueError):
         raise InputError(
@@ -237,7 +241,7 @@ def _with_setups(stated: StatedShop, setups: Any) -> StatedShop:
     before, after = (list(map(str, column)) for column in columns[1:3])
     if unknown := {*before, *after} - set(terms.families or ()):
         raise InputError(f"setups names the family {min(unknown)!r}, which no operation has")
-    durations = _times(ops, columns[3], "setups")
+    durations = times_of(ops, columns[3], "setups")
     first_where(
         ~(durations.values >= 0) | durations.are_dates,
         lambda k: InputError(f"the setup from {before[k]!r} to {after[k]!r} must take 0 or more"),
@@ -260,12 +264,18 @@ def _with_breaks(stated: StatedShop, breaks: Any) -> StatedShop:
     try:
         if isinstance(breaks, Mapping):
             breaks = [(machine, *span) for machine, spans in breaks.items() for span in spans]
-        rows = [(machine, start, end) for machine, start, end in breaks]
+        listed = [(None, one, one) if isinstance(one, _DATES) else one for one in breaks]
+        centres = stated.terms.centres
+        rows = [(m, start, end) for name, start, end in listed for m in centres.get(name, [name])]
     except (TypeError, ValueError):
         raise InputError("breaks must be a dict such as {machine: [(start, end), ...]}") from None
-    if any(isinstance(moment, time) for row in rows for moment in row[1:]):
-        raise InputError("daily breaks must come as a DataFrame or a file; these need datetimes")
-    start, end = (_times(ops, [row[k] for row in rows], "breaks", ends_day=k == 2) for k in (1, 2))
+    if any(isinstance(moment, time | str) for row in rows for moment in row[1:]):
+        cells = [["all" if machine is None else machine, *span] for machine, *span in rows]
+        with listed_table(["machine", "start", "end"], cells, break_tables.COLUMNS) as table:
+            return break_tables.with_breaks(stated, table)
+    start, end = (
+        times_of(ops, [row[k] for row in rows], "breaks", ends_day=k == 2) for k in (1, 2)
+    )
     if start.are_dates != end.are_dates:
         raise InputError("breaks must be all dates, or none")
     first_where(

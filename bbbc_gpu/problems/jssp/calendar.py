@@ -8,8 +8,13 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import InputError
+from ...text.amounts import Amounts
+from ...text.dates import DAY_SECONDS
+from ...text.units import SECOND
+from .breaks import Breaks
 from .operations import Operations
-from .terms import ANY_MACHINE, WEEK, GivenBreaks
+from .precedence import Precedence
+from .terms import ANY_MACHINE, WEEK, GivenBreaks, Terms
 from .timeline import Timeline
 
 MOST_BREAKS = 20_000_000
@@ -31,8 +36,9 @@ class Spans(NamedTuple):
 class Calendar:
     """In the durations' unit."""
 
-    def __init__(self, ops: Operations, line: Timeline, given: Sequence[GivenBreaks]) -> None:
+    def __init__(self, ops: Operations, line: Timeline, terms: Terms) -> None:
         self._ops, self._line = ops, line
+        given = [*terms.breaks, *([self._between(terms.shifts)] if terms.shifts else [])]
         self._days = max((one.period for one in given), default=0)
         self._single = Spans.joined([self._spans(one) for one in given if not one.period])
         self._repeated = Spans.joined(
@@ -52,14 +58,32 @@ class Calendar:
                 name = ops.machine_names[closed.argmax()]
                 raise InputError(f"the breaks leave machine {name} no time to work")
 
-    def _spans(self, given: GivenBreaks) -> Spans:
-        """Those that repeat are in the plan's first day or week."""
-        line = self._line
+    def _by_machine(self, given: GivenBreaks) -> tuple[Array, Array]:
+        """Each row once for each of its machines, and those."""
         copies = np.where(given.machine == ANY_MACHINE, len(self._ops.machine_names), 1)
         _check_count(copies.sum())
         rows = np.repeat(np.arange(len(copies)), copies)
         machine = np.arange(len(rows)) - (np.cumsum(copies) - copies)[rows]
-        machine = np.where(given.machine[rows] == ANY_MACHINE, machine, given.machine[rows])
+        return rows, np.where(given.machine[rows] == ANY_MACHINE, machine, given.machine[rows])
+
+    def _between(self, shifts: Sequence[GivenBreaks]) -> GivenBreaks:
+        """The weekly breaks of the machines that have shifts."""
+        week, parts = WEEK * DAY_SECONDS, []
+        for given in shifts:
+            rows, machine = self._by_machine(given)
+            start, end = (
+                np.rint(3600 * x.values[rows]).astype(np.int64) for x in (given.start, given.end)
+            )
+            parts += [Spans(machine, start + k * week, end + k * week) for k in range(3)]
+        # Of three weeks, the gaps that begin in the middle one are all there are.
+        worked = Breaks.merged(*Spans.joined(parts))
+        gaps = np.flatnonzero((np.diff(worked.machine) == 0) & (worked.end[:-1] // week == 1))
+        spans = (Amounts(x - week, SECOND) for x in (worked.end[gaps], worked.start[gaps + 1]))
+        return GivenBreaks(worked.machine[gaps], next(spans), next(spans), period=WEEK)
+
+    def _spans(self, given: GivenBreaks) -> Spans:
+        """Those that repeat are in the plan's first day or week."""
+        line, (rows, machine) = self._line, self._by_machine(given)
         if not given.period:
             return Spans(machine, line.moments(given.start)[rows], line.moments(given.end)[rows])
         monday = -line.weekday * line.day * (given.period == WEEK)
@@ -67,15 +91,21 @@ class Calendar:
             machine, *(line.on_first_day(x)[rows] + monday for x in (given.start, given.end))
         )
 
-    def reach(self, work: float) -> float:
+    def reach(self, work: float, waits: Array, precedence: Precedence) -> float:
         """How long a plan may go on after the last release or single break."""
         if not self.repeats:
             return 0
-        ops = self._ops
-        steps, times = ops.longest_chain, ops.given_durations + work / max(len(ops), 1)
+        ops, ones = self._ops, np.ones(len(waits), np.int64)
+        steps = int(precedence.heads(ones, ones).max(initial=0))
+        waiting = min(
+            waits.sum(), MOST_IDLENESS * precedence.heads(waits, 0 * waits).max(initial=0)
+        )
+        times = ops.given_durations + work / max(len(ops), 1)
         longest = np.bincount(ops.machine, times).max(initial=0) + steps * times.max(initial=0)
         nights = min(len(ops), MOST_IDLENESS * steps)  # an operation may wait for one to pass
-        return float(self.stretched(min(work, MOST_IDLENESS * longest)) + self._period * nights)
+        return float(
+            self.stretched(min(work, MOST_IDLENESS * longest)) + self._period * nights + waiting
+        )
 
     def stretched(self, work: float) -> float:
         return work * self._period / (self._period - self._closed) if self.repeats else work

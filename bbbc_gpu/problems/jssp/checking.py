@@ -107,6 +107,8 @@ class Timed:
     def cost(self) -> Number:
         """Raises InvalidSolution at the first fault."""
         self._check_jobs()
+        if self.conditions.has_planning:
+            self._check_planning()
         self._check_machines()
         conditions = self.conditions
         if not conditions.is_sum:
@@ -126,6 +128,43 @@ class Timed:
             (ops.job[1:] == ops.job[:-1]) & (start[1:] < self.end[:-1]),
             lambda op: InvalidSolution(f"{ops.label(op + 1)} starts before the one before it ends"),
         )
+
+    def _check_planning(self) -> None:
+        ops, start, conditions, pins = self.ops, self.start, self.conditions, self.conditions.pins
+        first_where(
+            (start[pins.op] != pins.start * self.scale) | (self.option[pins.op] != pins.option),
+            lambda k: InvalidSolution(
+                f"{ops.label(pins.op[k])} is {'running' if pins.is_running[k] else 'frozen'}, and"
+                " must keep its machine and its start"
+            ),
+        )
+        is_free = np.ones(len(ops), bool)
+        is_free[pins.op] = False
+        for least, what in (
+            (conditions.earliest, "its earliest start"),
+            (conditions.frozen_until, "the freeze ends"),
+        ):
+            if (faults := is_free & (start < least * self.scale)).any():
+                raise InvalidSolution(f"{ops.label(int(faults.argmax()))} starts before {what}")
+        sources, targets = conditions.precedence.arcs.T
+        ends = self.end[sources]
+        first_where(
+            start[targets] < ends + conditions.wait[sources] * self.scale,
+            lambda k: InvalidSolution(
+                f"{ops.label(targets[k])} starts before"
+                f" {'the wait after ' * bool(start[targets[k]] >= ends[k])}"
+                f"{ops.label(sources[k])} ends"
+            ),
+        )
+
+    @cached_property
+    def has_moved(self) -> Array:
+        """By operation, since the previous plan. One that is new or running has not."""
+        former, pins = self.conditions.former, self.conditions.pins
+        assert former is not None
+        differs = (self.start != former.start * self.scale) | (self.option != former.option)
+        differs[pins.op] = False
+        return np.asarray(differs & former.is_known)
 
     def _is_plainly_apart(self) -> bool:
         """Sorting the times alone is several times quicker than finding the neighbours."""

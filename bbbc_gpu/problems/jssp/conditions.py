@@ -12,8 +12,10 @@ from ..numbers import MOST_DECIMALS, common_denominator, decimal_places, first_w
 from .breaks import Breaks
 from .calendar import Calendar
 from .operations import EXACT_AS_FLOATS, Operations
+from .pins import Former, Pins
+from .precedence import NO_LINKS, Precedence
 from .setups import Setups
-from .terms import OBJECTIVES, WEEK, GivenSetups, Terms
+from .terms import OBJECTIVES, WEEK, GivenSetups, Previous, Terms
 from .timeline import Timeline
 
 LARGEST_COST = 2**56  # leaves the searches room for their prices
@@ -33,6 +35,11 @@ class Conditions:
     """By operation: a place in `family_names`, which are sorted."""
     due_dates: Array | None
     """In the user's unit, with NaN for none, whatever the objective."""
+    wait: Array
+    earliest: Array
+    """Both by operation."""
+    frozen_until: int
+    """Only pinned operations start before this."""
     horizon: int
     """No operation that starts as early as it can ends after this."""
 
@@ -46,6 +53,9 @@ class Conditions:
         self.origin, self.zone = line.origin, line.zone
         self.due_dates = line.deadlines(terms.due_dates) if terms.due_dates else None
         release = _releases(ops, terms, line)
+        links = NO_LINKS if terms.links is None else _without_needless(ops, terms.links)
+        self.precedence = Precedence(ops.job, links, ops.label)
+        wait, earliest, former_start, until = _planning_times(ops, terms, line)
         due, weights = self._due_and_weights(ops, terms, release)
         self.family_names, self.family = _families(ops, terms.families)
         setup_times = line.lengths(terms.setups.duration) if terms.setups else _NONE
@@ -56,20 +66,31 @@ class Conditions:
             np.maximum.reduceat(ops.given_durations, ops.first_option[:-1]) if len(ops) else _NONE
         )
         work = float(longest.sum(dtype=float)) + len(ops) * gap
-        self._calendar = calendar = Calendar(ops, line, terms.breaks)
-        (machine, start, end), whole_until = calendar.written_out(release, calendar.reach(work))
+        self._calendar = calendar = Calendar(ops, line, terms)
+        begins = np.concatenate([release, earliest[earliest > 0], until])
+        reach = calendar.reach(work, wait, self.precedence)
+        (machine, start, end), whole_until = calendar.written_out(begins, reach)
         self._reach = calendar.stretched(float(longest.max(initial=0)) + gap) + 3 * WEEK * line.day
         self._last_covered_start = whole_until - self._reach
         # A break after all the work must be done has no bearing, however far off it ends.
-        horizon = _done_by(float(release.max(initial=0)) + work, start, end)
+        work += float(wait.sum(dtype=float))
+        horizon = _done_by(float(begins.max(initial=0)) + work, start, end)
+        # A wait may pass in a break, and a former start is kept if it can be.
+        horizon = max(horizon, float(former_start.max(initial=0)) + work if terms.previous else 0)
+        is_running = terms.running is not None and terms.running.any()
+        self.has_planning = bool(
+            len(links) or wait.any() or earliest.any() or len(until) or is_running
+        )
         has_delays = release.any() or setup_times.any() or (end > np.maximum(start, 0)).any()
-        self.is_plain = not (ops.has_choice or self.is_sum or has_delays)
+        self.is_plain = not (ops.has_choice or self.is_sum or has_delays or self.has_planning)
         self.weight, self.weight_unit = _whole_weights(weights, FINEST_WEIGHT)
         latest = math.ceil(max(horizon, 1))
         times = [ops.given_durations, release, np.minimum(due, latest), setup_times, start, end]
+        times += [wait, earliest, former_start, until]
         if self.is_plain:
             whole = [ops.duration, *(np.zeros(len(x), np.int64) for x in times[1:])]
             self.unit = ops.unit
+            whole[-2] = _whole(former_start, int(1 / self.unit))
         else:
             span = max(latest - min(float(due.min(initial=0)), 0), float(end.max(initial=0)) / 16)
             whole, self.unit = _in_one_unit(times, span, max(int(self.weight.sum()), 1))
@@ -79,10 +100,16 @@ class Conditions:
                 self.weight / float(1 / self.weight_unit), weights
             ):
                 self.weight, self.weight_unit = _whole_weights(weights, FINEST_WEIGHT * room)
-        self.duration, self.release, self.due, setup_times, start, end = whole
+        self.duration, self.release, self.due, setup_times, start, end = whole[:6]
+        self.wait, self.earliest, former_start, until = whole[6:]
         self.horizon = math.ceil(latest / self.unit) + len(ops)
         self.breaks = Breaks.merged(machine, start, end)
         self.setups = self._setups(terms.setups, setup_times)
+        self.former = _former(ops, terms.previous, former_start) if terms.previous else None
+        self.frozen_until = max(int(until[0]), 0) if len(until) else 0
+        self.doubts: list[str] = []
+        frozen = self.frozen_until if len(until) else None
+        self.pins = Pins.of(ops, self, terms.running, self.former, frozen, self.doubts)
 
     def breaks_around(self, starts: Array) -> Breaks:
         """All that bear on work with these starts in the user's unit, however far off they are."""
@@ -124,7 +151,41 @@ def _releases(ops: Operations, terms: Terms, line: Timeline) -> Array:
         np.isnan(line.deadlines(terms.releases)) & ~np.isnan(terms.releases.values),
         lambda job: InputError(f"job {ops.job_name(job)} has a release that means never"),
     )
-    return np.asarray(np.fmax(line.moments(terms.releases), 0))
+    releases = np.fmax(line.moments(terms.releases), 0)
+    if terms.running is not None:  # such a job has begun
+        releases[ops.job[terms.running]] = 0
+    return np.asarray(releases)
+
+
+def _without_needless(ops: Operations, links: Array) -> Array:
+    """Of those that come twice, or that the order within a job says already."""
+    sources, targets = (links := np.unique(links, axis=0)).T
+    return np.asarray(links[(ops.job[sources] != ops.job[targets]) | (sources >= targets)])
+
+
+def _planning_times(ops: Operations, terms: Terms, line: Timeline) -> list[Array]:
+    """By operation its wait, earliest start and former start; and the end of the freeze, if any."""
+    if terms.freeze_until and not terms.previous:
+        raise InputError("--freeze-until needs --previous, with the plan that is to be kept")
+    none = np.zeros(len(ops), np.int64)
+    wait = line.lengths(terms.waits) if terms.waits else none
+    earliest = np.fmax(line.moments(terms.earliest), 0) if terms.earliest else none
+    former = np.nan_to_num(line.moments(terms.previous.start)) if terms.previous else _NONE
+    if terms.waited and terms.previous:  # such a wait was to be over by the former start
+        earliest = np.maximum(earliest, np.minimum(line.lengths(terms.waited), former))
+    return [
+        wait,
+        earliest,
+        former,
+        line.moments(terms.freeze_until) if terms.freeze_until else _NONE,
+    ]
+
+
+def _former(ops: Operations, previous: Previous, start: Array) -> Former:
+    owner, options = ops.operation_of_option, np.full(len(ops), -1)
+    taken = np.flatnonzero(ops.machine == previous.machine[owner])
+    options[owner[taken]] = taken
+    return Former(~np.isnan(previous.start.values), start, options)
 
 
 def _families(ops: Operations, families: list[str] | None) -> tuple[list[str], Array]:

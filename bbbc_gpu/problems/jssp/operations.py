@@ -1,7 +1,9 @@
 """The operations of a job shop as checked columns, job by job."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from copy import copy
 from fractions import Fraction
+from types import MappingProxyType
 from typing import Any, TypeVar
 
 import numpy as np
@@ -9,6 +11,7 @@ import numpy as np
 from ...arrays import Array
 from ...errors import InputError
 from ...text.units import Unit
+from ...text.words import folded
 from ..numbers import (
     common_denominator,
     exact_units,
@@ -36,6 +39,10 @@ class Operations:
     """By option, in whole numbers of `unit`."""
     names: list[str] | None = None
     """What the user calls each operation."""
+    steps: list[str] | None = None
+    """The cells of a column of steps."""
+    carried: Mapping[str, list[str]] = MappingProxyType({})
+    """The user's other columns, by heading and operation."""
     time_unit: Unit | None = None
     """That of the user's durations, where it is known."""
     in_clock_times = False
@@ -88,10 +95,29 @@ class Operations:
     def operation_of_option(self) -> Array:
         return np.repeat(np.arange(len(self)), np.diff(self.first_option))
 
-    @property
-    def longest_chain(self) -> int:
-        """The most operations that must follow each other."""
-        return int(np.diff(self.offsets).max(initial=0))
+    def with_options(self, options: Array, machines: list[str]) -> "Operations":
+        """The same operations, with the durations of those options on these machines."""
+        other = copy(self)
+        counts = np.bincount(self.operation_of_option[options], minlength=len(self))
+        other.first_option, other.has_choice = (
+            np.append(0, np.cumsum(counts)),
+            len(options) > len(self),
+        )
+        other.machine_names, other.machine = numbered(machines)
+        other.duration, other.given_durations = (
+            self.duration[options],
+            self.given_durations[options],
+        )
+        return other
+
+    def operation(self, job: int, step: str) -> int | None:
+        """By its step or its name. Without those, steps count from 1."""
+        own, key = range(*self.offsets[job : job + 2]), step_key(step)
+        for labels in filter(None, (self.steps, self.names)):
+            if found := [op for op in own if step_key(labels[op]) == key]:
+                return found[0]
+        is_place = not self.steps and key.isdecimal() and 0 < int(key[:9]) <= len(own)
+        return own[int(key) - 1] if is_place else None
 
     def _fault(self, option: int, cause: str) -> InputError:
         return InputError(f"{self.label(int(self.operation_of_option[option]))} {cause}")
@@ -127,11 +153,19 @@ class Operations:
 
     def label(self, op: int) -> str:
         job = int(self.job[op])
+        if self.steps:
+            return f"step {self.steps[op]} of job {self.job_name(job)}"
         return f"operation {op - self.offsets[job]} of job {self.job_name(job)}"
 
     def by_job(self, values: list[Any]) -> list[list[Any]]:
         bounds = self.offsets.tolist()
         return [values[bounds[job] : bounds[job + 1]] for job in range(len(bounds) - 1)]
+
+
+def step_key(step: str) -> str:
+    """The same for 10, 0010 and 10.0."""
+    number = step.removesuffix(".0")
+    return number.lstrip("0") or "0" if number.isdecimal() else folded(step)
 
 
 def in_users(times: Array, unit: Fraction) -> Array:

@@ -1,5 +1,6 @@
 """The job shop as users state it."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
@@ -14,6 +15,7 @@ from .arguments import operations_from, with_arguments
 from .checking import Timed
 from .conditions import Conditions
 from .operations import Operations, in_users
+from .planning_arguments import with_links, with_machines, with_previous, with_shifts
 from .terms import StatedShop, Terms
 
 COST_NAMES = {"makespan": "makespan", "tardiness": "tardiness", "flow-time": "flow time"}
@@ -46,6 +48,13 @@ class JobShop(Problem[Schedule]):
     setups: {(from, to): duration}, where a key may also be (machine, from, to); or a DataFrame.
     breaks: {machine: [(start, end), ...]}, where None stands for every machine; or a DataFrame.
     objective: "makespan", "tardiness" or "flow-time". The last two are weighted sums.
+    machines: {work centre: [machine, ...] or their number}; or a DataFrame.
+    shifts: {machine: [("Mon-Fri", "7:00", "15:00"), ...]}; or a DataFrame.
+    after: {operation: [what it waits for, ...]}. An operation is (job, step), where a step is a
+        name or a place from 0. A job alone is its first on the left, and its last on the right.
+    parents: by job, the job whose first operation waits for its end.
+    waits, earliest_starts: by operation. running: the operations that start at once.
+    previous: a Result to start from and to stay near. freeze_until: before which it is kept.
     """
 
     kind = "jssp"
@@ -65,6 +74,15 @@ class JobShop(Problem[Schedule]):
         breaks: Any = None,
         objective: str | None = None,
         start: date | None = None,
+        machines: Any = None,
+        shifts: Any = None,
+        after: Any = None,
+        parents: Any = None,
+        waits: Any = None,
+        earliest_starts: Any = None,
+        running: Any = None,
+        previous: Any = None,
+        freeze_until: Any = None,
     ) -> None:
         self.name = name
         if isinstance(jobs, Operations):
@@ -72,9 +90,14 @@ class JobShop(Problem[Schedule]):
         stated = (
             jobs if isinstance(jobs, StatedShop) else operations_from(jobs, job_names, objective)
         )
-        self.stated = with_arguments(
+        stated = with_machines(stated, machines)
+        stated = with_arguments(
             stated, releases, due_dates, weights, families, setups, breaks, objective, start
         )
+        stated = with_links(
+            with_shifts(stated, shifts), after, parents, waits, earliest_starts, running
+        )
+        self.stated = with_previous(stated, previous, freeze_until)
         self.operations, self.objective = stated.operations, self.stated.terms.objective
         self.conditions = Conditions(self.operations, self.stated.terms)
         self.cost_name = COST_NAMES[self.objective]
@@ -94,7 +117,11 @@ class JobShop(Problem[Schedule]):
     def in_clock_times(self) -> bool:
         """Whether the user wrote times such as 2:30, and would like the plan that way."""
         terms = self.stated.terms
-        moments = terms.releases, terms.due_dates, *(one.start for one in terms.breaks)
+        moments = (
+            terms.releases,
+            terms.due_dates,
+            *(one.start for one in terms.breaks + terms.shifts),
+        )
         has_unit = self.operations.time_unit is not None
         return self.operations.in_clock_times or any(
             x and x.are_clock_times and has_unit for x in moments
@@ -110,12 +137,21 @@ class JobShop(Problem[Schedule]):
     def _cost(self, solution: Schedule) -> Number:
         return timed(self, solution).cost()
 
+    def moved(self, solution: Schedule) -> int | None:
+        return int(timed(self, solution).has_moved.sum()) if self.conditions.former else None
+
+    def warn_of_doubts(self) -> None:
+        for doubt in self.conditions.doubts:
+            warnings.warn(doubt, stacklevel=4)
+
     def result_names(self) -> dict[str, Any]:
         """The machines and the operations are in the shape of the start times."""
         ops = self.operations
         found: dict[str, Any] = {} if ops.job_names is None else {"jobs": ops.job_names}
         if not ops.has_choice and any(isinstance(name, str) for name in ops.machine_names):
             found["machines"] = ops.by_job([ops.machine_names[k] for k in ops.machine.tolist()])
+        if ops.steps and ops.steps != ops.names:
+            found["steps"] = ops.by_job(ops.steps)
         return found | ({"operations": ops.by_job(ops.names)} if ops.names else {})
 
 

@@ -1,6 +1,7 @@
 """What a shop has besides its operations, as the user gave it. conditions.py makes it exact."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import tzinfo
 
 from ...arrays import Array
@@ -31,6 +32,16 @@ class GivenBreaks:
 
 
 @dataclass(frozen=True)
+class Previous:
+    """A previous plan, by operation of this shop."""
+
+    start: Amounts
+    """NaN for one that is new."""
+    machine: Array
+    """A place in the machines' names, or -1."""
+
+
+@dataclass(frozen=True)
 class Terms:
     """A job without a release or a due date has NaN there."""
 
@@ -46,6 +57,19 @@ class Terms:
     """One date: when the plan begins."""
     zone: tzinfo | None = None
     """Of the shop's clocks, where the user names it."""
+    shifts: tuple[GivenBreaks, ...] = ()
+    """The hours in which machines do work."""
+    centres: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    links: Array | None = None
+    """Each is an operation, and one that waits for it."""
+    waits: Amounts | None = None
+    """By operation, like the next three."""
+    waited: Amounts | None = None
+    """The wait after a step before it that is done, and which may not be over."""
+    earliest: Amounts | None = None
+    running: Array | None = None
+    previous: Previous | None = None
+    freeze_until: Amounts | None = None
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ NEVER = 221_845_392_000  # seconds; exports write a date past the year 9000 for 
 
 def dated_amounts(terms: Terms) -> list[Amounts]:
     spans = (one for given in terms.breaks for one in (given.start, given.end))
-    moments = terms.start, terms.releases, terms.due_dates, *spans
+    moments = terms.start, terms.releases, terms.due_dates, terms.earliest, *spans
     return [one for one in moments if one and one.are_dates]
 
 
@@ -28,6 +28,7 @@ def origin_of(terms: Terms) -> float | None:
         return float(np.nanmin(dated[0].values))
     # A due date that is only a day is kept as the midnight after it.
     firsts = [np.nanmin(one.values) - 1 for one in dated if one is terms.due_dates]
+    firsts += [np.nanmin(one.values) for one in dated if one is terms.earliest]
     firsts += [given.start.values.min() for given in terms.breaks if given.start.are_dates]
     return float(min(firsts) // DAY_SECONDS * DAY_SECONDS)
 
@@ -55,7 +56,8 @@ class Timeline:
 
     def moments(self, amounts: Amounts) -> Array:
         if amounts.are_dates:
-            assert self.origin is not None
+            if self.origin is None:
+                raise InputError("a date needs a plan in dates; --start says when that begins")
             seconds = self._in_utc(amounts.values, amounts) - self.origin
             return self._converted(np.round(seconds, 6), SECOND)
         is_of_a_day = amounts.are_clock_times and self.origin is not None

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from ...problems.jssp.problem import JobShop, Schedule, schedule_of
+from ...problems.jssp.problem import JobShop, Schedule
 from .factory.clocks import Clocks, Lists
 from .factory.instance import FactoryInstance
+from .factory.model import FactoryModel
 
 MOST_OPERATIONS, MOST_STEPS = 12, 25_000
 
@@ -20,14 +21,15 @@ def optimum(shop: JobShop) -> Schedule | None:
     ops = shop.operations
     if not 0 < len(ops) <= MOST_OPERATIONS or len(ops.machine) > 4 * MOST_OPERATIONS:
         return None
-    factory = FactoryInstance(ops, shop.conditions)
+    factory = FactoryModel(shop)
+    if not 0 < factory.operations <= 4 * MOST_OPERATIONS:
+        return None
     tree = _Tree(factory)
     try:
         tree.descend(Clocks(Lists(factory.fields())), factory.job_start[:-1].tolist(), 0)
     except _TooMany:
         return None
-    starts, options = np.array(tree.best).T
-    return schedule_of(shop, starts, factory.given_option[options])
+    return factory.schedule(*np.array(tree.best).T)
 
 
 class _Tree:
@@ -35,7 +37,13 @@ class _Tree:
 
     def __init__(self, factory: FactoryInstance) -> None:
         self._is_sum, self._first_option = factory.is_sum, factory.first_option.tolist()
-        self._stops, self._remaining = factory.job_start[1:].tolist(), factory.remaining.tolist()
+        self._stops, done = (
+            factory.job_start[1:].tolist(),
+            np.append(0, np.cumsum(factory.shortest)),
+        )
+        self._remaining = (done[factory.job_start[factory.job + 1]] - done[:-1]).tolist()
+        links = factory.work.links.tolist()
+        self._waits_for = {target: (int(factory.job[source]), source) for source, target in links}
         self._terms = list(zip(factory.weight.tolist(), factory.due.tolist(), strict=True))
         self._steps, self._least = 0, math.inf
         self._seen: set[tuple[int, ...]] = set()
@@ -58,7 +66,9 @@ class _Tree:
             self._least, self.best = bound, list(self._placed)
         branches = []
         for job, op in enumerate(nexts):
-            for option in range(*self._first_option[op : op + 2]) if op < self._stops[job] else ():
+            other, source = self._waits_for.get(op, (job, -1))
+            is_ready = op < self._stops[job] and nexts[other] > source
+            for option in range(*self._first_option[op : op + 2]) if is_ready else ():
                 self._steps += 1
                 later = clocks.copy()
                 if (span := later.occupy(op, option))[0] >= now:

@@ -67,7 +67,7 @@ def _without_a_role(table: Table, place: int) -> tuple[str | None, str]:
     is_steady = len(values) == 1 and (
         len(table) > 1 or not is_value or place not in table.unnamed()
     )
-    is_note = table.header.titled and table.header.vocabulary.is_note(table.header.headings[place])
+    is_note = table.is_note(place)
     if values <= NOTHING or (is_steady and (is_note or not is_error(min(values)))):
         return None, STEADY
     remark = table.notes.get(place) or "a name or a note" * is_note or _derivation(table, place)
@@ -109,7 +109,7 @@ def note_synonyms(table: Table, role: str) -> None:
     wholly = table.header.vocabulary.names_wholly
     for place in table.candidates(role):
         heading = table.heading(place)
-        pairs = {pair for pair in zip(own, table.columns[place], strict=True) if pair[1]}
+        pairs = {pair for pair in zip(own, table.columns[place], strict=True) if all(pair)}
         if len(pairs) == len({name for name, _ in pairs}):
             if not table.is_numeric(place) or not word_list("identifier").isdisjoint(
                 words_of(heading)

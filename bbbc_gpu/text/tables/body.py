@@ -24,7 +24,11 @@ Columns = tuple[list[int], list[list[str]]]
 
 def with_blank_headings(header: Header, text: str, hints: Hints) -> Header:
     """A header may end in empty cells, and a row may have something under those."""
-    line = text.split("\n", header.line)[header.line - 1].rstrip(" ") if header.titled else ""
+    line = (
+        text.split("\n", header.line)[header.line - 1].rstrip(" ")
+        if header.titled and header.line
+        else ""
+    )
     headings = [*header.headings, *[""] * (len(line) - len(line.rstrip(header.delimiter)))]
     ignored = header.ignored.union(*(named_places(headings, name) for name in hints.ignored))
     return replace(header, headings=headings, ignored=ignored, waived=header.waived | ignored)

@@ -93,5 +93,21 @@ def frame_table(
     header = header_of((0, list(map(str, frame.headings))), ",", vocabulary, hints)
     columns = [frame.texts(k, rows) for k in range(header.width)]
     yield Table(origin, header, list(range(1, len(frame.index) + 1)[rows]), columns).with_units()
+    _pass_warnings_on(origin)
+
+
+@contextmanager
+def listed_table(
+    headings: list[str], rows: list[list[Any]], vocabulary: Vocabulary
+) -> Iterator[Table]:
+    """Of rows in Python's own lists."""
+    origin = _FrameOrigin(Frame(headings, [], range(len(rows))), Hints(decimal="point"))
+    columns = [[_text(row[k]) for row in rows] for k in range(len(headings))]
+    header = header_of((0, headings), ",", vocabulary, origin.hints)
+    yield Table(origin, header, list(range(1, len(rows) + 1)), columns)
+    _pass_warnings_on(origin)
+
+
+def _pass_warnings_on(origin: Origin) -> None:
     for message in dict.fromkeys(origin.account.warnings):
-        warnings.warn(message, stacklevel=4)
+        warnings.warn(message, stacklevel=5)

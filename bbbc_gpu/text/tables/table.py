@@ -139,6 +139,9 @@ class Table:
         places = (k for k in self.unused() if k not in taken)
         return [k for k in places if not (self.header.titled and role(self.heading(k)))]
 
+    def is_note(self, place: int) -> bool:
+        return self.header.titled and self.header.vocabulary.is_note(self.header.headings[place])
+
     def heading(self, place: int) -> str:
         return self.header.headings[place] or f"column {place + 1}"
 

@@ -1,10 +1,12 @@
 """Reads a table of the times in which machines stand still."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from ....arrays import Array
+from ....errors import InputError
 from ....text.amounts import Amounts
 from ....text.cells import NOTHING
 from ....text.dates import (
@@ -12,7 +14,6 @@ from ....text.dates import (
     has_time,
     is_at_midnight,
     looks_like_date,
-    on_a_24_hour_clock,
 )
 from ....text.decoding import quoted
 from ....text.tables.accounting import give_account, note_synonyms
@@ -20,14 +21,16 @@ from ....text.tables.moments import day_order, read_moments
 from ....text.tables.table import Table
 from ....text.tables.vocabulary import Vocabulary
 from ....text.units import HOUR
-from ....text.words import is_one_of, mentions, word_list, words_of
-from ..terms import GivenBreaks, StatedShop
+from ....text.words import mentions, word_list, words_of
+from ..terms import WEEK, GivenBreaks, StatedShop
 from ..timeline import origin_of
 from .durations import with_time_unit
-from .names import keep_known, machines_of
+from .names import keep_known, machines_of, spread_centres
+from .weekly import days_in, hours_of, on_each_day
 
 COLUMNS = Vocabulary("breaks", required=("start", "end"), is_loose=True)
 ENDS = "start", "end"
+_DAY_AND_TIME = re.compile(r"([^\W\d_]{2,})\.?,?(?: +([0-9][^ /-]*(?: ?[aApP]\.?[mM]\.?)?))?")
 LONGEST_NIGHT = 20  # hours; a longer break that ends before it starts is a slip
 MORNING, AFTERNOON = (
     (5, 9),
@@ -36,10 +39,13 @@ MORNING, AFTERNOON = (
 
 
 def with_breaks(stated: StatedShop, table: Table) -> StatedShop:
+    if table.header.missing and "date" in table.header.places:
+        table = _as_whole_days(table)
     table.use_required().use_likeliest("machine")
     ops, terms = stated.operations, stated.terms
     if "machine" in table:
         note_synonyms(table, "machine")
+    spread_centres(table, terms)
     [machines] = keep_known(table, machines_of(table, ops))
     found = _breaks(table, machines, origin_of(terms)) if len(table) else []
     _warn_of_working_hours(table, found)
@@ -49,18 +55,66 @@ def with_breaks(stated: StatedShop, table: Table) -> StatedShop:
     return with_time_unit(StatedShop(ops, replace(terms, breaks=(*terms.breaks, *found))), table)
 
 
+def _as_whole_days(table: Table) -> Table:
+    """A list of days, as if it had empty columns for their starts and ends."""
+    header = table.header
+    missing = {role: [header.width + k] for k, role in enumerate(header.missing)}
+    wider = replace(
+        header, headings=[*header.headings, *missing], candidates={**header.candidates, **missing}
+    )
+    table = table.renewed(wider, table.lines, table.columns + [[""] * len(table) for _ in missing])
+    table.moved = {own[0]: [header.places["date"]] * len(table) for own in missing.values()}
+    return table
+
+
+def _weekly(table: Table, machines: Array) -> tuple[Array, list[GivenBreaks]]:
+    """The rows that name days of the week, in a column or as in Fri 15:00, and their breaks."""
+    cells = list(zip(*(table.texts(role, required=False) for role in ENDS), strict=True))
+    listed = table.texts("date", required=False) if "date" in table else [""] * len(table)
+    parts = {cell: _DAY_AND_TIME.fullmatch(cell) for pair in set(cells) for cell in pair}
+    days = days_in([*listed, *(found[1] for found in parts.values() if found)])
+    rows, spans = np.zeros(len(table), bool), []
+    for row, (pair, own) in enumerate(zip(cells, listed, strict=True)):
+        first, last = (parts[cell] for cell in pair)
+        if first and last and len(days.get(first[1], ())) == len(days.get(last[1], ())) == 1:
+            named, more = days[first[1]], (days[last[1]][0] - days[first[1]][0]) % WEEK
+            start, end, wrap = hours_of(first[2] or "0"), hours_of(last[2] or "24"), WEEK
+        elif own in days and len(days[own]) < WEEK:
+            named, more = days[own], 0
+            start, end, wrap = hours_of(pair[0] or "0"), hours_of(pair[1] or "24"), 1
+        else:
+            continue
+        if start is None or end is None:
+            raise InputError(f"{table.where(row)}: a break on a weekday needs times such as 15:00")
+        end += 24 * more
+        rows[row] = True
+        spans.append((named, start, end + 24 * wrap * (end < start)))
+    if not spans:
+        return rows, []
+    named_days, starts, ends = zip(*spans, strict=True)
+    return rows, [on_each_day(machines[rows], list(named_days), np.array(starts), np.array(ends))]
+
+
 def _breaks(table: Table, machines: Array, near: float | None) -> list[GivenBreaks]:
-    """Dated and daily ones may be mixed."""
+    """Dated, daily and weekly ones may be mixed."""
     _join_dates(table)
+    is_weekly, found = _weekly(table, machines)
+    table, machines = table.part(~is_weekly), machines[~is_weekly]
+    if "date" in table:
+        pairs = zip(table.texts("date", required=False), table.texts("start", False), strict=True)
+        is_odd = [
+            c not in NOTHING and not (days_in([c]) or looks_like_date(start)) for c, start in pairs
+        ]
+        table.refuse(np.array(is_odd), "date", "{} is no date, and no day of the week")
     for role in ENDS:
         is_blank = np.array([cell in NOTHING for cell in table.texts(role)])
         table.refuse(is_blank, role, f"the {role} is missing")
     starts, ends = map(table.texts, ENDS)
     dated = {cell for cell in {*starts, *ends} if looks_like_date(cell)}
-    has_date = np.array([cell in dated for cell in starts])
+    has_date = np.array([cell in dated for cell in starts], bool)
     differs = has_date != np.array([cell in dated for cell in ends])
     table.refuse(differs, "end", "{} and the start of its break must both be dates, or neither")
-    day_first, found = day_order(table, list(ENDS), near), []
+    day_first = day_order(table, list(ENDS), near)
     for rows, are_dates in ((has_date, True), (~has_date, False)):
         if rows.any():
             part = table.part(rows)
@@ -114,41 +168,44 @@ def _through_last_days(table: Table, start: Amounts, end: Amounts) -> Amounts:
     return replace(end, values=end.values + DAY_SECONDS * is_day)
 
 
+def _is_day(cell: str) -> bool:
+    return looks_like_date(cell) and (not has_time(cell) or is_at_midnight(cell))
+
+
 def _join_dates(table: Table) -> None:
-    """A break's date may have a column of its own, or one for each end."""
+    """A break's date may have a column of its own, or one for each end. A blank time is all day."""
     dates = table.candidates("date")
     for role in ENDS:
         own = [table.places[role], *table.candidates(role)]
         words = word_list(f"tables.breaks.{role}")
         nearest = sorted(dates, key=lambda k: words.isdisjoint(words_of(table.heading(k))))
+        clocks = [k for k in own if not any(map(looks_like_date, set(table.columns[k])))]
         days = [
-            k
-            for k in own + nearest
-            if table.mostly(
-                k, lambda c: looks_like_date(c) and (not has_time(c) or is_at_midnight(c))
-            )
+            k for k in own + nearest if k not in clocks and any(map(_is_day, set(table.columns[k])))
         ]
-        clocks = [
-            k
-            for k in own
-            if table.mostly(k, lambda c: ":" in on_a_24_hour_clock(c) and not looks_like_date(c))
-        ]
-        days = [k for k in days if k not in clocks]
         if days and clocks:
-            table.places |= {f"{role} date": days[0], role: clocks[0]}
+            table.places |= {
+                "date" if days[0] in dates else f"{role} date": days[0],
+                role: clocks[0],
+            }
             table.joint |= {days[0], clocks[0]}
-            pairs = zip(table.texts(f"{role} date", False), table.texts(role, False), strict=True)
+            table.refuse_errors(role)
+            pairs = zip(table.columns[days[0]], table.columns[clocks[0]], strict=True)
             table.columns[clocks[0]] = [
-                f"{day.removesuffix(' 00:00:00')} {clock}".strip() for day, clock in pairs
+                f"{day.removesuffix(' 00:00:00')} {clock}".strip() if _is_day(day) else clock
+                for day, clock in pairs
             ]
+            table.places.setdefault(f"{role} date", days[0])
     dates = table.candidates("date")
-    if table.mostly(table.places["start"], looks_like_date):
+    if all(map(looks_like_date, set(table.columns[table.places["start"]]))):
         table.notes |= {k: "the starts have dates" for k in dates if not table.is_numeric(k)}
-    elif dates:
-        table.places["date"] = dates[0]
-        cells = table.texts("date", required=False)
-        is_said = np.array([c not in NOTHING and not is_one_of("every_day", c) for c in cells])
-        table.refuse(is_said, "date", "{} is no date; a break has a date, or comes every day")
+    elif "date" not in table:
+        table.use("date", dates)
+    starts, ends = (table.columns[table.places[role]] for role in ENDS)
+    table.columns[table.places["end"]] = [
+        start if not end and _is_day(start) else end
+        for start, end in zip(starts, ends, strict=True)
+    ]
 
 
 def _is_in(times: Amounts, hours: tuple[int, int]) -> Array:
@@ -165,7 +222,7 @@ def _warn_of_working_hours(table: Table, found: list[GivenBreaks]) -> None:
     ]
     said = [k for k in places if mentions("working_hours", table.heading(k))]
     fills_the_day = any(
-        one.period and (_is_in(one.start, MORNING) & _is_in(one.end, AFTERNOON)).any()
+        one.period == 1 and (_is_in(one.start, MORNING) & _is_in(one.end, AFTERNOON)).any()
         for one in found
     )
     if said or fills_the_day:
@@ -176,5 +233,5 @@ def _warn_of_working_hours(table: Table, found: list[GivenBreaks]) -> None:
         table.origin.warn(
             f"its times are taken for those in which nothing works, but {sign}, as if they were"
             f" working hours; {table.flag('start', table.places['start'])} confirms that they are"
-            " breaks"
+            " breaks, and --shifts takes working hours"
         )

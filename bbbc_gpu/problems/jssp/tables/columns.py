@@ -1,7 +1,6 @@
 """Gives the columns of a table of operations their roles, and says what it cannot be sure of."""
 
 import re
-from dataclasses import dataclass
 from string import ascii_lowercase
 
 import numpy as np
@@ -20,19 +19,12 @@ COLUMNS = Vocabulary("operations", required=("job", "machine", "duration"), is_l
 UNSUPPORTED = {
     "alternative": "alternatives are rows of the same job and step, or M1|M2 in a cell",
     "capacity": "each machine does one operation at a time",
-    "predecessor": "only the order within each job is kept",
-    "delay": "a job may go on as soon as its last operation ends",
+    "predecessor": "a column `after` says what an operation waits for",
+    "delay": "a column `wait` is the time after an operation, in which its machine is free",
     "operator": "operators and tools are not planned, so one may be needed in two places at once",
 }
 _ORDINALS = entries("words.ordinals")
 _DIGITS = re.compile(r"[0-9]+")
-
-
-@dataclass(frozen=True)
-class Steps:
-    ranks: Array
-    """Each row's place in its job's route; only the order of these numbers counts."""
-    names: list[str] | None
 
 
 def is_whole_match(table: Table, place: int) -> bool:
@@ -56,8 +48,8 @@ def choose_job(table: Table) -> None:
         table.places |= {"job": others[0], "operation": places[0]}
 
 
-def choose_steps(table: Table, job: Array) -> Steps:
-    """A column of numbers, or of labels such as O1 and O2, gives the order. Else the rows do."""
+def choose_steps(table: Table, job: Array) -> Array:
+    """Each row's rank in its job: by a column of numbers or of labels such as O1, or by rows."""
     named = table.candidates("step")
     table.use("operation", table.candidates("operation"))
     given = [table.places["operation"]] if "operation" in table else []
@@ -68,7 +60,7 @@ def choose_steps(table: Table, job: Array) -> Steps:
             ranks = numbered(list(zip(job.tolist(), table.texts("step"), strict=True)))[1]
         if not named:
             _warn_of_unused_order(table, job)
-        return Steps(ranks, _texts(table, given or named))
+        return ranks
     # With a job column beside it, "Order" can only mean the order of the steps.
     orders = [k for k in table.candidates("job") if _may_be_step(table.heading(k))]
     found = {k: ranks for k in named + orders if (ranks := _ranks(table, k, job)) is not None}
@@ -89,22 +81,18 @@ def choose_steps(table: Table, job: Array) -> Steps:
                 " --column step= leaves it out",
             )
         table.use("operation", words)
-        return Steps(np.arange(len(job)), _texts(table, words))
+        return np.arange(len(job))
     table.use("step", [place])
     table.use("operation", words)
     table.notes |= dict.fromkeys(distinct, "it gives the same order")
     route = np.lexsort((found[place], job))
     if rivals := [k for k in distinct if not np.array_equal(np.lexsort((found[k], job)), route)]:
         table.warn_of_choice("step", rivals[0])
-    return Steps(found[place], _texts(table, words or [place]))
+    return found[place]
 
 
 def _may_be_step(heading: str) -> bool:
     return any(match.role == "step" for match in COLUMNS.matches(heading))
-
-
-def _texts(table: Table, places: list[int]) -> list[str] | None:
-    return table.columns[places[0]] if places else None
 
 
 def _ranks(table: Table, place: int, job: Array) -> Array | None:

@@ -4,18 +4,33 @@ from dataclasses import replace
 
 import numpy as np
 
+from ....arrays import Array
 from ....errors import InputError
 from ....text.amounts import Amounts
 from ....text.decoding import quoted
-from ....text.tables.table import Table
+from ....text.tables.table import Table, holds_nothing
 from ....text.units import HOUR, MINUTE, Unit, is_rate, pieces_of, unit_named
 from ....text.words import BRACKETS
 from ..terms import StatedShop
 
 
-def read_durations(table: Table) -> Amounts:
-    """The time, times the quantity where it is for one piece, plus the setup."""
-    durations = _for_all_pieces(table, _running_times(table))
+def read_durations(table: Table, is_running: Array) -> Amounts:
+    """The time, times the quantity where it is for one piece, plus the setup; or what is left."""
+    durations = _with_setups(table, _for_all_pieces(table, _running_times(table)), is_running)
+    table.use("remaining", list(filter(table.is_numeric, table.candidates("remaining"))))
+    if "remaining" not in table:
+        return durations
+    is_said = np.array(
+        [not holds_nothing(cell) for cell in table.texts("remaining", required=False)]
+    )
+    left = added(
+        replace(durations, values=0 * durations.values), checked_times(table, "remaining", "0")
+    )
+    values = np.where(is_said & (is_running | (left.values > 0)), left.values, durations.values)
+    return replace(durations, values=values, are_fractions=values.dtype.kind == "f")
+
+
+def _with_setups(table: Table, durations: Amounts, is_running: Array) -> Amounts:
     setups = [place for place in table.candidates("setup") if table.is_numeric(place)]
     for place in table.candidates("setup"):
         if place not in setups[:1]:
@@ -35,7 +50,7 @@ def read_durations(table: Table) -> Amounts:
             f"{quoted(heading)} names no unit that is known, and is taken to be in"
             f" {times.unit.name}, as the setups are; --time-unit says which it has"
         )
-    return added(durations, times)
+    return added(durations, replace(times, values=times.values * ~is_running))
 
 
 def _for_all_pieces(table: Table, durations: Amounts) -> Amounts:
@@ -78,8 +93,13 @@ def with_time_unit(stated: StatedShop, table: Table) -> StatedShop:
     ops.time_unit = ops.time_unit or _given_unit(table)
     if ops.time_unit:
         return stated
-    releases = terms.releases
-    if terms.objective == "makespan" and not (terms.setups or terms.breaks):
+    releases, with_units = (
+        terms.releases,
+        [x for x in (terms.earliest, terms.waits) if x and x.unit],
+    )
+    if terms.objective == "makespan" and not (
+        terms.setups or terms.breaks or terms.shifts or with_units
+    ):
         # One release for all only moves the whole plan, and due dates do not change it.
         if releases and releases.unit and np.ptp(releases.values) == 0:
             releases = None
@@ -93,9 +113,17 @@ def with_time_unit(stated: StatedShop, table: Table) -> StatedShop:
                     if role in table:
                         table.notes[table.places.pop(role)] = "it cannot change the makespan"
                 return StatedShop(ops, plain)
-    setups, breaks = terms.setups and terms.setups.duration, (one.start for one in terms.breaks)
+    setups, breaks = (
+        terms.setups and terms.setups.duration,
+        (one.start for one in terms.breaks + terms.shifts),
+    )
     if other := next(
-        (x for x in (setups, terms.releases, terms.due_dates, *breaks) if x and x.unit), None
+        (
+            x
+            for x in (setups, terms.releases, terms.due_dates, *breaks, *with_units)
+            if x and x.unit
+        ),
+        None,
     ):
         ops.time_unit = MINUTE if other.are_dates or other.are_clock_times else other.unit
         assert ops.time_unit is not None

@@ -25,6 +25,7 @@ class _Disagreement(InputError):
 def read_terms(table: Table, job: Array) -> Terms:
     """A column that the objective does not need is left out where it cannot be read."""
     objective = table.origin.hints.objective or "makespan"
+    _take_earliest_for_release(table, job)
     for role in ("release", "due"):
         table.use(role, table.candidates(role))
         counts = role == "release" or objective == "tardiness"
@@ -49,6 +50,24 @@ def read_terms(table: Table, job: Array) -> Terms:
         weights=None if objective == "makespan" else _weights(table, job),
         objective=objective,
     )
+
+
+def _take_earliest_for_release(table: Table, job: Array) -> None:
+    """A column that has one earliest start for each job, from its first row on, is its release."""
+    if table.candidates("release") or table.is_settled("earliest"):
+        return
+    for place in table.candidates("earliest")[:1]:
+        cells = np.array(table.columns[place], object)
+        firsts = cells[np.unique(job, return_index=True)[1]]
+        if ((cells == "") | (cells == firsts[job])).all():
+            if table.is_settled("release"):
+                table.waive([place])
+                table.header = replace(
+                    table.header, candidates={**table.header.candidates, "earliest": []}
+                )
+            else:
+                table.places["release"] = place
+                table.joint.add(place)
 
 
 def _by_job(table: Table, role: str, job: Array, amounts: Amounts) -> Amounts:

@@ -12,7 +12,7 @@ from ....text.decoding import quoted
 from ....text.tables.table import Table
 from ....text.words import all_words, folded, is_one_of
 from ..operations import Operations, numbered
-from ..terms import ANY_MACHINE
+from ..terms import ANY_MACHINE, Terms
 
 UNKNOWN = -2
 MOST_COMPARED = 20  # unknown names that are searched for a slip
@@ -27,18 +27,44 @@ def numbers_of(table: Table, role: str, known: Mapping[str, int], what: str) -> 
     names, inverse = numbered(table.texts(role, required=False))
     numbers = [known.get(name, loosely.get(folded(name), UNKNOWN)) for name in names]
     unknown = [name for name, number in zip(names, numbers, strict=True) if number == UNKNOWN]
-    for name in unknown[:MOST_COMPARED]:
-        if meant := _meant(name, known):
-            place = table.where(int(np.argmax(inverse == names.index(name))), table.places[role])
-            table.origin.warn(
-                f"{place} is left out: the shop has no {what} {quoted(name)}, but {quoted(meant)}"
-            )
+    warn_of_slips(table, role, unknown, known, what)
     if unknown:
         more = f" or {len(unknown) - 1:,} more" * (len(unknown) > 1)
         table.origin.remark(
             f"rows are left out, as the shop has no {what} {quoted(unknown[0])}{more}"
         )
     return np.asarray(np.array(numbers, np.int64)[inverse])
+
+
+def warn_of_slips(
+    table: Table, role: str, unknown: list[str], known: Mapping[str, int], what: str
+) -> None:
+    for name in unknown[:MOST_COMPARED]:
+        if meant := _meant(name, known):
+            row = next(
+                k for k, cell in enumerate(table.texts(role, required=False)) if name in cell
+            )
+            table.origin.warn(
+                f"{table.where(row, table.places[role])} is left out: the shop has no {what}"
+                f" {quoted(name)}, but {quoted(meant)}"
+            )
+
+
+def spread_centres(table: Table, terms: Terms) -> None:
+    """A row that names a work centre, or several machines, becomes a row for each machine."""
+    if "machine" not in table:
+        return
+    centres = {folded(name): own for name, own in terms.centres.items()}
+    cells = table.texts("machine", required=False)
+    for place in table.candidates("machine"):  # such as a work centre where no machine is named
+        cells = [cell or other for cell, other in zip(cells, table.columns[place], strict=True)]
+    names = {
+        cell: [x for part in cell.split("|") for x in centres.get(folded(part), [part.strip()])]
+        for cell in set(cells)
+    }
+    if any(len(own) > 1 for own in names.values()):
+        table.repeat_rows(np.array([len(names[cell]) for cell in cells]))
+    table.columns[table.places["machine"]] = [name for cell in cells for name in names[cell]]
 
 
 def _meant(name: str, known: Mapping[str, int]) -> str | None:

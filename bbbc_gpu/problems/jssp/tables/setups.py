@@ -12,7 +12,7 @@ from ....text.tables.vocabulary import Vocabulary
 from ..operations import Operations, repeated
 from ..terms import GivenSetups, StatedShop, Terms
 from .durations import checked_times, with_time_unit
-from .names import UNKNOWN, keep_known, machines_of, numbers_of
+from .names import UNKNOWN, keep_known, machines_of, numbers_of, spread_centres
 
 COLUMNS = Vocabulary("setups", required=("from", "to", "duration"), is_loose=True)
 
@@ -30,6 +30,7 @@ def with_setups(stated: StatedShop, table: Table) -> StatedShop:
     for role in {"from", "to", "machine"} & table.places.keys():
         note_synonyms(table, role)
     ops, terms = stated.operations, with_families(stated.operations, stated.terms)
+    spread_centres(table, terms)
     names = sorted(set(terms.families or ()) - {""})
     known = {name: number for number, name in enumerate(names)}
     what = "job" if stated.terms.families is None else "family"

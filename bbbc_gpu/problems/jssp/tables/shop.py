@@ -19,7 +19,8 @@ from .alternatives import check_alternatives, spread_choices
 from .columns import choose_job, choose_steps, warn_of_the_rest
 from .durations import read_durations, with_time_unit
 from .job_columns import read_families, read_terms
-from .status import leave_finished_out
+from .links import by_operation, read_earliest, read_links, read_waits
+from .status import choose_status, leave_finished_out, rows_that_are
 from .wide_tables import by_machine, is_wide, machine_columns, unfolded, with_jobs
 
 _DITTO = frozenset(("", '"', "\u3003"))
@@ -53,6 +54,10 @@ def read_shop(table: Table, is_stacked: bool = False) -> StatedShop:
     if is_wide(table.header) and not is_stacked:
         table = unfolded(table)
     choose_job(table)
+    for place in table.candidates("machine"):  # such as a work centre, where no machine is named
+        own = table.columns[table.places["machine"]]
+        if "" in own:
+            own[:] = [cell or other for cell, other in zip(own, table.columns[place], strict=True)]
     jobs, machines = (table.columns[table.places[role]] for role in ("job", "machine"))
     totals = [
         row
@@ -62,30 +67,60 @@ def read_shop(table: Table, is_stacked: bool = False) -> StatedShop:
     leave_totals_out(table, totals)
     table.leave_out(_unfilled_rows(table))
     _fill_down(table)
-    leave_finished_out(table)
     if not len(table):
         raise InputError("has a header but no operations")
 
-    names, job = numbered(table.keys("job"))
-    steps = choose_steps(table, job)
-    ranks, original = steps.ranks, np.arange(len(table))
+    job = numbered(table.keys("job"))[1]
+    ranks, waits = choose_steps(table, job), read_waits(table)
+    choose_status(table)
+    is_finished = rows_that_are("finished", table)
+    waited = _waited(waits, job, ranks, is_finished)
+    finished = leave_finished_out(table, job, is_finished)
+    kept, (names, job) = np.flatnonzero(~is_finished), numbered(table.texts("job"))
     for role in ("job", "machine"):
         note_synonyms(table, role)
     if (counts := spread_choices(table)) is not None:
-        job, ranks, original = (np.repeat(x, counts) for x in (job, ranks, original))
-    machines, durations = table.keys("machine"), read_durations(table)
-    check_alternatives(table, job, ranks, machines)
-    operations, rows = grouped(job, ranks, machines, durations, names)
-    if steps.names:
-        firsts = original[rows[operations.first_option[:-1]]]
-        operations.names = [steps.names[row] for row in firsts.tolist()]
-    families = read_families(table, job, rows, operations.first_option)
-    stated = with_time_unit(
-        StatedShop(operations, replace(read_terms(table, job), families=families)), table
+        job, kept = np.repeat(job, counts), np.repeat(kept, counts)
+    is_running = rows_that_are("running", table)
+    machines, durations = table.keys("machine"), read_durations(table, is_running)
+    check_alternatives(table, job, ranks[kept], machines)
+    ops, rows = grouped(job, ranks[kept], machines, durations, names)
+    owner, firsts = ops.operation_of_option[rows.argsort()], rows[ops.first_option[:-1]].tolist()
+    steps, words = (
+        [table.columns[table.places[role]][row] for row in firsts] if role in table else None
+        for role in ("step", "operation")
     )
+    ops.steps, ops.names = steps, words or steps
+    waits, waited = (
+        by_operation(x and replace(x, values=x.values[kept]), owner) for x in (waits, waited)
+    )
+    terms = replace(
+        read_terms(table, job),
+        families=read_families(table, job, rows, ops.first_option),
+        links=read_links(table, ops, owner, finished),
+        waits=waits,
+        waited=waited,
+        earliest=by_operation(read_earliest(table), owner),
+        running=np.bincount(owner, is_running) > 0 if is_running.any() else None,
+    )
+    stated = with_time_unit(StatedShop(ops, terms), table)
     warn_of_the_rest(table)
     give_account(table)
+    others = [*table.unused(), *([table.places["quantity"]] if "quantity" in table else [])]
+    ops.carried = {
+        table.heading(k): [table.columns[k][row] for row in firsts] for k in sorted(others)
+    }
     return stated
+
+
+def _waited(waits: Amounts | None, job: Array, ranks: Array, is_finished: Array) -> Amounts | None:
+    """By row, the wait of the step before it, if that is finished."""
+    if waits is None or not is_finished.any():
+        return None
+    order, values = np.lexsort((ranks, job)), np.zeros_like(waits.values)
+    earlier, later = order[:-1], order[1:]
+    values[later] = waits.values[earlier] * (is_finished[earlier] & (job[earlier] == job[later]))
+    return replace(waits, values=values)
 
 
 def _unfilled_rows(table: Table) -> list[int]:

@@ -12,11 +12,12 @@ MOST_GROUPS = 40  # sets of machines that are each tried as a bottleneck
 
 
 def lower_bound(factory: FactoryInstance, seconds: float) -> int:
-    firsts = factory.job_start[:-1]
-    ends = factory.head[firsts] + factory.remaining[firsts]
-    tail = factory.remaining - factory.shortest
+    lasts = factory.job_start[1:] - 1
+    ends, tail = factory.head[lasts] + factory.shortest[lasts], factory.remaining - factory.shortest
     groups = _groups(factory)
     if factory.is_sum:
+        done = np.cumsum(factory.shortest)
+        tail = done[lasts[factory.job]] - done  # only what is left of its own job
         alone = int((factory.weight * np.maximum(ends - factory.due, 0)).sum())
         return max([alone, *(_queueing(factory, ops, len(own), ends, tail) for ops, own in groups)])
     found = [factory.least_cost, int(ends.max())]
@@ -25,11 +26,11 @@ def lower_bound(factory: FactoryInstance, seconds: float) -> int:
         # Each machine that works has a first and a last operation, and all need not work.
         heads, tails = (np.cumsum(np.sort(x[ops])[:size]).tolist() for x in (factory.head, tail))
         work = int(factory.shortest[ops].sum())
-        ends = enumerate(zip(heads, tails, strict=True), 1)
-        found.append(min(-(-(head + work + tail) // k) for k, (head, tail) in ends))
+        sums = enumerate(zip(heads, tails, strict=True), 1)
+        found.append(min(-(-(head + work + tail) // k) for k, (head, tail) in sums))
         if factory.has_breaks:
             found.append(_worked_by(factory, machines, heads[0], work) + tails[0])
-    fixed = np.flatnonzero(np.diff(factory.first_option) == 1)
+    fixed = np.flatnonzero((np.diff(factory.first_option) == 1) & factory.is_real)
     if len(fixed):
         machine = np.unique(factory.machine[factory.first_option[fixed]], return_inverse=True)[1]
         found.append(
@@ -53,6 +54,7 @@ def _groups(factory: FactoryInstance) -> list[tuple[Array, Array]]:
         label = merged
     group, sizes = label[factory.machine[firsts]], np.bincount(label, minlength=factory.machines)
     loads = np.bincount(group, factory.shortest, factory.machines) / np.maximum(sizes, 1)
+    loads[factory.free_machines :] = 0
     most = min(MOST_GROUPS, 1 + 2_000_000 // factory.operations)
     busiest = [k for k in np.argsort(-loads, kind="stable")[:most] if loads[k]]
     return [(np.flatnonzero(group == k), np.flatnonzero(label == k)) for k in busiest]
@@ -60,7 +62,7 @@ def _groups(factory: FactoryInstance) -> list[tuple[Array, Array]]:
 
 def _worked_by(factory: FactoryInstance, machines: Array, begin: int, work: int) -> int:
     """When the machines, between their breaks, can first have done so much work since `begin`."""
-    breaks = factory.conditions.breaks
+    breaks = factory.work.breaks
     own = np.isin(breaks.machine, machines)
     start, end = breaks.start[own], breaks.end[own]
 
@@ -68,7 +70,7 @@ def _worked_by(factory: FactoryInstance, machines: Array, begin: int, work: int)
         rested = np.clip(end, begin, until) - np.clip(start, begin, until)
         return len(machines) * (until - begin) - sum(rested.tolist())
 
-    return begin + bisect_left(range(begin, factory.conditions.horizon), work, key=worked)
+    return begin + bisect_left(range(begin, factory.horizon), work, key=worked)
 
 
 def _queueing(factory: FactoryInstance, ops: Array, size: int, ends: Array, tail: Array) -> int:

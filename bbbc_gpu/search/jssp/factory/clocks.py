@@ -1,6 +1,6 @@
 """The twin of `Clocks` in kernels/factory/factory.cuh: runs one operation after another."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
@@ -50,15 +50,23 @@ class Clocks:
             work, time, at = work - max(starts[at] - time, 0), ends[at], at + 1
         return time + work
 
+    def begin(self, m: int, end: int, work: int) -> int:
+        """The last moment from which the work is done by that end."""
+        starts, ends = self._lists.breaks[m]
+        at = bisect_left(starts, end) - 1
+        while work and at >= 0 and end - work < ends[at]:
+            work, end, at = work - max(end - ends[at], 0), starts[at], at - 1
+        return end - work
+
     def reopening(self, m: int, time: int) -> int:
         return self.finish(m, time, 1) - 1
 
-    def occupy(self, op: int, option: int) -> tuple[int, int]:
+    def occupy(self, op: int, option: int, not_before: int = 0) -> tuple[int, int]:
         """The operation's start and end."""
         lists = self._lists
         job, m = lists.job[op], lists.machine[option]
         ready = self.finish(m, self.machine_free[m], self.setup_for(m, lists.family[option]))
-        start = self.reopening(m, max(ready, self.job_free[job]))
+        start = self.reopening(m, max(ready, self.job_free[job], not_before))
         self.job_free[job] = self.machine_free[m] = end = self.finish(
             m, start, lists.duration[option]
         )

@@ -69,7 +69,8 @@ class _Simulation:
             fixed = slack * (factory["longest_job"] - remaining >> shift) // 2
         self.fixed: list[int] = (fixed + jitters).tolist()
         self.lead: list[int] = (lead * (remaining >> shift) // 16).tolist()
-        self.due: list[int] = factory["due"].tolist()
+        self.due: list[int] = factory["aim"].tolist()
+        self.turn: list[int] = factory["turn"].tolist()
         self.share: list[int] = factory["share"].tolist()
         self.first: list[int] = factory["first_option"].tolist()
         self.lasts = set((factory["job_start"] - 1).tolist())
@@ -156,6 +157,10 @@ class _Simulation:
 
     def choose(self, m: int) -> int | None:
         queue = self.queues[m]
+        if m >= self.lists.fields["free_machines"]:
+            turns = (k for k, x in enumerate(queue) if self.turn[x[1]] in (-1, self.served[m]))
+            self.served[m] += (found := next(turns, None)) is not None
+            return found
         while taken := [k for k, x in enumerate(queue[:CANDIDATES]) if self.choices[x[1]] >= 0]:
             take_from_heap(queue, taken[0])
         batches, families = Counter[int](), self.lists.family

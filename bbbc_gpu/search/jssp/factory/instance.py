@@ -9,8 +9,10 @@ from ....arrays import Array
 from ....engine.searchable import Searchable
 from ....problems.jssp.conditions import LARGEST_COST, Conditions
 from ....problems.jssp.operations import Operations
+from ....problems.jssp.precedence import Precedence
 from . import swept
 from .setup_tables import SetupTables
+from .work import STAND_IN, work_of
 
 RULE_WEIGHTS = 7  # of the dispatching rule, which follow a member's list
 # Nanoseconds of a core for an operation, as timed on factories of 10^2 to 10^6 operations.
@@ -25,40 +27,51 @@ JOBS_A_MACHINE = 3  # the most that can all be under way
 
 
 class FactoryInstance(Searchable):
-    """Jobs without operations are left out. An operation's options begin with its quickest."""
+    """Jobs with nothing left to do are left out."""
 
     def __init__(self, ops: Operations, conditions: Conditions) -> None:
-        self.conditions, self.is_sum = conditions, conditions.is_sum
-        self.operations = n = len(ops)
+        self.work = work = work_of(ops, conditions)
+        self.is_sum, self.horizon = conditions.is_sum, conditions.horizon
+        self.operations = n = len(work.job)
         self.width = 2 * n + RULE_WEIGHTS if n else 0
-        self.has_work = np.diff(ops.offsets) > 0
-        self.job_start = np.unique(ops.offsets)
-        self.jobs, self.machines = len(self.job_start) - 1, len(ops.machine_names)
+        lengths = np.bincount(work.job, minlength=len(work.release))
+        self.has_work = lengths > 0
+        self.job_start = np.append(0, np.cumsum(lengths[self.has_work]))
+        self.jobs, self.machines = len(self.job_start) - 1, work.machines
+        self.free_machines = len(ops.machine_names)
+        """The fixed ones follow."""
         self.job = np.repeat(np.arange(self.jobs), np.diff(self.job_start))
-        self.first_option, self.owner = ops.first_option, ops.operation_of_option
-        self.given_option = np.lexsort((conditions.duration, self.owner))
-        """The user's number of each option."""
-        self.machine = ops.machine[self.given_option]
-        self.duration = conditions.duration[self.given_option]
-        self.options, self.has_breaks = len(self.machine), bool(conditions.breaks)
+        self.first_option, self.machine, self.duration = (
+            work.first_option,
+            work.machine,
+            work.duration,
+        )
+        self.owner = np.repeat(np.arange(n), np.diff(self.first_option))
+        self.options, self.has_breaks = len(self.machine), bool(work.breaks)
         self.release, self.due, self.weight = (
-            values[self.has_work]
-            for values in (conditions.release, conditions.due, conditions.weight)
+            values[self.has_work] for values in (work.release, work.due, work.weight)
+        )
+        self.is_real = work.given_op != STAND_IN
+        self.real_operations, self.real_jobs = (
+            int(self.is_real.sum()),
+            int(self.has_work[: ops.jobs].sum()),
         )
         self.shortest = self.duration[self.first_option[:-1]]
-        done = np.append(0, np.cumsum(self.shortest))
-        self.head = self.release[self.job] + done[:-1] - done[self.job_start[self.job]]
-        """The earliest that each operation could start."""
-        self.remaining = done[self.job_start[self.job + 1]] - done[:-1]
-        self.least_cost = (
-            0 if self.is_sum else int(conditions.release[~self.has_work].max(initial=0))
+        self.mean_duration = max(
+            int(self.shortest[self.is_real].sum()) / max(self.real_operations, 1), 1
         )
-        family, is_instant = conditions.family[self.owner], self.duration == 0
-        self.setups = SetupTables(conditions.setups, family, is_instant, self.machines)
+        self.precedence = Precedence(self.job, work.links)
+        self.head = self.precedence.heads(self.shortest, self.release[self.job])
+        """The earliest that each operation could start."""
+        self.remaining = self.shortest + self.precedence.tails(self.shortest, 0 * self.shortest)
+        """The least time from its start until all that waits for it has ended."""
+        self.least_cost = 0 if self.is_sum else int(work.release[~self.has_work].max(initial=0))
+        family = np.where(self.is_real, conditions.family[work.given_op], STAND_IN)[self.owner]
+        self.setups = SetupTables(conditions.setups, family, self.duration == 0, work)
         self.families = self.setups.kinds
 
         self.instance_bytes = BYTES_AN_OPERATION * n + BYTES_AN_OPTION * self.options
-        self.instance_bytes += 16 * self.setups.size + 16 * len(conditions.breaks)
+        self.instance_bytes += 16 * self.setups.size + 16 * len(work.breaks)
         self.evaluation_work = EVALUATION_WORK * n + 200
         self.construction_work = CONSTRUCTION_WORK * n + OPTION_WORK * self.options + 200
 
@@ -67,6 +80,7 @@ class FactoryInstance(Searchable):
             "width": self.width,
             "jobs": self.jobs,
             "machines": self.machines,
+            "free_machines": self.free_machines,
             "options": self.options,
             "families": self.families,
             "has_breaks": self.has_breaks,
@@ -76,15 +90,15 @@ class FactoryInstance(Searchable):
     def graph_variant(self) -> str:
         """The leanest numbers that serve its graph. A trial may go round a cycle."""
         nodes = self.operations + self.machines + self.jobs
-        if 4 * self.conditions.horizon >= 2**31 or nodes >= 2**15:
+        if 4 * self.horizon >= 2**31 or nodes >= 2**15:
             return "Wide"
         return "Rich" if self.has_breaks or self.families > 1 else "Lean"
 
     @property
     def has_long_jobs(self) -> bool:
         """Whether most jobs are under way at once, for much of the schedule."""
-        is_long = self.operations >= LONG_JOB * self.jobs
-        return is_long and self.jobs <= JOBS_A_MACHINE * self.machines
+        is_long = self.real_operations >= LONG_JOB * self.real_jobs
+        return is_long and self.real_jobs <= JOBS_A_MACHINE * self.free_machines
 
     def fields(self) -> dict[str, Any]:
         return self._fields
@@ -93,10 +107,9 @@ class FactoryInstance(Searchable):
     def _fields(self) -> dict[str, Any]:
         n, served = self.operations, np.bincount(self.machine, minlength=self.machines)
         total_weight = max(int(self.weight.sum()), 1)
-        span = self.conditions.horizon - min(int(self.due.min()), 0)
-        logarithms = [
-            _logarithms(x) for x in (self.shortest, self.remaining, self.weight[self.job])
-        ]
+        span = self.horizon - min(int(self.due.min()), 0)
+        aim, urgency = self._aims()
+        logarithms = [_logarithms(x) for x in (self.shortest, self.remaining, urgency[self.job])]
         first_break, breaks = self._breaks()
         grace, setups = self._grace(), self.setups.filled()
         narrow = {
@@ -110,24 +123,19 @@ class FactoryInstance(Searchable):
             "machine_start": np.append(0, np.cumsum(served)),
             "setup_table": self.setups.first_entry,
             "first_break": first_break,
+            "turn": self.work.turn,
+            "group": self.precedence.groups(self.jobs),
         }
         return (
             self.dimensions()
-            | swept.fields(
-                self.conditions,
-                self.duration,
-                self.first_option,
-                setups,
-                self.has_work,
-                grace,
-                self.machines,
-            )
+            | swept.fields(self.work, self.horizon, setups, self.has_work, grace)
             | {name: x.astype(np.int32) for name, x in narrow.items()}
             | {
                 "remaining": self.remaining,
                 "duration": self.duration,
                 "release": self.release,
                 "due": self.due,
+                "aim": aim,
                 "weight": self.weight,
                 "grace": grace,
                 "setups": setups,
@@ -135,14 +143,25 @@ class FactoryInstance(Searchable):
                 "is_sum": self.is_sum,
                 "least_cost": self.least_cost,
                 "most_options": int(np.diff(self.first_option).max()),
-                "mean_duration": max(int(self.shortest.sum()) // n, 1),
-                "mean_weight": max(16 * total_weight // self.jobs, 1),
+                "mean_duration": int(self.mean_duration),
+                "mean_weight": max(16 * total_weight // max(self.real_jobs, 1), 1),
                 "longest_job": int(self.remaining.max()),
                 "price_scale": min(max(LARGEST_COST // (span * total_weight), 1), FINEST_PRICE),
                 "time_shift": max(0, span.bit_length() - 36),
                 "place_shift": max(0, (n * int(served.max()) ** 2).bit_length() - 60) // 2,
             }
         )
+
+    def _aims(self) -> tuple[Array, Array]:
+        """By job: the first due date and the largest weight among it and all that wait for it."""
+        if not len(self.work.links):
+            return self.due, self.weight
+        none, firsts = 0 * self.shortest, self.job_start[:-1]
+        due = np.where(self.weight > 0, self.due, self.horizon)
+        aim, urgency = (
+            self.precedence.tails(none, x[self.job])[firsts] for x in (-due, self.weight)
+        )
+        return -aim, urgency
 
     def _grace(self) -> Array:
         """How much a job that is just on time is held up in a warm schedule.
@@ -153,14 +172,14 @@ class FactoryInstance(Searchable):
         return np.asarray(np.sqrt(work * np.maximum(self.due - self.release - work, 0)), np.int64)
 
     def _shares(self) -> Array:
-        halving = HALVING_EXCESS * max(int(self.shortest.sum()) / self.operations, 1)
+        halving = HALVING_EXCESS * self.mean_duration
         slower = (self.duration - self.shortest[self.owner]) / halving
         odds = (2**16 / (1 + slower * slower)).astype(np.int64)
         return np.asarray(WHOLE * odds // np.add.reduceat(odds, self.first_option[:-1])[self.owner])
 
     def _breaks(self) -> tuple[Array, Array]:
         """Each machine's lie between one that ended long ago and one that never starts."""
-        breaks, numbers = self.conditions.breaks, np.arange(self.machines)
+        breaks, numbers = self.work.breaks, np.arange(self.machines)
         first = breaks.machine.searchsorted(numbers) + 2 * numbers + 1
         spans = np.full((len(breaks) + 2 * self.machines, 2), NEVER)
         spans[first - 1] = -NEVER

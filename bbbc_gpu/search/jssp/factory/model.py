@@ -39,8 +39,8 @@ class FactoryModel(FactoryInstance, Model[Schedule]):
         self.finishing_seconds = FINISHING_SECONDS * self.operations
         idle = ~self.has_work  # such a job ends at its release
         if self.is_sum:
-            late = np.maximum(conditions.release[idle] - conditions.due[idle], 0)
-            self.offset = int((conditions.weight[idle] * late).sum())
+            late = np.maximum(self.work.release[idle] - self.work.due[idle], 0)
+            self.offset = int((self.work.weight[idle] * late).sum())
         elif not self.operations:
             self.offset = self.least_cost
 
@@ -48,11 +48,14 @@ class FactoryModel(FactoryInstance, Model[Schedule]):
         ops, conditions = self._shop.operations, self._shop.conditions
         setups, breaks = conditions.setups, conditions.breaks
         family = conditions.family if setups else conditions.family[:0]
+        pins, links = conditions.pins, conditions.precedence.links
+        planning = links, conditions.wait, conditions.earliest, pins.option, pins.start
         return [
             *(ops.offsets, ops.first_option, ops.machine, conditions.duration, conditions.release),
             *((conditions.due, conditions.weight) if self.is_sum else ()),
             *(family, setups.machine, setups.before, setups.after, setups.duration),
             *(breaks.machine, breaks.start, breaks.end),
+            *((*planning, np.array([conditions.frozen_until])) if conditions.has_planning else ()),
         ]
 
     def lower_bound(self, seconds: float) -> int:
@@ -70,19 +73,50 @@ class FactoryModel(FactoryInstance, Model[Schedule]):
     def opening_row(self, random: Random, effort: int) -> Array | None:
         return paced_row(self) if self.has_long_jobs else None
 
+    def parts_of(self, row: Array) -> tuple[Array, Array]:
+        """Its list, and each operation's option."""
+        return row[: self.operations], row[self.operations + RULE_WEIGHTS :]
+
     def decode(self, row: Array) -> Schedule:
-        n = self.operations
-        return schedule_of(
-            self._shop, start_times(self, row, n), self.given_option[row[n + RULE_WEIGHTS :]]
-        )
+        return schedule_of(self._shop, *self.starts_and_options(row))
+
+    def starts_and_options(self, row: Array) -> tuple[Array, Array]:
+        return self._of_the_shop(start_times(self, row, self.operations), self.parts_of(row)[1])
+
+    def schedule(self, starts: Array, options: Array) -> Schedule:
+        return schedule_of(self._shop, *self._of_the_shop(starts, options))
+
+    def _of_the_shop(self, starts: Array, options: Array) -> tuple[Array, Array]:
+        """Without the stand-ins, and with the pinned operations."""
+        pins, given = self._shop.conditions.pins, self.work.given_op[self.is_real]
+        found = np.empty((2, len(self._shop.operations)), np.int64)
+        found[:, given] = starts[self.is_real], self.work.given_option[options[self.is_real]]
+        found[:, pins.op] = pins.start, pins.option
+        return found[0], found[1]
 
     def encode(self, solution: Schedule) -> Array:
-        plan, own = timed(self._shop, solution), np.argsort(self.given_option)
+        plan, ops = timed(self._shop, solution), self._shop.operations
         # Of operations that take no time, a job's own order comes before that of their families.
-        rank = np.empty(self.operations, np.int64)
-        rank[plan.turns] = np.arange(self.operations)
-        order = _topological(np.lexsort((rank, plan.end, plan.start)), self.job)
-        return np.concatenate([order, [0] * RULE_WEIGHTS, own[plan.option]]).astype(np.int32)
+        rank = np.empty(len(ops), np.int64)
+        rank[plan.turns] = np.arange(len(ops))
+        return self.row_of(
+            _topological(np.lexsort((rank, plan.end, plan.start)), ops.job), plan.option
+        )
+
+    def row_of(self, order: Array, options: Array) -> Array:
+        """From the shop's own operations in any order, and its own option for each."""
+        if not self.width:
+            return np.zeros(0, np.int32)
+        work, rank = self.work, np.empty(len(order), np.int64)
+        rank[order] = np.arange(len(order))
+        # There is room for all stand-ins between two ranks, and each goes as early as it can.
+        listed = self.precedence.ordered(self.is_real * (1 + rank[work.given_op]) * self.operations)
+        is_taken = ~self.is_real[self.owner] | (
+            work.given_option == options[work.given_op[self.owner]]
+        )
+        return np.concatenate([listed, [0] * RULE_WEIGHTS, np.flatnonzero(is_taken)]).astype(
+            np.int32
+        )
 
 
 def _topological(order: Array, job: Array) -> Array:

@@ -12,7 +12,7 @@ HASTE = 0.14  # the power of its weight by which a job's time is shorter
 def paced_row(factory: FactoryInstance) -> Array:
     """A job heads for its due date, or for the end, and a heavy one for somewhat earlier."""
     work = factory.remaining[factory.job_start[:-1]]
-    load = factory.shortest.sum() / factory.machines
+    load = factory.shortest[factory.is_real].sum() / factory.free_machines
     end = max((factory.release + USUAL_STRETCH * work).max(), USUAL_STRETCH * load)
     spans = end - factory.release
     if factory.is_sum:
@@ -21,5 +21,6 @@ def paced_row(factory: FactoryInstance) -> Array:
         spans *= (np.median(weight) / weight) ** HASTE
     left = (factory.remaining - factory.shortest / 2) / np.maximum(work, 1)[factory.job]
     times = (factory.release + spans)[factory.job] - spans[factory.job] * left
-    parts = times.argsort(kind="stable"), [0] * RULE_WEIGHTS, factory.first_option[:-1]
+    order = factory.precedence.ordered(times.argsort(kind="stable").argsort())
+    parts = order, [0] * RULE_WEIGHTS, factory.first_option[:-1]
     return np.concatenate(parts).astype(np.int32)

@@ -23,7 +23,7 @@ FIRM_DEPTH = 60  # operations of a slab on each machine, as its ends are pinned
 
 
 def recipes(factory: FactoryInstance, budget: Budget) -> Iterator[Recipe]:
-    n = factory.operations
+    n, real = factory.operations, factory.real_operations
 
     def pool(search_work: float, generations_an_elite: float, spacing: float) -> Pooled:
         search_work = max(min(search_work, budget.team_work / FEWEST_GENERATIONS), 1)
@@ -33,7 +33,7 @@ def recipes(factory: FactoryInstance, budget: Budget) -> Iterator[Recipe]:
     iteration = OPERATION_WORK * n + ITERATION_WORK
     yield Recipe(
         "factory-makespan",
-        when=n <= 2500 and not (factory.is_sum or factory.has_breaks),
+        when=real <= 2500 and not (factory.is_sum or factory.has_breaks),
         shape=pool(25 * n * iteration, generations_an_elite=2.5, spacing=0.15),
         rules=few_rules,
         searches=[Flex(tenure=16, thrift=10)],
@@ -44,7 +44,7 @@ def recipes(factory: FactoryInstance, budget: Budget) -> Iterator[Recipe]:
     pair_work, warmth = (2000, 200) if factory.options > n or factory.families > 1 else (300, 700)
     yield Recipe(
         "factory-small",
-        when=n <= 800,
+        when=real <= 800,
         shape=pool(pair_work * n * n, generations_an_elite=6, spacing=0.3),
         rules=few_rules,
         searches=[Anneal(warmth=warmth if factory.is_sum else 60)],
@@ -60,7 +60,8 @@ def _in_slabs(factory: FactoryInstance, budget: Budget) -> Iterator[Recipe]:
 
     def most_slabs(sweep: Sweep) -> int:
         depth = FIRM_DEPTH if sweep.opening_margin or factory.has_breaks else SLAB_DEPTH
-        return max(n // max(LEAST_SLAB, depth * factory.machines), 1)
+        most = n // max(LEAST_SLAB, depth * factory.free_machines, 2 * factory.machines)
+        return max(most, 1)
 
     def swept(name: str, when: bool, sweep: Sweep, rules_share: float, opens: bool) -> Recipe:
         share = max(1 - AFTER_OPENING - max(rules_share, first_rule), 0) * opens * budget.may_open

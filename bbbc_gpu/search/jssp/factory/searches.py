@@ -31,7 +31,7 @@ class Flex(Search):
             )
 
     def threads(self, instance: FactoryInstance, parts: int) -> int:
-        return team_for(max(3 * min(instance.jobs, instance.machines), instance.options // 10))
+        return team_for(max(3 * min(instance.jobs, instance.free_machines), instance.options // 10))
 
 
 @dataclass(frozen=True)
@@ -74,4 +74,4 @@ class Sweep(SlabSweep):
         return super().arguments() | own
 
     def threads(self, instance: FactoryInstance, parts: int) -> int:
-        return team_for(max(instance.machines, instance.operations // parts // 8))
+        return team_for(max(instance.free_machines, instance.operations // parts // 8))

@@ -8,7 +8,7 @@ import numpy as np
 from ....arrays import Array
 from ....backends.base import aligned_empty
 from ....problems.jssp.breaks import Breaks
-from ....problems.jssp.conditions import Conditions
+from .work import STAND_IN, Work
 
 LONGEST, NEVER = 2**28, 2**30
 FINEST, COARSEST = 2**12, 2**16  # units in a mean duration: enough for soft lengths, and the most
@@ -19,17 +19,17 @@ MOST_SPANS = 2**22  # in the index of all machines' breaks
 
 
 def fields(
-    conditions: Conditions,
-    duration: Array,
-    first_option: Array,
-    setups: Array,
-    has_work: Array,
-    grace: Array,
-    machines: int,
+    left: Work, horizon: int, setups: Array, has_work: Array, grace: Array
 ) -> dict[str, Any]:
-    """Those of kernels/factory/factory.cuh. An operation's quickest option is its first."""
-    breaks, firsts = conditions.breaks, first_option[:-1]
-    mean_duration = float(duration[firsts].mean())
+    """Those of kernels/factory/factory.cuh."""
+    breaks, duration, first_option, machines = (
+        left.breaks,
+        left.duration,
+        left.first_option,
+        left.machines,
+    )
+    firsts = first_option[:-1]
+    mean_duration = float(duration[firsts[left.given_op != STAND_IN]].mean())
     # A huge time is how people forbid a setup or a machine, and must not make the scale coarse.
     (tables, families, _), listed = setups.shape, np.nonzero(setups)
     setups = setups[listed]
@@ -40,9 +40,9 @@ def fields(
     work = int(np.maximum.reduceat(duration, firsts).sum()) + len(firsts) * int(
         setups.max(initial=0)
     )
-    last_delay = max(conditions.release.max(), breaks.end.max(initial=0))
-    horizon = min(conditions.horizon, int(last_delay) + work + 1)
-    times = [duration, setups, conditions.release, breaks.start, breaks.end]
+    last_delay = max(left.release.max(), breaks.end.max(initial=0))
+    horizon = min(horizon, int(last_delay) + work + 1)
+    times = [duration, setups, left.release, breaks.start, breaks.end]
     scale = _scale(times, mean_duration, horizon)
 
     def scaled(times: Array, rounded: np.ufunc = np.ceil) -> Array:
@@ -51,7 +51,7 @@ def fields(
     swept_setups = aligned_empty((tables, 2 * families, families), np.int32, np.zeros)
     swept_setups[listed] = scaled(setups)
     _fill_still_needed(swept_setups[:, :families], swept_setups[:, families:])
-    terms = _terms(scaled(conditions.release), scaled(conditions.due), conditions.weight)
+    terms = _terms(scaled(left.release), scaled(left.due), left.weight)
     return _calendar(
         Breaks.merged(breaks.machine, scaled(breaks.start, np.floor), scaled(breaks.end)), machines
     ) | {

@@ -52,7 +52,7 @@ BBBC_FN void move(const Team& team, const Shop& shop, Draw draw, const i32* list
   const int chosen = shop.machine[draw.random.below(5, shop.operations())];
   const int length =
       shop.machine_start[chosen - shop.jobs + 1] - shop.machine_start[chosen - shop.jobs];
-  if (length < 2) return;
+  if (length < 2 || chosen - shop.jobs >= shop.free_machines) return;
   Keyed* entries = scratch.entries;
   const i32* places = scratch.places + shop.machine_start[chosen - shop.jobs];
 

@@ -11,6 +11,7 @@ struct Shop {
   i64 width;  // operations + WEIGHTS
   i64 jobs;
   i64 machines;
+  i64 free_machines;   // those whose order may change; a factory's fixed ones follow
   const i32* job;      // by operation
   const i32* machine;  // by operation, counted from `jobs`: jobs and machines are both resources
   const i64* duration;

@@ -46,6 +46,7 @@ class ShopInstance(Searchable):
             "width": self.width,
             "jobs": self.jobs,
             "machines": self.machines,
+            "free_machines": self.machines,
             "narrow": self.narrow,
         }
 

@@ -76,7 +76,10 @@ class ShopReference(Reference):
         n, by_operation = len(self.instance["job"]), self.machines_in(rows)
         lists = rows[:, :n]
         job, machine = self.instance["job"][lists], np.take_along_axis(by_operation, lists, axis=1)
-        on_chosen = machine == np.take_along_axis(by_operation, below(keys, 5, n)[:, None], axis=1)
+        chosen = np.take_along_axis(by_operation, below(keys, 5, n)[:, None], axis=1)
+        on_chosen = (machine == chosen) & (
+            chosen < self.instance["jobs"] + self.instance["free_machines"]
+        )
         lengths = on_chosen.sum(axis=1)
         new_turn = np.zeros(lists.shape, np.int64)  # counted from 1
         for length in np.unique(lengths[lengths > 1]):

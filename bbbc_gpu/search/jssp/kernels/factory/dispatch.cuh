@@ -111,7 +111,7 @@ struct FactoryDispatcher {
     const i64 logs = rule.weights[FactoryRule::DURATION] * logarithm[0] +
                      rule.weights[FactoryRule::REMAINING] * logarithm[1] - 16 * logarithm[2] -
                      BY_SHARE * factory.share[option];
-    const i64 to_due = (factory.due[factory.job[op]] - now) >> factory.time_shift;
+    const i64 to_due = (factory.aim[factory.job[op]] - now) >> factory.time_shift;
     const i64 slack = factory.is_sum ? to_due - weighed(FactoryRule::LEAD, remaining) / 16
                                      : (factory.longest_job - remaining) >> factory.time_shift;
     return (logs * mean_duration() >> 8) -
@@ -231,11 +231,21 @@ struct FactoryDispatcher {
     return pick;
   }
 
+  BBBC_FN Pick next_in_turn(int m) const {
+    Pick pick;
+    for (int at = 0; at < queued[m]; ++at) {
+      const int turn = factory.turn[queue(m).entries[at].item];
+      if (turn < 0 || turn == served[m]) pick.offer(0, at);
+    }
+    served[m] += pick.found();
+    return pick;
+  }
+
   BBBC_FN void serve(int m) {
     const i64 reopens = factory.reopening(scratch.state.cursor[m], now);
     if (reopens > now) return events().push({reopens, -1 - m});
     if (queued[m] > CANDIDATES && SORTINGS * ++served[m] > queued[m]) sort_anew(m);
-    const Pick pick = choose(m);
+    const Pick pick = factory.is_fixed(m) ? next_in_turn(m) : choose(m);
     if (!pick.found()) {
       busy[m] = 0;
       return;

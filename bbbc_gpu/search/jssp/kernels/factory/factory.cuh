@@ -4,6 +4,9 @@
 // A member begins as a plain shop's does, with all operations in an order that keeps each job's
 // own, and three weights of the rule that dispatched it. The rule's other weights follow, and then
 // the option that each operation takes. Every operation starts as early as it can.
+//
+// Waits and precedences between jobs are operations on *fixed* machines (factory/work.py). All that
+// they ask of a search is that it leaves those machines' orders as they are.
 #pragma once
 #include "../shop.cuh"
 
@@ -17,6 +20,7 @@ struct Factory {
   i64 width;  // 2 * operations + RULE_WEIGHTS
   i64 jobs;
   i64 machines;
+  i64 free_machines;  // the fixed ones follow
   i64 options;
   const i32* job;           // by operation
   const i32* first_option;  // by operation, and the end. Its quickest option is its first
@@ -29,8 +33,11 @@ struct Factory {
   const i32* job_start;     // first operation of each job, and the end
   const i64* release;       // by job
   const i64* due;
-  const i64* weight;
-  const i64* grace;          // the scale on which a warm search puts its due date off
+  const i64* aim;     // the first due date that waits for it
+  const i32* group;   // the same for jobs that are linked
+  const i32* turn;    // by operation, on its fixed machine; -1 if its job's order says it all
+  const i64* weight;  // by job
+  const i64* grace;   // the scale on which a warm search puts its due date off
   const i32* machine_start;  // first option of each machine, were they grouped by machine
   const i32* setup_table;    // by machine: where its table begins
   const i64* setups;
@@ -66,6 +73,7 @@ struct Factory {
   BBBC_FN bool is_last(int op) const { return op + 1 == job_start[job[op] + 1]; }
   BBBC_FN int options_of(int op) const { return first_option[op + 1] - first_option[op]; }
   BBBC_FN int machine_of(int option) const { return machine[option] - int(jobs); }
+  BBBC_FN bool is_fixed(int m) const { return m >= free_machines; }
   template <class Number>
   BBBC_FN Number* choices(Number* row) const {
     return row + operations() + RULE_WEIGHTS;
@@ -129,6 +137,7 @@ struct Factory {
   BBBC_FN Shop plain(const i32* chosen_machines = nullptr, const i32* starts = nullptr) const {
     Shop shop{};
     shop.width = operations() + WEIGHTS, shop.jobs = jobs, shop.machines = machines;
+    shop.free_machines = free_machines;
     shop.job = job, shop.machine = chosen_machines, shop.machine_start = starts;
     return shop;
   }

@@ -62,7 +62,9 @@ struct Flows {
         if (exists) flows[node] = {flow & (i64(queued) - 1), flow & -i64(queued)};
         team.sync();
       } while (!Team::solo);
-      const bool is_movable = exists & ((queued & (graph.past[node].machine < count)) |
+      const bool is_free = network.factory.free_machines == network.factory.machines ||
+                           !network.factory.is_fixed(network.machine_of(node));
+      const bool is_movable = exists & ((is_free & queued & (graph.past[node].machine < count)) |
                                         (network.factory.most_options > 1 &&
                                          network.factory.options_of(network.operations[node]) > 1));
       const Turn turn = team.turn(is_movable);

@@ -76,7 +76,8 @@ BBBC_FN void move(const Team& team, const Factory& factory, Draw draw, const i32
 }
 
 // As in a plain shop, each job goes some way from its times in the parent towards those in the
-// guide. The further it goes, the more of its operations take the guide's options.
+// guide. The further it goes, the more of its operations take the guide's options. Linked jobs go
+// alike, which keeps their order.
 BBBC_FN void recombine(const Team& team, const Factory& factory, const RecombineArgs& args,
                        i64 task) {
   const ShakeOrder order = args.order(task);
@@ -90,7 +91,7 @@ BBBC_FN void recombine(const Team& team, const Factory& factory, const Recombine
                 [&](int, int op, Span span) { scratch.times[op] = span.start >> shift; });
   const i64 reach = order.strength * (factory.mean_duration >> shift);
   for_each_span(team, factory, parent, scratch, [&](int place, int op, Span span) {
-    const Blend blend(random, factory.job[op], reach);
+    const Blend blend(random, factory.group[factory.job[op]], reach);
     scratch.entries[place] = {blend.of(span.start >> shift, scratch.times[op]), op};
     factory.choices(out)[op] =
         factory.choices(random.below(-1 - op, 256) < blend.way ? guide : parent)[op];

@@ -55,7 +55,7 @@ struct Visit {
     look_along_job(own);
     measure<BACK>(own);
     Move best{};
-    if (manner.reach) {
+    if (manner.reach && !factory.is_fixed(host)) {
       const u32 draw = draw_for(x, manner.salt);
       const Now now = now_on(own, setups_on(host));
       try_passing(own, now, allowed(draw >> 24), best);

@@ -178,6 +178,7 @@ struct FactoryTabu {
   BBBC_FN Offer slide(int at, int direction, int& work) const {
     const int late = blocks.path[at].block_late, early = blocks.path[late].block_early;
     const int room = direction == FUTURE ? at - late : early - at, op = blocks.path[at].op;
+    if (room && factory.is_fixed(network.machine_of(op))) return {};
     // Without setups, a path gets no shorter unless the block gets another first or last operation.
     const bool leads = room == early - late, is_inner = !Numbers::setups && !leads;
     const auto *ahead = graph.towards(direction), *behind = graph.towards(1 - direction);
