@@ -8,6 +8,7 @@ from .version import __version__ as __version__
 
 if TYPE_CHECKING:
     from .formats.reading import read
+    from .formats.saving import save, tables
     from .problems.bpp.problem import BinPacking, Packing
     from .problems.jssp.problem import JobShop, Schedule
     from .problems.permutation.problem import Order, Permutation
@@ -35,7 +36,9 @@ __all__ = [
     "Schedule",
     "Step",
     "read",
+    "save",
     "solve",
+    "tables",
 ]
 
 # Loaded on first use, so that `bbbc --help` does not wait for NumPy.
@@ -53,6 +56,8 @@ _HOMES = {
     "Progress": "result",
     "Result": "result",
     "read": "formats.reading",
+    "save": "formats.saving",
+    "tables": "formats.saving",
     "solve": "solver",
 }
 

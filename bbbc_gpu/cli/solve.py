@@ -38,9 +38,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_reading(parser)
     add = parser.add_argument_group("results").add_argument
     add("--json", action="store_true", help="print the result as JSON")
-    add("--history", action="store_true", help="add the history and the steps to the JSON")
+    add("--history", action="store_true", help="add the search's course to the JSON and the plot")
     add("--output", type=Path, metavar="FILE", help="write it to a .json, .csv, .xlsx or .sln file")
-    add("--plot", type=Path, metavar="FILE", help="draw it in a .png, .svg or .pdf file")
+    add(
+        "--plot",
+        type=Path,
+        metavar="FILE",
+        help="draw it as .png, .svg or .pdf; a shop as .html too",
+    )
     add = parser.add_argument_group("long runs").add_argument
     add("--checkpoint", type=Path, metavar="FILE", help="save as it goes; resume if FILE exists")
     add("--islands", type=int, metavar="N", help="populations to run on Dask")
@@ -54,15 +59,16 @@ def run(args: argparse.Namespace) -> int:
     }
     options = Options(**search_options(args), **own)
     _check_distinct(args)
-    if args.history and not (
-        args.json or (args.output and args.output.suffix.lower() in ("", ".json"))
-    ):
-        raise InputError("--history needs --json, or an --output in JSON")
+    is_json = args.json or (args.output and args.output.suffix.lower() in ("", ".json"))
+    if args.history and not (is_json or args.plot):
+        raise InputError("--history needs --json, an --output in JSON, or --plot")
     if not (args.has_stdout or args.output or args.plot or args.checkpoint):
         raise InputError("standard output is closed, so the result needs --output FILE")
     if args.plot:
-        check_plot(args.plot)
+        check_plot(args.plot, "jssp")  # a slip in its name need not wait for the reading
     problem = read_source(args.source, args)
+    if args.plot:
+        check_plot(args.plot, problem.kind)
     if args.output:
         check_output(args.output, problem.kind)
     initial = _initial(args.initial, problem) if args.initial else None
@@ -107,7 +113,7 @@ def _deliver(args: argparse.Namespace, problem: Problem[Any], result: Result[Any
     if not (is_kept or is_shown) and not all(isinstance(f, BrokenPipeError) for f in failures):
         succeeds(lambda: print(to_json(result), end="", file=sys.stderr, flush=True))
     if args.plot:
-        succeeds(lambda: write_plot(args.plot, problem, result))
+        succeeds(lambda: write_plot(args.plot, problem, result, args.history))
     if failures:
         raise failures[0]
 

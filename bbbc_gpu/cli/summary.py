@@ -17,10 +17,9 @@ LONGEST_SOLUTION = 500  # entries; a longer one is not put into words at all
 
 
 def summary(problem: Problem[Any], result: Result[Any], output: Path | None) -> str:
-    reading = result.reading or []
     parts = {
         "instance": [f"{result.instance} ({result.problem})"],
-        "read": [line for entry in reading for line in in_words(entry, len(reading) > 1)],
+        "read": list(in_words(result.reading or [])),
         problem.cost_name: [f"{spelled(result.cost)} ({verdict(problem, result)})"],
         "moved": []
         if result.moved is None

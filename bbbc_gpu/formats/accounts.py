@@ -3,7 +3,7 @@
 import math
 import re
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any
 
@@ -67,8 +67,13 @@ def check_all_used(hints: Hints, sheet: str | None, documents: Sequence[Document
         raise InputError("--sheet is for a workbook, and this file is not one")
 
 
-def in_words(entry: Mapping[str, Any], with_file: bool) -> list[str]:
-    """For the summary."""
+def in_words(entries: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+    """For the summary. The instance has the first file's name."""
+    for entry in entries:
+        yield from _of_one(entry, with_file=entry["file"] != entries[0]["file"])
+
+
+def _of_one(entry: Mapping[str, Any], with_file: bool) -> list[str]:
     where = [entry["file"]] * with_file + [f"sheet {name!r}" for name in entry["sheets"]]
     lines = [", ".join([*where, f"layout {entry['layout']}"])]
     if entry["columns"]:

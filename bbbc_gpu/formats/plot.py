@@ -1,4 +1,4 @@
-"""Draws a result: the solution, beside cost and diversity over time."""
+"""Draws a result: the solution, and on request its cost and diversity over time."""
 
 import io
 import warnings
@@ -17,16 +17,18 @@ from .registry import FORMATS
 from .verdict import spelled, verdict
 
 SUFFIXES = (".png", ".svg", ".pdf")
-LONGEST_NAME = 60
+LONGEST_NAME, CURVES_WIDTH = 60, 4  # characters, and inches
 
 
-def check_plot(path: Path) -> None:
-    if find_spec("matplotlib") is None:
+def check_plot(path: Path, kind: str | None = None) -> None:
+    suffixes = [*SUFFIXES, *[".html"] * bool(kind and FORMATS[kind].page)]
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"cannot write {path}: the name must end in {', '.join(suffixes)}")
+    library = "Plotly" if path.suffix.lower() == ".html" else "Matplotlib"
+    if find_spec(library.lower()) is None:
         raise InputError(
-            "--plot needs Matplotlib: run pip install '.[plot]' in the bbbc-gpu checkout"
+            f"--plot needs {library}: run pip install '.[plot]' in the bbbc-gpu checkout"
         )
-    if path.suffix.lower() not in SUFFIXES:
-        raise InputError(f"cannot write {path}: the name must end in {', '.join(SUFFIXES)}")
     check_writable(path)
 
 
@@ -51,15 +53,23 @@ def figure_in(path: Path, size: tuple[float, float]) -> Iterator[Any]:
     write_atomically(path, [image.getvalue()])
 
 
-def write_plot(path: Path, problem: Problem[Any], result: Result[Any]) -> None:
-    with figure_in(path, (13, 6)) as figure:
-        layout: Any = [["solution", "cost"], ["solution", "diversity"]]
-        axes = figure.subplot_mosaic(layout, width_ratios=[5, 2])
-        own = FORMATS[problem.kind]
-        name, cost = printable(result.instance or problem.kind)[:LONGEST_NAME], spelled(result.cost)
-        figure.suptitle(f"{name}: {problem.cost_name} {cost} ({verdict(problem, result)})")
-        own.draw(axes["solution"], problem, result.solution)
-        _draw_history(axes["cost"], axes["diversity"], result, problem.cost_name)
+def write_plot(path: Path, problem: Problem[Any], result: Result[Any], history: bool) -> None:
+    own, name = FORMATS[problem.kind], printable(result.instance or problem.kind)[:LONGEST_NAME]
+    title = f"{name}: {problem.cost_name} {spelled(result.cost)}"
+    if own.page and path.suffix.lower() == ".html":
+        return write_atomically(path, [own.page(problem, result.solution, title).encode()])
+    width, height = own.picture_size(problem)
+    with figure_in(path, (width + CURVES_WIDTH * history, height)) as figure:
+        if history:
+            layout: Any = [["solution", "cost"], ["solution", "diversity"]]
+            axes = figure.subplot_mosaic(layout, width_ratios=[width, CURVES_WIDTH])
+            _draw_history(axes["cost"], axes["diversity"], result, problem.cost_name)
+        figure.suptitle(
+            f"{title} ({verdict(problem, result)})" if history or result.optimal else title
+        )
+        return own.draw(
+            axes["solution"] if history else figure.subplots(), problem, result.solution
+        )
 
 
 def _draw_history(cost: Any, diversity: Any, result: Result[Any], cost_name: str) -> None:

@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import math
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from ..result import RESULT_FORMAT, Result
 from ..text.atomic import check_writable, write_atomically
 from ..text.document import Document
 from ..text.rows import to_csv
-from ..text.workbook import to_xlsx
+from ..text.xlsx import to_xlsx
 from .documents import naming, open_solution
 from .registry import FORMATS
 from .spec import Stated
@@ -82,7 +83,11 @@ def write_result(
     if suffix == ".csv":
         data = to_csv(own.solution_table(problem, result.solution))
     elif suffix == ".xlsx":
-        data = to_xlsx(own.solution_table(problem, result.solution), "solution")
+        reports = (
+            (title, chain([list(columns)], zip(*columns.values(), strict=True)))
+            for title, columns in own.reports(problem, result.solution)
+        )
+        data = to_xlsx(own.solution_table(problem, result.solution), "solution", reports, own.paged)
     elif suffix in own.writers:
         data = own.writers[suffix](result.solution, result.cost).encode()
     else:

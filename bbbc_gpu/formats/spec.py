@@ -14,6 +14,8 @@ from ..text.words import folded
 Instances = Mapping[str, Callable[[], Problem[Any]]]
 """By name; the only one of a file may have the name ""."""
 
+Columns = Mapping[str, Sequence[object]]
+
 UNLIKE, REMOTE, POSSIBLE, LIKELY, CERTAIN, NAMED = range(6)
 """REMOTE: it is tried only if no other layout holds. NAMED: the file says what it holds, as a
 header does, so no guess from its outline is tried."""
@@ -115,5 +117,12 @@ class Format:
     """What a solution of this problem needs, besides its first field."""
     check_json: Callable[[Any, Any, Mapping[str, Any]], None] = lambda *_: None
     """Raises if a stored solution's other fields do not follow from those."""
+    reports: Callable[[Any, Any], Iterable[tuple[str, Columns]]] = lambda _, __: ()
+    """The further sheets of its workbook, by title."""
+    paged: Mapping[str, int] = field(default_factory=dict)
+    """For a report, the column in which each new value begins a page."""
+    picture_size: Callable[[Any], tuple[float, float]] = lambda _: (10, 6)
+    page: Callable[[Any, Any, str], str] | None = None
+    """The solution as HTML, under a title."""
     writers: Mapping[str, Callable[[Any, Number], str]] = field(default_factory=dict)
     """Further kinds of output, by suffix."""

@@ -21,7 +21,7 @@ WEIGHTS = np.array([1, 2, 2, 2, 4])
 
 
 @dataclass(frozen=True)
-class _Draws:
+class Draws:
     random: Random
 
     def between(self, stream: int, count: int, least: int, most: int) -> Array:
@@ -38,7 +38,7 @@ def factory(
         )
     if max(machines, families**2) > 10**6:
         raise InputError("there may be 1,000,000 machines and 1,000 families at most")
-    draws, cells = _Draws(Random(seed)), -(-machines // CELL)
+    draws, cells = Draws(Random(seed)), -(-machines // CELL)
     lengths = draws.between(0, jobs, *STEPS)
     n = int(lengths.sum())
     cell = draws.between(1, n, 0, machines - 1) // CELL
@@ -69,7 +69,7 @@ def factory(
     return StatedShop(ops, replace(terms, setups=setups, breaks=breaks))
 
 
-def _setups(draws: _Draws, families: list[str]) -> GivenSetups:
+def _setups(draws: Draws, families: list[str]) -> GivenSetups:
     pairs = [(before, after) for before in families for after in families if before != after]
     times = Amounts(draws.between(10, len(pairs), *SETUPS))
     machine = np.full(len(pairs), ANY_MACHINE)
@@ -83,9 +83,8 @@ def _nights(ops: Operations, days: int) -> tuple[GivenBreaks, ...]:
     return (breaks,) if len(end) else ()
 
 
-def files(seed: int, **sizes: int) -> dict[str, Iterable[str]]:
-    """The lines of each table."""
-    stated = factory(seed, **sizes)
+def tables(stated: StatedShop) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The columns of its operations and of its setups."""
     ops, terms = stated.operations, stated.terms
     assert terms.releases
     assert terms.due_dates
@@ -108,21 +107,31 @@ def files(seed: int, **sizes: int) -> dict[str, Iterable[str]]:
         "to": terms.setups.after,
         "duration": terms.setups.duration.values,
     }
+    return operations, setups
+
+
+def files(seed: int, **sizes: int) -> dict[str, Iterable[str]]:
+    """The lines of each table."""
+    stated = factory(seed, **sizes)
+    (operations, setups), machines = (
+        tables(stated),
+        np.array(stated.operations.machine_names, object),
+    )
     breaks: dict[str, Any] = {"machine": [], "start": [], "end": []}
-    for nights in terms.breaks:
+    for nights in stated.terms.breaks:
         breaks = {
             "machine": machines[nights.machine],
             "start": nights.start.values,
             "end": nights.end.values,
         }
     return {
-        "operations.csv": _lines(operations),
-        "setups.csv": _lines(setups),
-        "breaks.csv": _lines(breaks),
+        "operations.csv": csv_lines(operations),
+        "setups.csv": csv_lines(setups),
+        "breaks.csv": csv_lines(breaks),
     }
 
 
-def _lines(columns: dict[str, Any]) -> Iterator[str]:
+def csv_lines(columns: dict[str, Any]) -> Iterator[str]:
     yield ",".join(columns)
     cells = (map(str, np.asarray(column).tolist()) for column in columns.values())
     yield from map(",".join, zip(*cells, strict=True))

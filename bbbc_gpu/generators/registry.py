@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..problems.base import Problem
-from . import bpp, factory, jssp, qap
+from . import bpp, factory, jssp, plant, qap
 
 
 @dataclass(frozen=True)
@@ -17,6 +17,12 @@ class Generator:
     makes_folder: bool = False
 
 
+_OF_A_FACTORY = {
+    "jobs": (1500, "jobs of 4 to 10 operations"),
+    "machines": (48, "machines, in cells of four that can do each other's work"),
+    "families": (12, "families, with setups between them"),
+    "load": (72, "per cent of the time that the work takes; with setups, 90 is too much"),
+}
 GENERATORS = {
     "qap": Generator(qap.lines, {"size": (100, "facilities")}),
     "jssp": Generator(
@@ -25,14 +31,10 @@ GENERATORS = {
     ),
     "factory": Generator(
         factory.files,
-        {
-            "jobs": (1500, "jobs of 4 to 10 operations"),
-            "machines": (48, "machines, in cells of four that can do each other's work"),
-            "families": (12, "families, with setups between them"),
-            "load": (72, "per cent of the time that the work takes; with setups, 90 is too much"),
-        },
+        _OF_A_FACTORY,
         makes_folder=True,
     ),
+    "plant": Generator(plant.files, _OF_A_FACTORY, makes_folder=True),
     "bpp": Generator(
         bpp.lines,
         {

@@ -1,11 +1,10 @@
-"""Reads the sheets of .xlsx, .xls and .ods files as text, and writes rows as an .xlsx file."""
+"""Reads the sheets of .xlsx, .xls and .ods files as text."""
 
 import datetime
 import io
 from bisect import bisect_right
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from ..errors import InputError
@@ -15,7 +14,6 @@ from .survey import Files, Survey, surveys
 from .unpack import check_size
 
 OLD_EXCEL_MAGIC = b"\xd0\xcf\x11\xe0"
-MOST_ROWS = 2**20  # of a sheet
 CELL_BYTES = 32  # in the library, which also keeps the empty cells between the others
 _BREAKS = str.maketrans("\t\r\n\0", "    ")
 
@@ -150,48 +148,3 @@ def cell_text(value: object) -> str:
         minutes, rest = divmod(round(1000 * value.total_seconds()), 60_000)
         return f"{minutes // 60}:{minutes % 60:02}:{rest / 1000:06.3f}".removesuffix(".000")
     return str(value)
-
-
-def to_xlsx(table: Iterable[Sequence[object]], title: str) -> bytes:
-    """Text stays text. Rows that do not fit a sheet go on under the same header on the next."""
-    from xlsxwriter.exceptions import XlsxFileError
-
-    try:
-        with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-            return _workbook(table, title, folder)
-    except XlsxFileError as error:  # it puts the sheets together in temporary files
-        raise OSError(f"the workbook cannot be put together ({error})") from None
-
-
-def _workbook(table: Iterable[Sequence[object]], title: str, folder: str) -> bytes:
-    from xlsxwriter import Workbook
-
-    out, rows = io.BytesIO(), iter(table)
-    header = next(rows)
-    with Workbook(out, {"constant_memory": True, "tmpdir": folder}) as book:
-        dates = book.add_format({"num_format": "yyyy-mm-dd hh:mm"})
-
-        def new_sheet() -> Any:
-            count = len(book.worksheets())
-            sheet = book.add_worksheet(f"{title} {count + 1}" if count else title)
-            sheet.set_column(0, len(header) - 1, 16)
-            sheet.freeze_panes(1, 0)
-            sheet.write_row(0, 0, header, book.add_format({"bold": True}))
-            return sheet
-
-        sheet, line = new_sheet(), 0
-        for row in rows:
-            line += 1
-            if line == MOST_ROWS:
-                sheet, line = new_sheet(), 1
-            for column, value in enumerate(row):
-                if isinstance(value, int | float) and abs(value) < 2**53:
-                    sheet.write_number(line, column, value)
-                elif (
-                    isinstance(value, datetime.datetime) and not value.tzinfo and value.year > 1900
-                ):
-                    sheet.write_datetime(line, column, value, dates)
-                elif value is not None:
-                    text = str(value).encode("utf-8", "backslashreplace").decode()
-                    sheet.write_string(line, column, text)
-    return out.getvalue()

@@ -10,7 +10,7 @@ import pytest
 
 from ..support import ROOT
 
-FOLDERS = [ROOT / "tests/data" / name for name in ("everyday", "exports")]
+FOLDERS = [ROOT / "tests/data" / name for name in ("everyday", "exports", "planning")]
 FOLDER = FOLDERS[0]
 
 

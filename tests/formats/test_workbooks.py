@@ -12,7 +12,8 @@ import pytest
 import xlwt
 
 import bbbc_gpu
-from bbbc_gpu.text import unpack, workbook
+from bbbc_gpu.text import unpack
+from bbbc_gpu.text import xlsx as writing
 
 from .samples import A, B, content
 from .test_everyday import CASES, FOLDER, REFUSED
@@ -120,12 +121,12 @@ def test_a_workbook_has_the_limits_of_an_archive(read, monkeypatch):
 
 def test_a_written_workbook_keeps_text_as_text_and_goes_on_past_a_full_sheet(bbbc, monkeypatch):
     Path("in.csv").write_text("job,machine,duration\n=1+1,007,1\n=1+1,http://a\x1b,2\nB,007,2\n")
-    monkeypatch.setattr(workbook, "MOST_ROWS", 3)
+    monkeypatch.setattr(writing, "MOST_ROWS", 3)
     assert bbbc("solve", "in.csv", "--output", "out.xlsx")[0] == 0
     book = openpyxl.load_workbook("out.xlsx")
     job, _, machine, start, *_ = book.worksheets[0][2]
     assert (job.value, job.data_type, machine.value, start.value) == ("=1+1", "s", "007", 0)
-    assert len(book.worksheets) == 2
+    assert book.sheetnames[:3] == ["solution", "solution 2", "dispatch"]
     assert not any(
         "hyperlink" in str(zipfile.ZipFile("out.xlsx").read(n))
         for n in zipfile.ZipFile("out.xlsx").namelist()

@@ -49,15 +49,15 @@ class _Side:
 def _break_table(document: Document) -> Table:
     """It may be a list of days, with a header or without."""
     header = best_header(document, breaks.COLUMNS)
-    top = top_rows(
-        document.text,
-        delimiter := likeliest_delimiter(document.text, document.delimiters.strip(" ")),
-    )
-    if top and looks_like_date(top[0][1][0]) and not any(map(looks_like_date, top[0][1][1:])):
-        headings = ["date", *["note"] * (max(len(cells) for _, cells in top) - 1)]
-        header = header_of((top[0][0] - 1, headings), delimiter, breaks.COLUMNS, document.hints)
-    elif header and header.width == 1 and len(top) > 1 and looks_like_date(top[-1][1][0]):
-        header = replace(header, candidates={"date": [0]})
+    delimiter = likeliest_delimiter(document.text, document.delimiters.strip(" "))
+    top = top_rows(document.text, delimiter)
+    dated = [(line, cells) for line, cells in top if looks_like_date(cells[0])]
+    is_list = dated and not any(map(looks_like_date, dated[0][1][1:]))
+    if is_list and not (header and header.places.keys() & {"date", "end"}):
+        headings = ["date", *["note"] * (max(len(cells) for _, cells in dated) - 1)]
+        header = header_of((dated[0][0] - 1, headings), delimiter, breaks.COLUMNS, document.hints)
+        if any(weekly.hours_of(cell) is not None for cell in dated[0][1][1:] if ":" in cell):
+            raise InputError("has dates and times without a header, such as date, start, end")
     elif not (header and "date" in header.places):
         header = complete_header(document, breaks.COLUMNS)
     return Table.read(document, header, MOST_OPERATIONS)

@@ -2,7 +2,7 @@
 
 from ...problems.jssp.tables.columns import COLUMNS
 from ..spec import Format
-from . import additions, gantt, grids, layouts, records, results
+from . import additions, gantt, grids, layouts, page, records, reports, results
 
 FLAGS = (
     "objective",
@@ -31,5 +31,9 @@ FORMAT = Format(
     check_json=results.check_json,
     understood=results.understood,
     tables=(COLUMNS,),
+    reports=reports.reports,
+    paged={"dispatch": 0},
+    picture_size=gantt.size,
+    page=page.page,
     draw=gantt.draw,
 )

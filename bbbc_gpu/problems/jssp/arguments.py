@@ -265,7 +265,7 @@ def _with_breaks(stated: StatedShop, breaks: Any) -> StatedShop:
         if isinstance(breaks, Mapping):
             breaks = [(machine, *span) for machine, spans in breaks.items() for span in spans]
         listed = [(None, one, one) if isinstance(one, _DATES) else one for one in breaks]
-        centres = stated.terms.centres
+        centres: Mapping[Any, Any] = stated.terms.centres
         rows = [(m, start, end) for name, start, end in listed for m in centres.get(name, [name])]
     except (TypeError, ValueError):
         raise InputError("breaks must be a dict such as {machine: [(start, end), ...]}") from None

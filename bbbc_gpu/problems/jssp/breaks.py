@@ -1,5 +1,6 @@
 """When machines do not work, in whole numbers."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,18 +40,32 @@ class Breaks:
         first, stop = self.machine.searchsorted([machine, machine + 1])
         return self.start[first:stop], self.end[first:stop]
 
+    def within(self, machine: Array, begin: Array, end: Array) -> Array:
+        """How long each machine rests between those times."""
+        found = np.zeros(len(machine), np.int64)
+        for own, starts, ends in self._by_machine(machine):
+            paused = np.append(0, np.cumsum(ends - starts))
+            for times, sign in ((end[own], 1), (begin[own], -1)):
+                begun = starts.searchsorted(times, "right")
+                found[own] += sign * (
+                    paused[begun] - np.maximum(np.append(0, ends)[begun] - times, 0)
+                )
+        return found
+
+    def _by_machine(self, machine: Array) -> Iterator[tuple[Array, Array, Array]]:
+        """For each that has breaks: its places in that array, and their starts and ends."""
+        order, numbers = np.argsort(machine, kind="stable"), np.unique(self.machine)
+        bounds = (machine[order].searchsorted(numbers, side) for side in ("left", "right"))
+        for number, first, stop in zip(numbers, *bounds, strict=True):
+            yield order[first:stop], *self.of(number)
+
     def finish(self, machine: Array, begin: Array, work: Array) -> Array:
         """When each piece of work is done, given that it pauses over its machine's breaks."""
         done = begin + work
         if not len(self):
             return done
-        order = np.argsort(machine, kind="stable")
-        numbers = np.unique(self.machine)
-        bounds = (machine[order].searchsorted(numbers, side) for side in ("left", "right"))
-        for number, first, stop in zip(numbers, *bounds, strict=True):
-            own = order[first:stop]
-            own = own[work[own] > 0]
-            start, end = self.of(number)
+        for places, start, end in self._by_machine(machine):
+            own = places[work[places] > 0]
             paused = np.append(0, np.cumsum(end - start))
             # On a clock that stands still in breaks, work simply adds up.
             begun = start.searchsorted(begin[own], "right")

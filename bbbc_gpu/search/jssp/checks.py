@@ -41,5 +41,10 @@ def _factory_checks() -> Iterator[SelfCheck]:
     yield JobShop(stated), [whole, firm]
     yield without(stated, "breaks", "due dates"), [flex, soft]
     yield without(stated, "breaks", "due dates", "setups"), [flex, whole, firm]
+    ends = stated.operations.offsets[1:] - 1
+    waits = Amounts(50 * (np.arange(ends[-1] + 1) % 4 == ends[0] % 4))
+    links = np.array([[ends[0], ends[1] + 1], [ends[1] - 1, ends[3]]])
+    linked = replace(stated, terms=replace(stated.terms, links=links, waits=waits))
+    yield without(linked, "breaks", "due dates"), [flex, whole, firm]
     far = replace(stated, terms=replace(stated.terms, releases=Amounts(np.arange(5) + 2**40)))
     yield without(far, "breaks", "due dates"), [flex, whole]

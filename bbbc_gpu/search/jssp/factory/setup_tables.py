@@ -69,8 +69,8 @@ class SetupTables:
         among = slice(None), self._instants[:, None], self._instants
         tables[among] = np.maximum(tables[among], self._ranks < self._ranks[:, None])
         for machine in np.flatnonzero(self._opening >= 0):
-            own = (np.full(self.kinds - 1, x) for x in (machine, self._opening[machine]))
+            own, last = (np.full(self.kinds - 1, x) for x in (machine, self._opening[machine]))
             tables[self._machines.searchsorted(machine), 0, 1:] = setups.between(
-                *own, self._families
+                own, last, self._families
             )
         return tables
