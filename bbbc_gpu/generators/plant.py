@@ -26,12 +26,12 @@ def plant(
     assert terms.due_dates
     ops.time_unit = MINUTE
     release = terms.releases.values // DAY * 7 // WORKDAYS * DAY
-    due = release + 2 * (terms.due_dates.values - terms.releases.values) + 2.0 * DAY
+    due = release + (terms.due_dates.values - terms.releases.values) + 1.0 * DAY
     # A part is released with its parent, which is a little further on in the order of the releases.
     order, is_part = release.argsort(kind="stable"), draws.between(11, jobs, 0, 99) < PARTS
     further = np.arange(jobs) + draws.between(12, jobs, 1, NEAREST)
     parts, parents = order[is_part & (further < jobs)], order[further[is_part & (further < jobs)]]
-    due[parents], due[parts] = due[parents] + 3 * DAY, np.nan
+    due[parents], due[parts] = due[parents] + DAY, np.nan
     waits = draws.between(13, len(ops), *WAITS) * (draws.between(14, len(ops), 0, 99) < WAITING)
     start, end = np.array(
         [(0, 24) if name.endswith("-0") else SHIFT for name in ops.machine_names]

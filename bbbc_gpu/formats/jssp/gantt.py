@@ -169,7 +169,7 @@ def _mark_late_jobs(axes: Any, chart: Chart) -> None:
     offsets = chart.plan.ops.offsets
     lasts = offsets[1:][chart.is_late & (np.diff(offsets) > 0)] - 1
     mark = {"color": LATE, "markeredgecolor": "white", "markersize": 8, "clip_on": False}
-    axes.plot(chart.work.right[lasts], chart.work.row[lasts] - 0.42, "v", **mark)
+    axes.plot(chart.work.right[lasts], chart.work.row[lasts] - 0.42, "v", in_layout=False, **mark)
 
 
 def _legend(axes: Any, chart: Chart, colours: Array) -> None:
