@@ -75,6 +75,7 @@ def main() -> None:
         "shops": shops.public,
         "large-shops": shops.large,
         "factories": shops.factories,
+        "plant": lambda: shops.factories("plant"),
         "scaling": limits.scaling,
         "sharing": limits.sharing,
         "ablation": lambda: frame.ablation(args.data, recall),

@@ -41,10 +41,11 @@ FACTORIES = ((1430, 48, 72), (14_300, 48, 72), (143_000, 480, 72), (14_300, 48, 
 FACTORY_SECONDS, RULES = 60, 100
 FACTORY_RUN = """
 import json, re, sys, time
+from pathlib import Path
 began = time.monotonic()
 import bbbc_gpu as bbbc
 folder, seconds, first = sys.argv[1], float(sys.argv[2]), []
-sides = {name: f"{folder}/{name}.csv" for name in ("setups", "breaks")}
+sides = {path.stem: path for path in Path(folder).glob("*.csv") if path.stem != "operations"}
 shop = bbbc.read(f"{folder}/operations.csv", objective="tardiness", **sides)
 read = time.monotonic() - began
 result = bbbc.solve(shop, time_limit=seconds - read, seed=1)
@@ -53,11 +54,13 @@ print(json.dumps([len(shop.operations), read + result.history[0].seconds, result
 """
 
 
-def generated_factory(work: Path, jobs: int, machines: int, load: int) -> Path:
-    folder = work / f"factory-{jobs}-{machines}-{load}"
+def generated_factory(
+    work: Path, jobs: int, machines: int, load: int, kind: str = "factory"
+) -> Path:
+    folder = work / f"{kind}-{jobs}-{machines}-{load}"
     if not folder.exists():
         sizes = f"--jobs {jobs} --machines {machines} --load {load} --output".split()
-        subprocess.run([*BBBC, "generate", "factory", *sizes, str(folder)], check=True)
+        subprocess.run([*BBBC, "generate", kind, *sizes, str(folder)], check=True)
     return folder
 
 
@@ -104,27 +107,23 @@ class Shops:
             rows.append([name, ours["operations"], objective, published, ours["cost"], gap])
         return rows
 
-    def factories(self) -> list[Row]:
+    def factories(self, kind: str = "factory") -> list[Row]:
         header = "Operations|Machines|Load, %|First schedule, s|Best rule's cost|Final cost"
         rows: list[Row] = [[*header.split("|"), "Under the rule, %", "Peak MB"]]
-        for sizes in FACTORIES:
-            run = self._recall({"factory": sizes}, partial(self._factory, *sizes))
+        for sizes in FACTORIES if kind == "factory" else FACTORIES[1:2]:
+            run = self._recall({kind: sizes}, partial(self._factory, kind, *sizes))
             operations, first, cost, peak = run["run"]
             gain = 100 * (1 - cost / run["rule"])
             rows.append([operations, *sizes[1:], first, run["rule"], cost, gain, peak])
         return rows
 
-    def _factory(self, jobs: int, machines: int, load: int) -> dict[str, Any]:
-        folder = generated_factory(self._work, jobs, machines, load)
+    def _factory(self, kind: str, jobs: int, machines: int, load: int) -> dict[str, Any]:
+        folder = generated_factory(self._work, jobs, machines, load, kind)
         out = subprocess.check_output(
             [sys.executable, "-c", FACTORY_RUN, folder, str(FACTORY_SECONDS)]
         )
-        shop = bbbc.read(
-            folder / "operations.csv",
-            objective="tardiness",
-            setups=folder / "setups.csv",
-            breaks=folder / "breaks.csv",
-        )
+        sides: Any = {path.stem: path for path in folder.glob("*.csv")}
+        shop = bbbc.read(sides.pop("operations"), objective="tardiness", **sides)
         rule = bbbc.solve(
             shop, generations=1, seed=1, parameters={"search": "none", "starts": RULES}
         )

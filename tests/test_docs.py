@@ -26,11 +26,14 @@ def test_the_python_examples():
     assert (outcome.failed, outcome.attempted > 10) == (0, True)
 
 
-@pytest.mark.parametrize(
-    "transcript",
-    blocks(EXAMPLES, "console"),
-    ids=["qap", "tree", "grid", "warehouse", "jssp", "factory", "replan", "bpp"],
-)
+def transcripts():
+    """One for each section, since a command may read what an earlier one wrote."""
+    for section in EXAMPLES.read_text().split("\n## "):
+        if found := re.findall(r"```console\n(.*?)```", section, re.DOTALL):
+            yield pytest.param("".join(found), id=re.split("[:\n]", section)[0])
+
+
+@pytest.mark.parametrize("transcript", list(transcripts()))
 def test_the_command_examples(bbbc, transcript):
     Path("instances").symlink_to(ROOT / "instances")
     for command, expected in re.findall(r"\$ (.*)\n([^$]*)", transcript):
@@ -61,11 +64,14 @@ def test_the_notebook_ends_with_a_report_even_without_a_card(tmp_path, monkeypat
     assert "kernels agree with the reference" in report
 
 
-def test_the_python_for_a_real_shop():
+def test_the_python_for_a_real_shop(tmp_path, monkeypatch):
     import bbbc_gpu
 
-    shop = eval(blocks(ROOT / "docs/shops.md", "python")[0], {"bbbc": bbbc_gpu})
-    assert bbbc_gpu.solve(shop).cost == 0
+    first, second = blocks(ROOT / "docs/shops.md", "python")
+    assert bbbc_gpu.solve(eval(first, {"bbbc": bbbc_gpu})).cost == 0
+    monkeypatch.chdir(tmp_path)
+    exec(second, names := {"bbbc": bbbc_gpu})
+    assert (names["result"].moved, names["orders"]["order"]) == (0, ["frame", "panel", "gate"])
 
 
 def test_every_parameter_is_in_the_reference():

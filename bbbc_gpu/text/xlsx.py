@@ -43,16 +43,16 @@ def _write(
     """Rows that do not fit a sheet go on under the same header on the next."""
     rows = iter(table)
     header, sample = next(rows), list(islice(rows, SAMPLED_ROWS))
-    ruled = {"bottom": 7, "valign": "top"} if is_report else {}
+    ruled = {"bottom": 7, "valign": "top", "align": "right", "indent": 1} if is_report else {}
     day = "ddd d mmm" if is_report else "yyyy-mm-dd"
     forms = {
+        int: "General",
         float: "0.00" if is_report else "General",
         datetime.datetime: f"{day} hh:mm",
         datetime.date: day,
     }
     styles = {kind: book.add_format(ruled | {"num_format": form}) for kind, form in forms.items()}
-    styles[int] = book.add_format(ruled)
-    styles[str] = book.add_format(ruled | ({"indent": 1, "text_wrap": True} if is_report else {}))
+    styles[str] = book.add_format(ruled | ({"align": "left", "text_wrap": True} if ruled else {}))
     rows = chain(sample, rows)
     for number in range(1, MOST_ROWS):
         first = next(rows, None)
@@ -84,7 +84,11 @@ def _head(
         is_text = not cells or isinstance(cells[0], str)
         width = max([min(len(str(name)), 14) + 2, *map(_width, cells)]) + 2 if is_report else 16
         sheet.set_column(column, column, min(width, WIDEST))
-        side = {"align": "left" if is_text else "right", "indent": 2 - is_text} if is_report else {}
+        side = (
+            {"align": "left" if is_text else "right", "indent": 1 if is_text else 2}
+            if is_report
+            else {}
+        )
         sheet.write_string(0, column, str(name), book.add_format({"bold": True} | look | side))
     sheet.freeze_panes(1, 0)
     if is_report:

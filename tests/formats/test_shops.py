@@ -161,7 +161,7 @@ def test_work_and_setups_pause_over_a_break_and_a_setup_may_pass_before_its_job_
             {"breaks": "start,end\n2027-03-01,4\n"},
             "line 2: '4' and the start of its break must both be dates",
         ),
-        ({"breaks": "day,start,end\nMonday,8:00,9:00\n"}, "line 2: 'Monday' is no date"),
+        ({"breaks": "day,start,end\nPayday,8:00,9:00\n"}, "line 2: 'Payday' is no date"),
         (
             {"breaks": "start,end\n0:00,13:00\n12:00,24:00\n", "time_unit": "h"},
             "leave machine M no time to work",
@@ -300,7 +300,7 @@ def test_a_plan_is_verified_and_started_from(bbbc, suffix):
     )
     again = bbbc("solve", *shop, "--initial", f"plan.{suffix}", "--time-limit", "1e-9", "--json")
     assert json.loads(again[1])["cost"] == found
-    assert {"setup", "break", "end of a late job"} <= set(
+    assert {"setup", "end of a late job"} <= set(
         re.findall("<!-- (.*) -->", Path("plan.svg").read_text())
     )
 

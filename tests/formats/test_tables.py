@@ -157,8 +157,8 @@ def test_clock_times_are_exact(read):
             ROUTES,
         ),
         (
-            "job,machine,time,predecessors\nA,saw,3,\nA,drill,4,\nB,drill,5,A\n",
-            "only the order within each job",
+            "job,machine,time,successors\nA,saw,3,\nA,drill,4,\nB,drill,5,A\n",
+            "successors",
             {"predecessor": None},
             ROUTES,
         ),

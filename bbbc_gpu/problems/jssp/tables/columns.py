@@ -33,14 +33,14 @@ def is_whole_match(table: Table, place: int) -> bool:
 
 def choose_job(table: Table) -> None:
     """A name that never leaves its machine is an operation's, whatever its heading says."""
-    places = table.use_likeliest("machine").candidates("job")
+    places = table.candidates("job")
+    table.use_likeliest("job", "machine")
     machines = table.columns[table.places["machine"]]
 
     def moves(place: int) -> bool:
         cells = table.columns[place]
         return len(set(zip(cells, machines, strict=True))) > len(set(cells))
 
-    table.use_likeliest("job")
     if len(places) < 2 or moves(places[0]) or len(set(table.columns[places[0]])) == len(table):
         return
     others = [k for k in places[1:] if moves(k) and is_whole_match(table, k)]
