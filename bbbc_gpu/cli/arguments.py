@@ -56,6 +56,12 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add("--layout", metavar="NAME", help="only needed where the content leaves it open")
     add("--capacity", type=number, help="of a bin; or how many facilities a location holds")
     add("--kerf", type=number, metavar="WIDTH", help="what a cut between two pieces of a bar takes")
+    add("--trim", type=number, metavar="WIDTH", help="what is lost once from each bar")
+    add(
+        "--stock",
+        metavar="FILE",
+        help="the bars on offer: length, and perhaps price, count, material",
+    )
     add(
         "--column",
         type=_column,

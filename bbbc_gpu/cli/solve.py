@@ -12,9 +12,10 @@ from typing import Any
 from ..errors import InputError, InvalidSolution
 from ..formats.plot import check_plot, write_plot
 from ..formats.qap.format import file_of
-from ..formats.solutions import check_output, read_solution, to_json, write_result
+from ..formats.solutions import check_output, problem_of, read_solution, to_json, write_result
 from ..problems.base import Problem
 from ..result import Progress, Result
+from ..runs.checkpoint.checkpointer import as_checkpointed
 from ..runs.interrupts import deferred_interrupts
 from ..runs.options import Options
 from ..runs.solving import solve_since
@@ -66,7 +67,8 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("standard output is closed, so the result needs --output FILE")
     if args.plot:
         check_plot(args.plot, "jssp")  # a slip in its name need not wait for the reading
-    problem = read_source(args.source, args)
+    problem = as_checkpointed(read_source(args.source, args), options)
+    problem = problem_of(args.initial, problem) if args.initial else problem
     if args.plot:
         check_plot(args.plot, problem.kind)
     if args.output:
@@ -128,6 +130,7 @@ def _check_distinct(args: argparse.Namespace) -> None:
         *(args.breaks or ()),
         *(args.shifts or ()),
         args.machines,
+        args.stock,
         args.reading,
     )
     taken = {os.path.realpath(path): "the instance" for path in files if path}

@@ -3,7 +3,7 @@
 import argparse
 
 from ..errors import InvalidSolution
-from ..formats.solutions import read_solution, verify
+from ..formats.solutions import problem_of, read_solution, verify
 from ..text.decoding import printable
 from .arguments import add_reading, read_source
 
@@ -18,7 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    problem = read_source(args.source, args)
+    problem = problem_of(args.solution, read_source(args.source, args))
     try:
         stated = read_solution(args.solution, problem)
         cost = verify(problem, stated)

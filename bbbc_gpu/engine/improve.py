@@ -165,11 +165,12 @@ class LocalSearch:
                     first_slice = first_slice or (time.monotonic(), slices.done)
         except Stop as stop:
             if stop.reason not in ("optimal", "target"):
+                context.watch.raise_bound(slices.bound)
                 self._salvage(slices)
             raise
         slices.publish_winners()
         found = operators.evaluate(slices.rows)
-        context.watch.raise_bound(int(slices.reports["bound"].max()))
+        context.watch.raise_bound(slices.bound)
         return found
 
     def _advance(self, slices: Slices, budget: int, most_work: int) -> None:

@@ -112,6 +112,12 @@ class Slices:
         """Tasks."""
         return int((self.reports["finished"] == 0).sum()) * self._footprint.tasks_a_state
 
+    @property
+    def bound(self) -> int:
+        """On the cost of any member. Each part's is on a share of it that no other part has."""
+        bounds = self.reports["bound"].reshape(len(self._starts), -1, self._attempts).max(axis=2)
+        return int(bounds.astype(object).sum(axis=1).max())
+
     def advance(self, work: int, budget: int, goal: int) -> None:
         """Lets each task do this much more of its budget."""
         operators, counted = self._operators, int(self.reports["evaluations"].sum())

@@ -55,7 +55,10 @@ def inspected(reading: Reading) -> Inspection:
             warnings.filterwarnings("ignore", "(?!the file is not UTF-8)")
             problem = read_files(reading)
     except InputError as error:
-        return Inspection(reading, reading.files or _draft(reading), None, error)
+        is_read = any(file.part == "source" for file in reading.files)
+        return Inspection(
+            reading, ([] if is_read else _draft(reading)) + reading.files, None, error
+        )
     return Inspection(reading, reading.files, problem)
 
 

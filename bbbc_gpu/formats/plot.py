@@ -58,7 +58,7 @@ def write_plot(path: Path, problem: Problem[Any], result: Result[Any], history: 
     title = f"{name}: {problem.cost_name} {spelled(result.cost)}"
     if own.page and path.suffix.lower() == ".html":
         return write_atomically(path, [own.page(problem, result.solution, title).encode()])
-    width, height = own.picture_size(problem)
+    width, height = own.picture_size(problem, result.solution)
     with figure_in(path, (width + CURVES_WIDTH * history, height)) as figure:
         if history:
             layout: Any = [["solution", "cost"], ["solution", "diversity"]]

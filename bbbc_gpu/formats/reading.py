@@ -2,26 +2,30 @@
 
 import os
 import re
+import warnings
 from collections.abc import Mapping, Sequence
 from datetime import date
+from functools import partial
 from typing import Any
 
 from ..arrays import Number
 from ..errors import InputError
 from ..generators.registry import BUILT_IN
-from ..problems.base import KINDS, Problem
+from ..problems.base import KINDS, Earlier, Problem
 from ..problems.qap.locations import Locations
+from ..text.document import Document
 from ..text.origin import Hints
+from ..text.workbook import Sheets
 from .accounts import check_all_used, reported
 from .documents import in_a_sheet, naming, open_document, pick, stem
 from .layouts import interpret, layouts_of
 from .registry import FORMATS
 from .saved import Saved, check_roles, load_saved
-from .spec import File, Reading
+from .spec import NAMED, File, Format, Reading
 
 Source = str | os.PathLike[str]
 _CHOICES = {"problem": KINDS, "decimal": ("point", "comma"), "date_order": ("dmy", "mdy")}
-_HINTS = ("capacity", "encoding", "decimal", "kerf", "objective", "time_unit")
+_HINTS = ("capacity", "encoding", "decimal", "kerf", "trim", "objective", "time_unit")
 _OWNERS = {flag: kind for kind, own in FORMATS.items() for flag in own.flags}
 
 
@@ -58,6 +62,8 @@ def read(
     machines: Source | None = None,
     previous: Source | None = None,
     freeze_until: str | Number | date | None = None,
+    stock: Source | None = None,
+    trim: Number | None = None,
 ) -> Problem[Any]:
     """The instance in a file, on standard input ("-"), or of a built-in name such as "ta41".
 
@@ -79,7 +85,8 @@ def read(
     date_order: "dmy" or "mdy", for dates such as 05/03/2026.
     reading: a file that `bbbc inspect --save` wrote. Other arguments have the say over it.
     sheet: picks one of a workbook, by name or by number from 1.
-    kerf: what a cut between two pieces of a bar takes.
+    kerf: what a cut between two pieces of a bar takes. trim: what is lost once from each bar.
+    stock: a file with the bars on offer, in place of a capacity.
     objective: of a shop: "makespan", "tardiness" or "flow-time".
     setups, breaks: files with a shop's setups between families, and its machines' breaks. Each
         may be a list of files.
@@ -127,8 +134,7 @@ def prepared(source: Source, **arguments: Any) -> Reading:
     flags = {name: value for name, value in given.items() if name in _OWNERS}
     if flags.keys() & {"onto", "locations"}:  # then it is a location's
         flags.pop("capacity", None)
-    if not flags.get("kerf"):
-        flags.pop("kerf", None)
+    flags = {name: value for name, value in flags.items() if value or name not in ("kerf", "trim")}
     picks = (given.get(name) for name in ("instance", "sheet", "layout"))
     instance, sheet, layout = picks
     return Reading(
@@ -149,7 +155,18 @@ def read_files(reading: Reading) -> Problem[Any]:
         check_all_used(reading.hints, reading.sheet, [file.document for file in reading.files])
         check_roles(reading.saved, reading.files)
     found.reading = list(map(reported, reading.files)) or None
+    used = found.reading[0]["columns"] if found.reading and reading.source != "-" else {}
+    roles = set(FORMATS[found.kind].later_roles) - reading.hints.columns.keys()
+    if later := {role: heading for role, heading in used.items() if role in roles}:
+        found.earlier = Earlier(later, partial(_without, roles, reading.source, reading.arguments))
     return found
+
+
+def _without(roles: set[str], source: str, arguments: Mapping[str, Any]) -> Problem[Any]:
+    column = dict.fromkeys(roles) | dict(arguments.get("column", {}))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # the first reading has given them
+        return read_files(prepared(source, **{**arguments, "column": column}))
 
 
 def _spelled(flag: str) -> str:
@@ -197,8 +214,8 @@ def _in_file(reading: Reading, kinds: tuple[str, ...]) -> Problem[Any]:
         reading.source, reading.hints_of("source"), reading.instance, reading.sheet
     )
     meant = [FORMATS[kind] for kind in kinds if reading.flags.keys() <= set(FORMATS[kind].flags)]
-    for own in meant:
-        document = own.without_side_sheets(document, reading)
+    for own in _claiming(meant, document) or meant:
+        document = own.prepared(document, reading)
     layouts, told = layouts_of(kinds, reading.layout), len(kinds) == 1 or bool(reading.layout)
     try:
         document, (layout, found) = in_a_sheet(document, lambda d: interpret(d, layouts, told))
@@ -210,8 +227,20 @@ def _in_file(reading: Reading, kinds: tuple[str, ...]) -> Problem[Any]:
     name, build = pick(named, None if member else reading.instance)
     problem = build()
     problem.name = name
-    reading.files.append(File("source", reading.source, document, layout))
+    reading.files.insert(0, File("source", reading.source, document, layout))
     return problem
+
+
+def _claiming(formats: list[Format], document: Document) -> list[Format]:
+    """Those for which a sheet's header leaves no doubt. Another's side tables do not count then."""
+    if len(formats) < 2 or not isinstance(document, Sheets) or len(document.sheets) < 2:
+        return []
+    sheets = [Sheets([sheet], document.hints) for sheet in document.sheets]
+    return [
+        own
+        for own in formats
+        if any(x.has_header and x.likeness(one) == NAMED for x in own.layouts for one in sheets)
+    ]
 
 
 def _built_in(name: str) -> Problem[Any]:

@@ -21,7 +21,7 @@ SETTINGS: Mapping[str, Any] = {
     **dict.fromkeys(("problem", "layout", "sheet", "encoding", "decimal", "date_order"), str),
     **dict.fromkeys(("objective", "time_unit", "time_zone", "metric"), str),
     **dict.fromkeys(("directed", "undirected", "maximize"), bool),
-    **dict.fromkeys(("capacity", "kerf"), int | float),
+    **dict.fromkeys(("capacity", "kerf", "trim"), int | float),
 }
 """The arguments of `read` that hold for the next export too."""
 _ROLE = re.compile(r"\s*([^()]*?)\s*(?:\((.+)\))?\s*")

@@ -3,6 +3,8 @@
 import dataclasses
 import json
 import math
+import warnings
+from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -15,9 +17,25 @@ from ..text.atomic import check_writable, write_atomically
 from ..text.document import Document
 from ..text.rows import to_csv
 from ..text.xlsx import to_xlsx
-from .documents import naming, open_solution
+from .documents import naming, open_solution, shown
 from .registry import FORMATS
 from .spec import Stated
+
+
+def problem_of(source: str, problem: Problem[Any]) -> Problem[Any]:
+    """The problem as an earlier release read it, if the file is that release's and needs it."""
+    if not problem.earlier or source == "-":
+        return problem
+    with suppress(InputError, InvalidSolution):
+        verify(problem, read_solution(source, problem))
+        return problem
+    with suppress(InputError, InvalidSolution):
+        if _is_earlier(source, problem):
+            earlier = problem.earlier.problem()
+            verify(earlier, read_solution(source, earlier))
+            warnings.warn(problem.earlier.note(shown(source)), stacklevel=2)
+            return earlier
+    return problem
 
 
 def read_solution(source: str, problem: Problem[Any]) -> Stated:
@@ -48,6 +66,20 @@ def _from_json(document: Document, problem: Problem[Any]) -> Stated:
     found = problem.solution_type(*map(solution.get, fields))
     FORMATS[problem.kind].check_json(problem, found, solution)
     return Stated(found, cost)
+
+
+def _is_earlier(source: str, problem: Problem[Any]) -> bool:
+    """Whether a run wrote it, and it shows no sign of the columns that count now."""
+    document = open_solution(source)
+    if not document.is_json:
+        return FORMATS[problem.kind].is_earlier_table(document)
+    content = document.json()
+    if not (problem.earlier and isinstance(content, dict) and "parameters" in content):
+        return False
+    with suppress(LookupError, TypeError):
+        if any(role in content["reading"][0]["columns"] for role in problem.earlier.columns):
+            return False
+    return not (isinstance(names := content.get("names"), dict) and "materials" in names)
 
 
 def same_cost(stated: Number, actual: Number) -> bool:

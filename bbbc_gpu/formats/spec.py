@@ -110,7 +110,12 @@ class Format:
     check_flags: Callable[[Reading], None] = lambda _: None
     read_in_pieces: Callable[[Reading], Problem[Any] | None] = lambda _: None
     """Where the flags say that the source holds no whole instance."""
-    without_side_sheets: Callable[[Document, Reading], Document] = lambda document, _: document
+    prepared: Callable[[Document, Reading], Document] = lambda document, _: document
+    """The source without the sheets of its side tables, and with any hints that those give."""
+    later_roles: Sequence[str] = ()
+    """Those whose columns an earlier release left out."""
+    is_earlier_table: Callable[[Document], bool] = lambda _: False
+    """Whether a solution's columns show that such a release wrote it."""
     refuse_piece: Callable[[Document, Reading], None] = lambda _, __: None
     """Of a document that no layout can read: says so, if it is plainly a piece of an instance."""
     json_fields: Callable[[Any], Sequence[str]] = lambda _: ()
@@ -121,7 +126,7 @@ class Format:
     """The further sheets of its workbook, by title."""
     paged: Mapping[str, int] = field(default_factory=dict)
     """For a report, the column in which each new value begins a page."""
-    picture_size: Callable[[Any], tuple[float, float]] = lambda _: (10, 6)
+    picture_size: Callable[[Any, Any], tuple[float, float]] = lambda *_: (10, 6)
     page: Callable[[Any, Any, str], str] | None = None
     """The solution as HTML, under a title."""
     writers: Mapping[str, Callable[[Any, Number], str]] = field(default_factory=dict)

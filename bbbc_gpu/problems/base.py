@@ -2,7 +2,7 @@
 
 import dataclasses
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, Generic, TypeVar, cast
 
 from ..arrays import Array, Number
@@ -18,6 +18,21 @@ SolutionT = TypeVar("SolutionT")
 class Unreachable(InvalidSolution):
     """A solution of infinite cost. A search may end with one, as it takes that for a large cost."""
 
+    wanted = "of finite cost"
+
+
+@dataclasses.dataclass(frozen=True)
+class Earlier:
+    """A problem as an earlier release read it, which left some of its table's columns out."""
+
+    columns: dict[str, str]
+    """Their headings, by the roles that they have now."""
+    problem: "Callable[[], Problem[Any]]"
+
+    def note(self, stored: object) -> str:
+        headings = ", ".join(map(repr, self.columns.values()))
+        return f"{stored} was made with the column {headings} left out, so that holds here too"
+
 
 class Problem(ABC, Generic[SolutionT]):
     kind: ClassVar[str]
@@ -27,6 +42,7 @@ class Problem(ABC, Generic[SolutionT]):
     maximize: bool = False
     reading: list[dict[str, Any]] | None = None
     """How each of its files was read."""
+    earlier: Earlier | None = None
 
     def cost(self, solution: SolutionT | Plain) -> Number:
         """The cost of a solution, by plain host code. Raises InvalidSolution at the first fault."""

@@ -37,8 +37,6 @@ class Options:
     """In place of a limit: the work that two cores should do in this time, whatever it takes."""
     is_solved: bool = False
     """Whether the initial solution is known to be the best."""
-    undoing_seconds: float = 0
-    """For undoing the changes to a previous solution that gain nothing."""
     defers_signals: bool = True
     """False for a caller that could not tell a result that was cut short from a whole one."""
 

@@ -22,7 +22,7 @@ from ..result import Progress, Result, Step, StopReason
 from ..search.model import Model
 from ..search.registry import SEARCHES
 from .base import ClusterLost, Run
-from .checkpoint.checkpointer import checkpointing
+from .checkpoint.checkpointer import as_checkpointed, checkpointing
 from .device.selection import host_backend_name
 from .interrupts import deferred_interrupts
 from .options import Options
@@ -31,7 +31,6 @@ from .single import SingleRun
 
 SolutionT = TypeVar("SolutionT")
 TINY_SECONDS = 0.1  # of two cores; it found the optimum of every tiny instance that was tried
-UNDOING_SHARE, LONGEST_UNDOING = 0.15, 3  # of a replan's time, and in seconds
 ProgressCallback = Callable[[Progress], object]
 
 
@@ -55,6 +54,7 @@ def solve_since(
             "solve needs a QAP, JobShop, BinPacking or Permutation, not"
             f" {type(problem).__name__}; `read` makes one from a file"
         )
+    problem = as_checkpointed(problem, options)
     given = None if initial is None else problem.as_solution(initial, "initial")
     callbacks = _Callbacks(progress, stop_when)
     problem.warn_of_doubts()
@@ -62,9 +62,6 @@ def solve_since(
     searches = SEARCHES[problem.kind]
     if (former := searches.from_previous(problem)) is not None:
         given = former if given is None else min(former, given, key=problem.cost)
-        options = replace(
-            options, undoing_seconds=min(UNDOING_SHARE * options.seconds, LONGEST_UNDOING)
-        )
     optimum = searches.optimum(problem) if options.wants_only_an_answer else None
     if optimum is not None:
         with suppress(Unreachable):  # the search then says that no solution has a finite cost
@@ -102,7 +99,8 @@ def _solved(
         seed = next(
             s for s in (options.seed, checkpointer.seed, secrets.randbits(31)) if s is not None
         )
-        finishing = model.finishing_seconds + options.undoing_seconds
+        polishing = SEARCHES[problem.kind].polishing_seconds(problem, options.seconds)
+        finishing = model.finishing_seconds + polishing
         spent = time.monotonic() - started + finishing
         if options.on_cluster and model.width:
             from .islands.run import IslandRun
@@ -128,11 +126,9 @@ def _solved(
     reason = "interrupted" if interrupted() else reason  # or a late signal would leave no trace
     if initial is not None and initial_cost is not None and model.sign * (initial_cost - cost) < 0:
         solution, cost = initial, initial_cost  # rounded floats ranked the two the other way
-    if options.undoing_seconds:
-        until = time.monotonic() + (math.inf if options.is_counted else options.undoing_seconds)
-        solution = SEARCHES[problem.kind].with_fewest_changes(
-            problem, solution, options.undoing_seconds, until
-        )
+    if polishing:
+        until = time.monotonic() + (math.inf if options.is_counted else polishing)
+        solution = SEARCHES[problem.kind].polished(problem, solution, polishing, until)
         cost = problem.cost(solution)
     bound = watch.bound
     optimal = options.is_solved or (watch.best.cost <= bound and not model.rounding)
@@ -229,7 +225,7 @@ def _checked(
     try:
         cost = problem.cost(solution)
     except Unreachable as fault:
-        raise InputError(f"no solution of finite cost was found; in the best, {fault}") from None
+        raise InputError(f"no solution {fault.wanted} was found; in the best, {fault}") from None
     except InvalidSolution as fault:
         raise RuntimeError(f"the search gave a solution that does not hold: {fault}") from fault
     claimed = model.user_cost(best.cost)

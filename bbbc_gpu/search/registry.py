@@ -9,6 +9,7 @@ from ..generators import bpp
 from ..problems.base import Problem
 from .bpp import checks as bpp_checks
 from .bpp import exhaustive as bpp_exhaustive
+from .bpp import tidying
 from .bpp.model import BinsModel
 from .jssp import checks as jssp_checks
 from .jssp import exhaustive as jssp_exhaustive
@@ -40,8 +41,10 @@ class Searches:
     """The best of all solutions, where they can all be tried in a moment."""
     from_previous: Callable[[Any], Any] = lambda _: None
     """A solution to start from, where the problem has a previous one."""
-    with_fewest_changes: Callable[[Any, Any, float, float], Any] = lambda _, found, *__: found
-    """A solution as good, and nearer to that, within so many seconds of work and a deadline."""
+    polishing_seconds: Callable[[Any, float], float] = lambda *_: 0
+    """Of a time limit, what is kept for the next."""
+    polished: Callable[[Any, Any, float, float], Any] = lambda _, found, *__: found
+    """A solution as good and easier to work from, within so many seconds of work and a deadline."""
 
 
 SEARCHES = {
@@ -61,7 +64,8 @@ SEARCHES = {
         is_tiny=lambda shop: len(shop.operations.machine) <= 36,
         optimum=jssp_exhaustive.optimum,
         from_previous=replanning.from_previous,
-        with_fewest_changes=replanning.with_fewest_changes,
+        polishing_seconds=replanning.undoing_seconds,
+        polished=replanning.with_fewest_changes,
     ),
     "bpp": Searches(
         lambda problem, _: BinsModel(problem),
@@ -70,6 +74,8 @@ SEARCHES = {
         stand_in=lambda _: bpp.sample(3000, 1),
         is_tiny=lambda problem: len(problem.sizes) <= 20,
         optimum=bpp_exhaustive.optimum,
+        polishing_seconds=tidying.tidying_seconds,
+        polished=tidying.tidied,
     ),
     "permutation": Searches(
         lambda problem, _: permutation.PermutationModel(problem),

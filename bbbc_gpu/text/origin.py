@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import tzinfo
+from typing import Any
 
 from ..arrays import Number
 
@@ -20,6 +21,9 @@ class Hints:
     decimal: str | None = None
     directed: bool | None = None
     kerf: Number | None = None
+    trim: Number | None = None
+    stock: Any = None
+    """A list's bars, already read. The capacity is then the length of the longest."""
     maximize: bool = False
     names_layout: bool = False
     columns: Mapping[str, str] = field(default_factory=dict)

@@ -56,6 +56,12 @@ def unit_of(heading: str, is_time: bool) -> Unit | None:
     return next(filter(None, (_of_kind(word, is_time) for word in words)), None)
 
 
+def unit_after_per(heading: str) -> Unit | None:
+    """Of a price such as EUR/m."""
+    words = (word for below in _PER.split(heading)[1:] for word in all_words(below)[:1])
+    return next(filter(None, (_of_kind(word, is_time=False) for word in words)), None)
+
+
 def is_rate(heading: str) -> bool:
     """Such as pcs/h."""
     above, *below = map(all_words, _PER.split(heading))

@@ -87,7 +87,7 @@ struct SearchProgress {
   i64 work, work_before_step, evaluations;
   i64 best_cost;  // of the whole member; MAX_I64 where a part cannot know it
   i64 kept_cost;  // of what it would publish, as this part sees it
-  i64 bound;      // on the cost of any member, where the search has proved one
+  i64 bound;      // on this part's share of any member's cost, where the search has proved one
   bool exhausted;
 };
 

@@ -1,29 +1,24 @@
 """Bin packing, for the files and the command line."""
 
-from ...errors import InputError
 from ...problems.bpp.items import COLUMNS
-from ...problems.bpp.problem import BinPacking
-from ..documents import naming
-from ..spec import Format, Reading
-from . import layouts, results
-
-
-def _completed(problem: BinPacking, reading: Reading) -> BinPacking:
-    if reading.hints.capacity not in (None, problem.capacity):
-        with naming(reading.source):
-            raise InputError("--capacity is for a table of items, and this file is not one")
-    return problem
-
+from ..spec import Format
+from . import additions, layouts, picture, reports, results
 
 FORMAT = Format(
     noun="bin packing",
     layouts=layouts.LAYOUTS,
-    flags=("capacity", "kerf"),
-    completed=_completed,
+    flags=("capacity", "kerf", "trim", "stock"),
+    check_flags=additions.check_flags,
+    prepared=additions.with_stock,
+    completed=additions.completed,
     solution_table=results.solution_table,
     solution_lines=results.solution_lines,
     read_solution=results.read_solution,
+    is_earlier_table=results.is_earlier_table,
+    json_fields=lambda problem: ["stock"] if problem.stock else [],
     understood=results.understood,
     tables=(COLUMNS,),
-    draw=results.draw,
+    reports=reports.reports,
+    picture_size=picture.size,
+    draw=picture.draw,
 )

@@ -1,19 +1,18 @@
 """The layouts in which bin packing instances come."""
 
 import re
-from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from ...arrays import Array, Number
 from ...errors import InputError
-from ...problems.bpp.items import COLUMNS, MOST_ITEMS, expanded, read_items
+from ...problems.bpp.items import COLUMNS, MOST_ITEMS, NO_CAPACITY, expanded, read_items
 from ...problems.bpp.problem import BinPacking
 from ...text.amounts import looks_like_amount
 from ...text.document import Document
 from ...text.numbers import Numbers, parse_numbers
+from ...text.origin import Hints
 from ...text.rows import likeliest_delimiter, top_rows
 from ...text.tables.headings import best_header, header_of
 from ...text.tables.table import Table
@@ -27,13 +26,18 @@ _ORLIB_TITLE = re.compile(
 )
 
 
-def _checked(
-    numbers: Numbers, sizes: Array, first: int, stride: int, capacity_at: int
-) -> BinPacking:
-    capacity = numbers.values[capacity_at]
-    numbers.refuse(np.array([capacity <= 0]), capacity_at, "the capacity {} is not positive")
+def _bare(sizes: Array, capacity: Number, hints: Hints) -> BinPacking:
+    """A stock takes the place of the file's own capacity."""
+    own = None if hints.stock else capacity
+    return BinPacking(sizes, own, kerf=hints.kerf or 0, trim=hints.trim or 0, stock=hints.stock)
+
+
+def _capacity(numbers: Numbers, sizes: Array, first: int, stride: int, place: int) -> Number:
+    """The one at that place, which holds each of the sizes."""
+    capacity: Number = numbers.values[place].item()
+    numbers.refuse(np.array([capacity <= 0]), place, "the capacity {} is not positive")
     _refuse_sizes(numbers, sizes, capacity, first, stride)
-    return BinPacking(sizes, capacity)
+    return capacity
 
 
 def _refuse_sizes(
@@ -74,7 +78,8 @@ def _read_bpplib(document: Document) -> Instances:
     rows = numbers.counts[2:]
     in_pairs = numbers.counts[:2].tolist() == [1, 1] and 2 * (rows == 2).sum() > len(rows)
     if not in_pairs:
-        return only(_checked(numbers, numbers.expect(2, n, f"{n} items take"), 2, 1, 1))
+        sizes = numbers.expect(2, n, f"{n} items take")
+        return only(_bare(sizes, _capacity(numbers, sizes, 2, 1, 1), document.hints))
     if (faults := rows != 2).any():
         row = 2 + int(faults.argmax())
         raise InputError(
@@ -86,8 +91,8 @@ def _read_bpplib(document: Document) -> Instances:
     numbers.refuse(
         (demands < 0) | (demands % 1 != 0), 3, "the demand {} is not a whole number from 0", 2
     )
-    capacity = _checked(numbers, sizes, 2, 2, 1).capacity
-    return only(BinPacking(sizes[expanded(demands)], capacity))
+    capacity = _capacity(numbers, sizes, 2, 2, 1)
+    return only(_bare(sizes[expanded(demands)], capacity, document.hints))
 
 
 def _like_orlib(document: Document) -> int:
@@ -96,40 +101,27 @@ def _like_orlib(document: Document) -> int:
     return LIKELY if document.shape[:2].tolist() == [3, 1] else UNLIKE
 
 
-def _orlib(numbers: Numbers) -> BinPacking:
+def _orlib(numbers: Numbers, hints: Hints) -> BinPacking:
     n = numbers.count_at(1, "items", MOST_ITEMS)
-    return _checked(numbers, numbers.expect(3, n, f"{n} items take"), 3, 1, 0)
+    sizes = numbers.expect(3, n, f"{n} items take")
+    return _bare(sizes, _capacity(numbers, sizes, 3, 1, 0), hints)
 
 
 def _read_orlib(document: Document) -> Instances:
     text = document.text
     titles = list(_ORLIB_TITLE.finditer(text))
     if not titles:
-        return only(_orlib(document.numbers))
+        return only(_orlib(document.numbers, document.hints))
 
     def build(start: int, stop: int) -> BinPacking:
         line = 1 + text.count("\n", 0, start)
-        return _orlib(parse_numbers(text[start:stop], document.hints.decimal, line))
+        return _orlib(parse_numbers(text[start:stop], document.hints.decimal, line), document.hints)
 
     stops = [title.start() for title in titles[1:]] + [len(text)]
     return {
         title[1]: partial(build, title.end(), stop)
         for title, stop in zip(titles, stops, strict=True)
     }
-
-
-def _with_kerf(read: Callable[[Document], Instances]) -> Callable[[Document], Instances]:
-    def cut(document: Document) -> Instances:
-        def build(make: Callable[[], Any]) -> BinPacking:
-            plain = make()
-            return BinPacking(plain.sizes, plain.capacity, kerf=document.hints.kerf)
-
-        found = read(document)
-        if not document.hints.kerf:
-            return found
-        return {name: partial(build, make) for name, make in found.items()}
-
-    return cut
 
 
 def _like_table(document: Document) -> int:
@@ -143,8 +135,19 @@ def _like_table(document: Document) -> int:
 
 
 def _packing(table: Table) -> Instances:
-    items, kerf = read_items(table), table.origin.hints.kerf or 0
-    return only(BinPacking(items.sizes, items.capacity, kerf=kerf, item_names=items.names))
+    items, hints = read_items(table), table.origin.hints
+    problem = BinPacking(
+        items.sizes,
+        items.capacity,
+        kerf=hints.kerf or 0,
+        trim=hints.trim or 0,
+        materials=items.materials,
+        stock=items.stock,
+        item_names=items.names,
+    )
+    problem.is_cut_list = True
+    problem.allow_mixed_results(table.origin.account.columns.get("group"))
+    return only(problem)
 
 
 def _read_table(document: Document) -> Instances:
@@ -160,6 +163,8 @@ def _is_benchmark(document: Document) -> bool:
     if shape.sum() < 3 or _like_orlib(document):
         return bool(_like_orlib(document))
     count, stated = document.numbers.values[:2]
+    if document.hints.stock:
+        return bool(shape.sum() - 2 in (count, 2 * count))
     return bool(
         capacity in (None, stated)
         and count // 2 <= len(shape) + shape[0]
@@ -181,7 +186,7 @@ def _read_sizes(document: Document) -> Instances:
     """Sizes without a header: all the numbers of the file, or columns that go by their places."""
     hints, shape, capacity = document.hints, document.shape, document.hints.capacity
     if capacity is None:
-        raise InputError("does not give the bins' capacity; add --capacity")
+        raise InputError(NO_CAPACITY)
     delimiter = likeliest_delimiter(document.text, document.delimiters)
     top = top_rows(document.text, delimiter)
     listed = [(line, cells) for line, cells in top if any(map(looks_like_amount, cells))]
@@ -200,7 +205,7 @@ def _read_sizes(document: Document) -> Instances:
             document.warn(
                 "every number is taken for a size; a header, or --column size=1, picks a column"
             )
-        return only(BinPacking(numbers.values, capacity, kerf=hints.kerf or 0))
+        return only(_bare(numbers.values, capacity, hints))
     if not listed:
         raise InputError("holds no sizes" if top else "is empty")
     is_one_amount = all(looks_like_amount(" ".join(cells)) for _, cells in listed)
@@ -212,10 +217,8 @@ def _read_sizes(document: Document) -> Instances:
 
 
 LAYOUTS = (
-    Layout("bpplib", "bin packing in BPPLIB's layout", _like_plain, _with_kerf(_read_bpplib)),
-    Layout(
-        "orlib-binpack", "bin packing in OR-Library's layout", _like_orlib, _with_kerf(_read_orlib)
-    ),
+    Layout("bpplib", "bin packing in BPPLIB's layout", _like_plain, _read_bpplib),
+    Layout("orlib-binpack", "bin packing in OR-Library's layout", _like_orlib, _read_orlib),
     Layout("items", "a table of items", _like_table, _read_table, has_header=True),
     Layout("sizes", "a list of sizes", _like_sizes, _read_sizes),
 )

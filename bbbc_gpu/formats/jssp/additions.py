@@ -1,10 +1,9 @@
 """Adds to a shop what comes beside its file: its objective, start, setups and breaks."""
 
 import os
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from datetime import timezone
-from functools import partial
 
 from ...errors import InputError
 from ...problems.jssp import centres, previous
@@ -23,27 +22,16 @@ from ...text.dates import (
     spelled_date,
 )
 from ...text.document import Document
-from ...text.origin import Hints
 from ...text.rows import likeliest_delimiter, top_rows
 from ...text.tables.headings import best_header, complete_header, header_of
 from ...text.tables.table import Table
 from ...text.tables.vocabulary import Vocabulary
 from ...text.units import MINUTE, unit_named
-from ...text.words import folded, is_one_of
-from ...text.workbook import Sheets
 from ...text.zones import zone_named
-from ..documents import in_a_sheet, naming, open_document, open_solution, titled
-from ..spec import NAMED, File, Reading
-from .records import like_table
+from ..documents import naming, open_solution
+from ..sides import Side, replaces_sheet, side_tables
+from ..spec import Reading
 from .setup_charts import setup_table
-
-
-@dataclass(frozen=True)
-class _Side:
-    vocabulary: Vocabulary
-    add: Callable[[StatedShop, Table], StatedShop]
-    read: Callable[[Document], Table] | None = None
-    """Where it need not be a plain table."""
 
 
 def _break_table(document: Document) -> Table:
@@ -65,11 +53,17 @@ def _break_table(document: Document) -> Table:
 
 # In this order, as the work centres bring the machines that the others name.
 SIDES = {
-    "machines": _Side(centres.COLUMNS, centres.with_table),
-    "setups": _Side(setups.COLUMNS, setups.with_setups, setup_table),
-    "breaks": _Side(breaks.COLUMNS, breaks.with_breaks, _break_table),
-    "holidays": _Side(breaks.COLUMNS, breaks.with_breaks, _break_table),
-    "shifts": _Side(weekly.COLUMNS, weekly.with_shifts),
+    "machines": Side(centres.COLUMNS, COLUMNS),
+    "setups": Side(setups.COLUMNS, COLUMNS, setup_table),
+    "breaks": Side(breaks.COLUMNS, COLUMNS, _break_table),
+    "holidays": Side(breaks.COLUMNS, COLUMNS, _break_table),
+    "shifts": Side(weekly.COLUMNS, COLUMNS),
+}
+_ADDERS: Mapping[Vocabulary, Callable[[StatedShop, Table], StatedShop]] = {
+    centres.COLUMNS: centres.with_table,
+    setups.COLUMNS: setups.with_setups,
+    breaks.COLUMNS: breaks.with_breaks,
+    weekly.COLUMNS: weekly.with_shifts,
 }
 
 
@@ -80,37 +74,6 @@ def check_flags(reading: Reading) -> None:
     unit = unit_named(str(time_unit), is_time=True)
     if time_unit is not None and (unit is None or unit.measure != "time"):
         raise InputError(f"the time unit must be s, min, h or d, not {time_unit!r}")
-
-
-def without_side_sheets(document: Document, reading: Reading) -> Document:
-    """A workbook's side tables are set aside."""
-    if not isinstance(document, Sheets):
-        return document
-    own = {
-        name: sheet
-        for name, side in SIDES.items()
-        for sheet in document.sheets
-        if is_one_of(f"sheets.{name}", sheet.name)
-        and _is_table_of(side, Sheets([sheet], _hints(reading, name)))
-    }
-    rest = [sheet for sheet in document.sheets if sheet not in own.values()]
-    if not own or all(like_table(Sheets([sheet], document.hints)) != NAMED for sheet in rest):
-        return document
-    for name, sheet in own.items():
-        reading.side_sheets[name] = Sheets([sheet], _hints(reading, name))
-    return Sheets(rest, replace(document.hints, has_side_tables=True))
-
-
-def _hints(reading: Reading, part: str) -> Hints:
-    return replace(reading.hints_of(part), has_side_tables=True)
-
-
-def _is_table_of(side: _Side, sheet: Document) -> bool:
-    try:
-        _table(sheet, side)
-    except InputError:
-        return False
-    return True
 
 
 def completed(shop: JobShop, reading: Reading) -> JobShop:
@@ -127,11 +90,15 @@ def completed(shop: JobShop, reading: Reading) -> JobShop:
     for name, side in SIDES.items():
         if name == "setups" and name in reading.flags:  # they replace those of Brandimarte's layout
             stated = replace(stated, terms=replace(stated.terms, setups=None))
-        for part, source, whole in _documents(reading, name):
-            with naming(source):
-                document, table = in_a_sheet(whole, partial(_table, side=side), warns=False)
-                stated = side.add(stated, table)
-            reading.files.append(File(part, source, document, name))
+        if replaces_sheet(reading, name):
+            reading.files[0].document.warn(
+                f"its own {name} are left out, as --{name} replaces them; to keep them, give the"
+                f" workbook as --{name} too, and otherwise --ignore {name}"
+            )
+        for file, table in side_tables(reading, name, side):
+            with naming(file.name):
+                stated = _ADDERS[side.vocabulary](stated, table)
+            reading.files.append(file)
     stated = _with_previous(stated, reading)
     with naming(reading.source):
         shop = shop if stated is shop.stated else JobShop(stated, name=shop.name)
@@ -166,38 +133,6 @@ def _moment(text: str, order: bool | None) -> Amounts:
     if doubt:
         raise InputError(f"{text!r} could have the day or the month first; write 2026-03-05")
     return parse_dates([text or "?"], day_first)
-
-
-def _documents(reading: Reading, name: str) -> Iterator[tuple[str, str, Document]]:
-    """The files of a flag, each with its part and its name; or else the workbook's own sheet."""
-    given, sheet = reading.flags.get(name, ()), reading.side_sheets.get(name)
-    paths = [os.fspath(x) for x in ([given] if isinstance(given, str | os.PathLike) else given)]
-    if sheet and not paths:
-        yield name, reading.source, sheet
-    elif sheet and reading.source not in paths and name not in map(folded, reading.hints.ignored):
-        reading.files[0].document.warn(
-            f"its own {name} are left out, as --{name} replaces them; to keep them, give the"
-            f" workbook as --{name} too, and otherwise --ignore {name}"
-        )
-    for number, path in enumerate(paths, 1):
-        part = name if number == 1 else f"{name} {number}"
-        with naming(path):
-            document = titled(open_document(path, _hints(reading, part))[0], name)
-        yield part, path, document
-
-
-def _table(document: Document, side: _Side) -> Table:
-    """A --column for the shop's own table holds here only if this one has such a heading too."""
-    chosen = document.hints.columns
-    own = {role: name for role, name in chosen.items() if role not in COLUMNS.roles}
-    document.hints = replace(document.hints, columns=own)
-    header = best_header(document, side.vocabulary)
-    headings = set(map(folded, header.headings)) if header else set()
-    shared = {role: name for role, name in chosen.items() if name and folded(name) in headings}
-    document.hints = replace(document.hints, columns=own | shared)
-    if side.read:
-        return side.read(document)
-    return Table.read(document, complete_header(document, side.vocabulary), MOST_OPERATIONS)
 
 
 def _starting(stated: StatedShop, start: str, order: bool | None) -> StatedShop:

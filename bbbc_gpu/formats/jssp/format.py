@@ -1,6 +1,9 @@
 """The job shop, for the files and the command line."""
 
+from functools import partial
+
 from ...problems.jssp.tables.columns import COLUMNS
+from ..sides import set_aside
 from ..spec import Format
 from . import additions, gantt, grids, layouts, page, records, reports, results
 
@@ -22,7 +25,7 @@ FORMAT = Format(
     flags=FLAGS,
     settling_flags=FLAGS,
     check_flags=additions.check_flags,
-    without_side_sheets=additions.without_side_sheets,
+    prepared=partial(set_aside, additions.SIDES, records.like_table),
     completed=additions.completed,
     solution_table=results.solution_table,
     solution_lines=results.solution_lines,
@@ -31,9 +34,10 @@ FORMAT = Format(
     check_json=results.check_json,
     understood=results.understood,
     tables=(COLUMNS,),
+    later_roles=("after", "parent", "wait", "status", "remaining", "earliest"),
     reports=reports.reports,
     paged={"dispatch": 0},
-    picture_size=gantt.size,
+    picture_size=lambda shop, _: gantt.size(shop),
     page=page.page,
     draw=gantt.draw,
 )

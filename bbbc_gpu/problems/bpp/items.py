@@ -2,6 +2,8 @@
 
 import re
 from dataclasses import dataclass
+from itertools import repeat
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,20 +16,28 @@ from ...text.tables.headings import lacking
 from ...text.tables.table import Table
 from ...text.tables.totals import is_total, labelled_totals, leave_totals_out, mentions_total
 from ...text.tables.vocabulary import Vocabulary
+from ...text.units import Unit
 from ...text.words import folded, is_one_of, word_list
+from .materials import Label, read_labels
+from .stock import Stock
 
+T = TypeVar("T")
 MOST_ITEMS = 10_000_000
 COLUMNS = Vocabulary("items", required=("size",), is_loose=True)
 _SECTION = re.compile(r"[0-9] ?[x\u00d7*] ?[0-9]|\b[A-Z]{2,3} ?[1-9][0-9]0\b")  # 40x40, or IPE 200
 _SETTING = re.compile(r"([^0-9]+?)[\s:=,;]*([0-9]+(?:[.,][0-9]+)?)")
+NO_CAPACITY = "does not give the bins' capacity; add --capacity, or --stock"
 TINIEST = 500  # the capacity over the largest size, past which their units seem to differ
 
 
 @dataclass(frozen=True)
 class Items:
     sizes: Array
-    capacity: Number
+    capacity: Number | None
+    stock: Stock | None
+    """In the sizes' unit. It takes the place of the capacity."""
     names: list[str] | None
+    materials: list[Label] | None
 
 
 def read_items(table: Table) -> Items:
@@ -39,9 +49,17 @@ def read_items(table: Table) -> Items:
     _leave_out_totals(table)
     _leave_out_sizeless(table)
     amounts = table.amounts("size", usual=table.unit_stated(is_time=False))
-    sizes = amounts.values
-    _warn_of_the_rest(table)
+    sizes, labels = amounts.values, read_labels(table)
+    capacity = _in_unit(table, capacity, amounts.unit)
+    stock = table.origin.hints.stock or _own_stock(table, labels)
+    _warn_of_the_rest(table, labels)
     _warn_of_settings(table, capacity)
+    is_open = not (labels or table.is_settled("group"))
+    if stock and is_open and len(set(filter(None, stock.materials))) > 1:
+        table.origin.warn(
+            "its pieces name no material, so each may be cut from any of the stock's;"
+            " --column group=HEADER gives them one"
+        )
     give_account(table)
     if (
         amounts.unit
@@ -58,16 +76,27 @@ def read_items(table: Table) -> Items:
         )
     table.refuse(sizes < 0, "size", "the size {} is negative")
     quantities = _quantities(table)
+    if stock:  # which then says what a piece is too long for
+        capacity = max(capacity, sizes.max(initial=0).item())
     table.refuse(
         (sizes > capacity) & (quantities > 0) & (capacity > 0),
         "name" if "name" in table else "size",
         f"item {{}} is larger than the capacity {capacity}",
     )
     rows = expanded(quantities)
-    names = None
-    if "name" in table:
-        names = np.array(table.texts("name", required=False), object)[rows].tolist()
-    return Items(sizes[rows], capacity, names)
+    names = table.texts("name", required=False) if "name" in table else None
+    names, labels = _repeated(names, rows), _repeated(labels, rows)
+    return Items(
+        sizes[rows],
+        None if stock else capacity,
+        stock and stock.in_unit(amounts.unit),
+        names,
+        labels,
+    )
+
+
+def _repeated(values: list[T] | None, rows: Array) -> list[T] | None:
+    return values and np.fromiter(values, object, len(values))[rows].tolist()
 
 
 def expanded(quantities: Array) -> Array:
@@ -97,25 +126,47 @@ def _leave_out_unwanted(table: Table) -> None:
 
 
 def _capacity(table: Table) -> Number:
+    """The largest, where there are several."""
     given = table.origin.hints.capacity
+    instead = "the stock is used" if table.origin.hints.stock else f"all bins hold {given}"
     for place in table.candidates("capacity"):
         values = table.try_numbers(place)
         stated = [] if values is None else np.unique(values[values > 0]).tolist()
-        if given is None and len(stated) == 1:
+        if given is None and (len(stated) == 1 or (stated and table.candidates("group"))):
             table.places["capacity"] = place
-            return stated[0]  # type: ignore[no-any-return]
+            return stated[-1]  # type: ignore[no-any-return]
         if given is not None and stated == [given]:
             table.notes[place] = "it is the capacity that is given"
         elif given is not None and stated:
             table.doubt(
                 "capacity",
                 place,
-                f"the column {quoted(table.heading(place))} is left out, and all bins hold {given};"
+                f"the column {quoted(table.heading(place))} is left out, and {instead};"
                 " --column capacity= confirms that",
             )
     if given is None:
-        raise InputError("does not give the bins' capacity; add --capacity")
+        raise InputError(NO_CAPACITY)
     return given
+
+
+def _in_unit(table: Table, capacity: Number, unit: Unit | None) -> Number:
+    own = table.origin.hints.stock and table.origin.hints.stock.unit
+    if own and unit and own != unit and own.measure == unit.measure:
+        return capacity * float(own.size / unit.size)
+    return capacity
+
+
+def _own_stock(table: Table, labels: list[Label] | None) -> Stock | None:
+    """Where the table gives each material a capacity of its own."""
+    values = table.try_numbers(table.places["capacity"]) if "capacity" in table else None
+    if values is None or len(np.unique(values[values > 0])) < 2:
+        return None
+    pairs = zip(labels or [()] * len(table), values.tolist(), strict=True)
+    bars = list(dict.fromkeys(pair for pair in pairs if pair[1] > 0))
+    if len(dict(bars)) < len(bars):
+        raise InputError(NO_CAPACITY)
+    materials, lengths = zip(*bars, strict=True)
+    return Stock(np.array(lengths), None, np.full(len(bars), np.inf), list(materials))
 
 
 def _choose_size(table: Table, capacity: Number) -> None:
@@ -149,7 +200,8 @@ def _choose_size(table: Table, capacity: Number) -> None:
         if values is None:
             return 0
         typical = float(np.quantile(values, 0.75, method="lower"))
-        return typical / capacity if typical <= capacity else -1
+        room = _in_unit(table, capacity, table.unit(place, is_time=False))
+        return typical / room if typical <= room else -1
 
     # The likeliest heading has the say, unless its numbers are tiny beside another's, as a bar's
     # diameter is beside its length.
@@ -289,7 +341,8 @@ def _leave_out_sizeless(table: Table) -> None:
 
 def _warn_of_settings(table: Table, capacity: Number) -> None:
     """Of a title or a comment that says what the flags do not, as `Kerf: 3 mm` may."""
-    given = {"capacity": capacity, "kerf": table.origin.hints.kerf, "quantity": 1}
+    hints = table.origin.hints
+    given = {"capacity": capacity, "kerf": hints.kerf, "trim": hints.trim, "quantity": 1}
     for line, words in table.comments:
         for label, number in _SETTING.findall(words[:200]):
             role = COLUMNS.role(label)
@@ -298,23 +351,31 @@ def _warn_of_settings(table: Table, capacity: Number) -> None:
                 table.origin.warn(f"{table.origin.place(line)}: {quoted(words)} is left out{flag}")
 
 
-def _warn_of_the_rest(table: Table) -> None:
-    """Of columns that say that not all items may share a bin, or that a cut takes room."""
+def _warn_of_the_rest(table: Table, labels: list[Label] | None) -> None:
+    """Of columns that may say that not all items can share a bin, or that a cut takes room."""
     texts = [k for k in table.candidates("size") if not table.is_numeric(k)]
     # A description may be the section that a piece is cut from.
-    labels = [*table.unused(), *([table.places["name"]] if "name" in table else [])]
-    texts += [k for k in labels if not table.is_numeric(k) and table.mostly(k, _SECTION.search)]
-    if table.origin.hints.columns.get("group"):
-        raise InputError("groups cannot be packed apart in one run; give each a file of its own")
+    named = [*table.unused(), *([table.places["name"]] if "name" in table else [])]
+    texts += [k for k in named if not table.is_numeric(k) and table.mostly(k, _SECTION.search)]
     for place in dict.fromkeys(table.candidates("group") + texts):
-        if len(set(table.columns[place]) - {""}) > 1:
-            table.doubt(
-                "group",
-                place,
-                f"items with another {quoted(table.heading(place))} may share a bin; give each a"
-                " file of its own, or confirm with --column group=",
-            )
-    for place in table.candidates("kerf"):
-        if table.origin.hints.kerf is None:
+        cells = zip(labels or repeat(()), table.columns[place], strict=False)
+        pairs = {pair for pair in cells if pair[1]}
+        if len(pairs) > len(dict(pairs)):
+            cure = f"{table.flag('group', place)} keeps them apart, and --column group="
+            if labels:
+                cure = f"add it to their material, or --ignore {table.argument(place)}"
             heading = quoted(table.heading(place))
-            table.doubt("kerf", place, f"the column {heading} is left out; give it as --kerf")
+            table.doubt(
+                "group", place, f"items with another {heading} may share a bin; {cure} confirms it"
+            )
+        elif labels:
+            table.notes[place] = "it follows from the material"
+    if labels and any(labels) and not all(labels):
+        table.origin.warn(
+            f"{table.where(labels.index(()))} has no material, and is kept apart from the rest"
+        )
+    for role in ("kerf", "trim"):
+        for place in table.candidates(role):
+            if getattr(table.origin.hints, role) is None:
+                heading = quoted(table.heading(place))
+                table.doubt(role, place, f"the column {heading} is left out; give it as --{role}")

@@ -1,8 +1,10 @@
 """Bin packing as users state it, and its checker."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -10,12 +12,14 @@ import numpy as np
 
 from ...arrays import Array, Number
 from ...errors import InputError, InvalidSolution
+from ...text.decoding import quoted
 from ...text.origin import Hints
 from ...text.tables.frames import Frame, frame_table, is_frame
-from ..base import Problem
+from ..base import Earlier, Problem, Unreachable
 from ..numbers import (
     CHANCE,
     LARGEST_SUM,
+    LARGEST_TOTAL,
     common_denominator,
     exact_units,
     finite,
@@ -25,22 +29,38 @@ from ..numbers import (
     numeric_array,
     real_array,
 )
+from .bars import ANY_NUMBER, NO_BAR, Bars
 from .items import COLUMNS, MOST_ITEMS, read_items
+from .materials import Label, Materials, agree, name_of
+from .patterns import Cutting, by_material
+from .stock import as_stock
 
 WHAT = "the sizes and the capacity"
+PRICE_HEADROOM = 128  # the search charges at least this many times more for a bar that is lacking
+MOST_NAMED = 6  # in a message
 
 
 @dataclass(frozen=True)
 class Packing:
     bins: list[list[int]]
     """The items of each bin, numbered from 0 in the order given."""
+    stock: list[int] | None = None
+    """For each bin, its row of the stock, from 0. If it is not given, the cheapest are taken."""
+
+
+class Shortage(Unreachable):
+    """A packing that needs more bars than the stock has."""
+
+    wanted = "within the stock"
 
 
 class BinPacking(Problem[Packing]):
-    """Pack items into as few bins of one capacity as possible. Decimals are handled exactly.
+    """Pack items into the fewest bins, or cut them from the cheapest stock. Decimals are exact.
 
     `sizes` is a list or any other iterable, a dict or a Series by name, or a DataFrame with the
-    columns of a table of items. `kerf` is what a cut between two pieces of a bar takes.
+    columns of a table of items. `kerf` is what a cut between two pieces of a bar takes, and `trim`
+    is lost once from each bar. Items of different `materials` never share one. `stock` replaces
+    `capacity`: it is a DataFrame, or a list of lengths or of (length, price, count, material).
     """
 
     kind = "bpp"
@@ -50,17 +70,32 @@ class BinPacking(Problem[Packing]):
     def __init__(
         self,
         sizes: Any,
-        capacity: Any,
+        capacity: Any = None,
         *,
         kerf: Any = 0,
+        trim: Any = 0,
+        materials: Iterable[Hashable] | None = None,
+        stock: Any = None,
         item_names: Sequence[str] | None = None,
         name: str | None = None,
     ) -> None:
-        self.name = name
-        limit, cut = real_array(capacity, "the capacity"), numeric_array(kerf, "the kerf")
-        if limit.ndim or cut.ndim or cut < 0:
-            raise InputError("the capacity must be a single number, and the kerf one from 0")
-        sizes, own_names = _with_names(sizes, limit.item())
+        if (capacity is None) == (stock is None):
+            raise InputError("give the bins' capacity or the stock, and only one of them")
+        self.name, self.stock = name, None if stock is None else as_stock(stock)
+        limit = real_array(self.stock.lengths.max() if self.stock else capacity, "the capacity")
+        cut, end = numeric_array(kerf, "the kerf"), numeric_array(trim, "the trim")
+        if limit.ndim or cut.ndim or end.ndim or cut < 0 or end < 0:
+            raise InputError(
+                "the capacity must be a single number, and the kerf and the trim each one from 0"
+            )
+        self.kerf: Number = cut.item()
+        self.trim: Number = end.item()
+        is_table, heading = is_frame(sizes), None
+        if is_table:
+            sizes, own_names, labels, heading = self._from_frame(sizes, limit.item())
+            materials, heading = (labels, heading) if materials is None else (materials, None)
+        else:
+            sizes, own_names = _with_names(sizes)
         item_names = own_names if item_names is None else item_names
         given = real_array(sizes, "the list of sizes")
         noise = max(
@@ -69,40 +104,174 @@ class BinPacking(Problem[Packing]):
         self.sizes, limit = finite(given, "the list of sizes"), finite(limit, "the capacity")
         if self.sizes.ndim != 1:
             raise InputError("the sizes must be a flat list, and the capacity a single number")
-        self.kerf: Number = cut.item()
-        self.capacity: Number = limit.item()
+        self.capacity: Number = self.stock.lengths.max().item() if self.stock else limit.item()
+        """With a stock, the length of its longest bar."""
         n = len(self.sizes)
         if n > MOST_ITEMS:
             raise InputError(f"{n:,} items are over the limit of {MOST_ITEMS:,}")
         if item_names is not None and len(item_names) != n:
             raise InputError(f"there are {len(item_names)} item names for {n} items")
         self.item_names = None if item_names is None else list(map(str, item_names))
+        self.materials = Materials.of(materials, n)
         if self.capacity <= 0:
             raise InputError(f"the capacity must be positive, not {self.capacity}")
+        if self.trim >= self.capacity:
+            raise InputError(f"a trim of {self.trim} leaves nothing of a bar of {self.capacity}")
         first_where(self.sizes < 0, lambda i: InputError(f"{self._label(i)} has a negative size"))
+        self.is_cut_list = bool(
+            is_table
+            or self.stock
+            or self.kerf
+            or self.trim
+            or self.item_names
+            or len(self.materials) > 1
+        )
+        """Whether people will work from its answer, which is then worth tidying."""
+        self._put_in_whole_numbers(noise)
+        self.bars = self._bars()
+        """By material."""
+        self._refuse_shortage()
+        self.allow_mixed_results(heading)
 
-        # A bar of k pieces has k - 1 cuts, so each piece gets one, and the bar room for one more.
-        ends = [self.capacity, self.kerf] if self.kerf else [self.capacity]
-        units, self.unit = _whole(np.append(self.sizes, ends) if n else np.array(ends), n, noise)
-        whole_kerf = int(units[n + 1 :].sum())
-        self.whole_sizes, self.whole_capacity = units[:n] + whole_kerf, int(units[n]) + whole_kerf
-        first_where(
-            self.whole_sizes > self.whole_capacity,
-            lambda i: InputError(
-                f"{self._label(i)} has size {self.sizes[i]}, more than the capacity {self.capacity}"
-            ),
+    def _from_frame(
+        self, frame: Any, capacity: Number
+    ) -> tuple[Array, list[str] | None, list[Label] | None, str | None]:
+        hints = Hints(capacity, decimal="point", kerf=self.kerf or None, trim=self.trim or None)
+        with frame_table(Frame.of(frame), COLUMNS, replace(hints, stock=self.stock)) as table:
+            items = read_items(table)
+        self.stock = items.stock
+        return items.sizes, items.names, items.materials, table.origin.account.columns.get("group")
+
+    def allow_mixed_results(self, heading: str | None) -> None:
+        """Earlier releases left out the column that its materials come from."""
+        if heading and len(self.materials) > 1 and not (self.stock or self.trim):
+            own: dict[str, Any] = {
+                "kerf": self.kerf,
+                "item_names": self.item_names,
+                "name": self.name,
+            }
+            self.earlier = Earlier(
+                {"group": heading}, partial(BinPacking, self.sizes, self.capacity, **own)
+            )
+
+    def _put_in_whole_numbers(self, noise: float) -> None:
+        """A bar of k pieces has k - 1 cuts, so each piece gets one, and the bar room for one."""
+        n, lengths = len(self.sizes), self.stock.lengths if self.stock else [self.capacity]
+        ends = np.array([*lengths, self.kerf or 0, self.trim or 0])
+        units, self.unit = _whole(np.append(self.sizes, ends) if n else ends, slice(n, -2), noise)
+        self.whole_kerf, self.whole_trim = units[-2:].tolist()
+        self.whole_sizes: Array = units[:n] + self.whole_kerf
+        self.whole_rooms: Array = units[n:-2] - self.whole_trim + self.whole_kerf
+        self.whole_prices, self.price_unit = np.ones(1, np.int64), Fraction(1)
+        self.whole_counts = np.full(1, ANY_NUMBER)
+        if self.stock:
+            self.cost_name = "length" if self.stock.prices is None else "price"
+            prices, most = (
+                lengths if self.stock.prices is None else self.stock.prices,
+                LARGEST_TOTAL // PRICE_HEADROOM // max(n, 1),
+            )
+            if max(prices) > most:
+                raise InputError(f"the stock's {self.cost_name}s are too large; use a coarser unit")
+            self.whole_prices, self.price_unit = exact_units(
+                np.asarray(prices), "the prices", most * len(prices)
+            )
+            self.whole_counts = np.minimum(self.stock.counts, ANY_NUMBER).astype(np.int64)
+
+    def _bars(self) -> list[Bars]:
+        among = partial(
+            Bars.among, rooms=self.whole_rooms, prices=self.whole_prices, counts=self.whole_counts
+        )
+        if not self.stock:
+            return [among([0])] * len(self.materials)
+        rows_of: dict[Label, list[int]] = {}
+        for row, label in enumerate(self.stock.materials):
+            rows_of.setdefault(label, []).append(row)
+        bars = [
+            among(
+                sorted(row for label, rows in rows_of.items() if agree(label, own) for row in rows)
+            )
+            for own in self.materials.labels
+        ]
+        for row, users in Counter(row for own in bars for row in own.rows).items():
+            if users > 1 and self.whole_counts[row] < ANY_NUMBER:
+                names = [
+                    name
+                    for name, own in zip(self.materials.names, bars, strict=True)
+                    if row in own.rows
+                ]
+                raise InputError(
+                    f"{self.stock.described(row)} has a count, and could be {_listed(names, 'or')};"
+                    " give it its material, or let the materials mix with --column group="
+                )
+        return bars
+
+    def _refuse_shortage(self) -> None:
+        if not len(self.sizes):
+            return
+        longest = np.array([own.rooms[-1] if own.rooms else -1 for own in self.bars])
+        first_where(self.whole_sizes > longest[self.materials.of_item], self._too_long)
+        if (self.whole_counts == ANY_NUMBER).all():
+            return
+        for material, items in enumerate(by_material(self.materials.of_item, len(self.materials))):
+            cause = self.bars[material].plain_shortage(
+                self.whole_sizes[items], self._spelled, self.whole_kerf
+            )
+            if cause:
+                raise InputError(f"{self._stock_of(material)} is short: {cause}")
+
+    def _too_long(self, item: int) -> InputError:
+        material, piece = (
+            self.materials.of_item[item],
+            f"{self._label(item)} has size {self.sizes[item]}",
+        )
+        if not self.stock:
+            return InputError(f"{piece}, more than the capacity {self.capacity}{self._less_trim}")
+        if rows := self.bars[material].rows:
+            return InputError(
+                f"{self._stock_of(material)} is short: {piece}, more than the longest bar of"
+                f" {self.stock.lengths[rows[-1]]}{self._less_trim}"
+            )
+        stocked = [
+            name_of(x)
+            for x, count in zip(self.stock.materials, self.stock.counts, strict=True)
+            if x and count
+        ]
+        others = f"; there are bars of {_listed(stocked, 'and')}" * bool(stocked)
+        return InputError(
+            f"{self._stock_of(material)} is short: it has no bar for {self._label(item)}{others}"
         )
 
+    @property
+    def _less_trim(self) -> str:
+        return f" less the trim of {self.trim}" * bool(self.trim)
+
+    def _stock_of(self, material: int) -> str:
+        name = name_of(self.materials.labels[material])
+        return f"the stock of {quoted(name)}" if name else "the stock"
+
+    def _spelled(self, whole: int) -> str:
+        return f"{in_unit(int(whole), self.unit):,.10g}"
+
     def result_names(self) -> dict[str, Any]:
-        return {} if self.item_names is None else {"items": self.item_names}
+        names: dict[str, Any] = {} if self.item_names is None else {"items": self.item_names}
+        if len(self.materials) > 1:
+            names["materials"] = np.array(self.materials.names, object)[
+                self.materials.of_item
+            ].tolist()
+        return names
 
     def _label(self, item: int) -> str:
         return f"item {item}" + ("" if self.item_names is None else f" ({self.item_names[item]})")
 
     def __repr__(self) -> str:
-        return f"<BinPacking of {len(self.sizes)} items, capacity {self.capacity}>"
+        bins = f"{len(self.stock)} rows of stock" if self.stock else f"capacity {self.capacity}"
+        return f"<BinPacking of {len(self.sizes)} items, {bins}>"
 
-    def _cost(self, solution: Packing) -> int:
+    def _cost(self, solution: Packing) -> Number:
+        return in_unit(int(self.whole_prices[self.cutting(solution).rows].sum()), self.price_unit)
+
+    def cutting(self, solution: Packing) -> Cutting:
+        """Raises InvalidSolution at the first fault."""
         try:
             counts = np.array([len(items) for items in solution.bins], np.int64)
         except TypeError:
@@ -119,34 +288,105 @@ class BinPacking(Problem[Packing]):
             times > 1, lambda i: InvalidSolution(f"{self._label(i)} is packed more than once")
         )
         first_where(times == 0, lambda i: InvalidSolution(f"{self._label(i)} is in no bin"))
-        loads = np.diff(np.cumsum(self.whole_sizes[items])[np.cumsum(counts) - 1], prepend=0)
+        edges, sizes = np.append(0, np.cumsum(counts)), self.whole_sizes[items]
+        loads = np.diff(np.cumsum(sizes)[edges[1:] - 1], prepend=0)
+        materials = self._materials_of(items, edges)
+        rows = self._stated_rows(solution, materials)
+        if rows is None:
+            rows = self.cheapest_rows(loads, materials)
+
+        def overfull(b: int) -> InvalidSolution:
+            room = (
+                f"its bar of {self.stock.lengths[rows[b]]}"
+                if self.stock
+                else f"the capacity {self.capacity}"
+            )
+            return InvalidSolution(
+                f"bin {b} holds {in_unit(int(loads[b]) - self.whole_kerf, self.unit)}"
+                f"{' with its cuts' * bool(self.kerf)}, more than {room}{self._less_trim}"
+            )
+
+        first_where(loads > self.whole_rooms[rows], overfull)
+        return Cutting(items, edges, sizes, loads, materials, rows)
+
+    def _materials_of(self, items: Array, edges: Array) -> Array:
+        own, names = self.materials.of_item[items], self.materials.names
+        firsts = np.repeat(own[edges[:-1]], np.diff(edges))
         first_where(
-            loads > self.whole_capacity,
-            lambda b: InvalidSolution(
-                f"bin {b} holds {in_unit(int(loads[b]), self.unit) - self.kerf}"
-                f"{' with its cuts' * bool(self.kerf)}, more than the capacity"
-                f" {self.capacity}"
+            own != firsts,
+            lambda k: InvalidSolution(
+                f"bin {edges.searchsorted(k, 'right') - 1} mixes the materials"
+                f" {quoted(names[firsts[k]])} and {quoted(names[own[k]])}"
             ),
         )
-        return len(counts)
+        return np.asarray(own[edges[:-1]])
+
+    def _stated_rows(self, solution: Packing, materials: Array) -> Array | None:
+        if not (stock := self.stock):
+            return np.zeros(len(materials), np.int64)
+        if getattr(solution, "stock", None) is None:
+            return None
+        rows = index_array(solution.stock, "stock")
+        if len(rows) != len(materials):
+            raise InvalidSolution(f"stock has {len(rows)} entries for {len(materials)} bins")
+        first_where(
+            (rows < 0) | (rows >= len(stock)),
+            lambda b: InvalidSolution(
+                f"the stock has no row {rows[b]}; they are 0 to {len(stock) - 1}"
+            ),
+        )
+        used = np.bincount(rows, minlength=len(stock))
+        first_where(
+            used > self.whole_counts,
+            lambda r: InvalidSolution(
+                f"{stock.described(r)} has {self.whole_counts[r]} bars, and {used[r]} are cut"
+            ),
+        )
+        for b in np.unique(materials.astype(np.int64) * len(stock) + rows, return_index=True)[1]:
+            if not agree(label := self.materials.labels[materials[b]], stock.materials[rows[b]]):
+                raise InvalidSolution(
+                    f"bin {b} is of {quoted(name_of(label))}, and {stock.described(rows[b])} is not"
+                )
+        return rows
+
+    def cheapest_rows(self, loads: Array, materials: Array) -> Array:
+        """Of the stock, for bins with these loads."""
+        rows = np.zeros(len(loads), np.int64)
+        for material, bins in enumerate(by_material(materials, len(self.materials))):
+            bars = self.bars[material]
+            chosen = np.array(bars.cheapest_for(loads[bins].tolist()), np.int64)
+            if len(lacking := loads[bins[chosen == NO_BAR]]):
+                needs = [
+                    self._spelled(load - self.whole_kerf)
+                    for load in sorted(lacking)[::-1][:MOST_NAMED]
+                ]
+                raise Shortage(
+                    f"{self._stock_of(material)} is short of {len(lacking):,}"
+                    f" bar{'s' * (len(lacking) > 1)}, to hold"
+                    f" {'; '.join(needs)}{' and more' * (len(lacking) > MOST_NAMED)}"
+                )
+            rows[bins] = np.array(bars.rows, np.int64)[chosen]
+        return rows
 
 
-def _with_names(sizes: Any, capacity: Number) -> tuple[Any, list[Any] | None]:
-    if is_frame(sizes):
-        with frame_table(Frame.of(sizes), COLUMNS, Hints(capacity, decimal="point")) as table:
-            items = read_items(table)
-        return items.sizes, items.names
+def _listed(names: list[str], last_joint: str) -> str:
+    *firsts, last = list(map(quoted, dict.fromkeys(names)))[: MOST_NAMED + 1]
+    last = "others" if len(firsts) == MOST_NAMED else last
+    return f"{', '.join(firsts)} {last_joint} {last}" if firsts else last
+
+
+def _with_names(sizes: Any) -> tuple[Any, list[Any] | None]:
     if isinstance(sizes, Mapping):
         return list(sizes.values()), list(sizes)
     is_labelled = hasattr(sizes, "iloc") and sizes.index.dtype.kind not in "iu"
     return sizes, list(sizes.index) if is_labelled else None
 
 
-def _whole(values: Array, count: int, noise: float) -> tuple[Array, Fraction]:
-    """The first `count` are sizes, and the next is the capacity. `noise` is their relative error.
+def _whole(values: Array, lengths: slice, noise: float) -> tuple[Array, Fraction]:
+    """`lengths` are the places of the bars' among them. `noise` is their relative error.
 
     A float stands for the short decimal or simple fraction that it is nearest to. Where there is
-    none, sizes are rounded down and the capacity up, so that what fits exactly is never refused.
+    none, sizes are rounded down and lengths up, so that what fits exactly is never refused.
     """
     units, unit = exact_units(values, WHAT, LARGEST_SUM)
     scale = float(1 / unit)
@@ -159,5 +399,5 @@ def _whole(values: Array, count: int, noise: float) -> tuple[Array, Fraction]:
     if is_exact and noise == np.finfo(float).eps and unit >= Fraction(1, 10**9):
         return units, unit
     units = np.floor(values * scale * (1 - noise)).astype(np.int64)
-    units[count] = np.ceil(values[count] * scale * (1 + noise))
+    units[lengths] = np.ceil(values[lengths] * scale * (1 + noise))
     return units, unit

@@ -4,7 +4,7 @@ import hashlib
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -14,7 +14,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...problems.base import Problem
-from ...search.model import Model
+from ...search.model import Model, SolutionT
 from ...search.registry import model_of
 from ...text.atomic import check_writable, write_atomically
 from ..options import Options
@@ -37,6 +37,24 @@ def fingerprint(model: Model[Any]) -> str:
         for at in range(0, array.size, 2**20):
             digest.update(np.ascontiguousarray(flat[at : at + 2**20], kind).data)
     return digest.hexdigest()
+
+
+def as_checkpointed(problem: Problem[SolutionT], options: Options) -> Problem[SolutionT]:
+    """The problem as an earlier release read it, if the checkpoint is of that."""
+    if problem.earlier and options.checkpoint is not None:
+        with suppress(InputError, OSError):  # the run says what is wrong with the file
+            saved, earlier = (
+                decode(Path(options.checkpoint).read_bytes()),
+                problem.earlier.problem(),
+            )
+            if (
+                saved.fingerprint
+                == fingerprint(model_of(earlier, saved.form))
+                != fingerprint(model_of(problem))
+            ):
+                warnings.warn(problem.earlier.note(options.checkpoint), stacklevel=4)
+                return earlier
+    return problem
 
 
 @contextmanager

@@ -1,6 +1,7 @@
-"""Lower bounds on the number of bins, in exact arithmetic."""
+"""Lower bounds on the number of bins and on their price, in exact arithmetic."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
 
 import numpy as np
 
@@ -21,6 +22,18 @@ def lower_bound(sizes: Array, capacity: int) -> int:
     if not len(sizes):
         return 0
     return max(plain, _dual_feasible(sizes, capacity), _counting(sizes, capacity))
+
+
+def least_price(bars: Sequence[tuple[int, int, int]], total: int, bins: int) -> int:
+    """Of so many bars or more, with so much length. Each kind has a length, a price and a count."""
+    by_number = by_length = 0
+    for _, price, count in sorted(bars, key=lambda bar: bar[1]):
+        by_number, bins = by_number + price * min(count, bins), bins - min(count, bins)
+    for length, price, count in sorted(bars, key=lambda bar: Fraction(bar[1], bar[0])):
+        if count * length >= total:
+            return max(by_number, by_length - (-total * price // length))
+        by_length, total = by_length + count * price, total - count * length
+    raise ValueError("the bars are too few")
 
 
 def _dual_feasible(sizes: Array, capacity: int) -> int:

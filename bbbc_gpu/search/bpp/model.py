@@ -1,16 +1,18 @@
 """A user's bin packing for the search: its bound, its recipes, and the way back."""
 
+from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from ...arrays import Array
 from ...backends.base import Program
-from ...problems.bpp.problem import BinPacking, Packing
+from ...problems.bpp.patterns import by_material, grouped
+from ...problems.bpp.problem import BinPacking, Packing, Shortage
 from ...problems.numbers import LARGEST_SUM, exact_units
 from ..model import Model
-from . import bound
-from .instance import BinsInstance
+from .instance import Bar, BinsInstance
 from .recipes import recipes
 from .reference import BinsReference
 from .searches import Dive, Exchange
@@ -20,7 +22,7 @@ FINISHING_SECONDS = 1.7e-6  # for an item
 
 
 class BinsModel(BinsInstance, Model[Packing]):
-    """Items of size zero stay out of the search, and join the first bin afterwards."""
+    """Items of size zero stay out of the search, and join their material's first bin afterwards."""
 
     program = Program(
         "bpp", ENTRY, "Bins", BinsReference, serial=("Construct",), crewed=("Evaluate", "Prepare")
@@ -30,18 +32,32 @@ class BinsModel(BinsInstance, Model[Packing]):
     tries_a_move = 8
 
     def __init__(self, problem: BinPacking) -> None:
-        self._problem = problem
-        ranked = np.argsort(-problem.whole_sizes, kind="stable")
-        n = int(np.count_nonzero(problem.whole_sizes))
-        self._items, self._weightless = ranked[:n], ranked[n:]
-        self.offset = int(n == 0 and len(ranked) > 0)
-        super().__init__(problem.whole_sizes[self._items], problem.whole_capacity)
-        self.finishing_seconds = FINISHING_SECONDS * n
+        self._problem, sizes = problem, problem.whole_sizes
+        divisor = max(int(np.gcd.reduce(problem.whole_prices)), 1)
+        self.unit, self.fractional = problem.price_unit * divisor, problem.price_unit != 1
+        lists, searched, self._weightless = [], [np.zeros(0, np.int64)], list[Array]()
+        materials = by_material(problem.materials.of_item, len(problem.materials))
+        for items, bars in zip(materials, problem.bars, strict=True):
+            items = items[np.argsort(-sizes[items], kind="stable")]
+            n, prices = int(np.count_nonzero(sizes[items])), [x // divisor for x in bars.prices]
+            self._weightless += [items[n:]] * (n < len(items))
+            if n:
+                searched.append(items[:n])
+                lists.append((sizes[items[:n]], list(map(Bar, bars.rooms, prices, bars.counts))))
+            elif len(items):
+                self.offset += min(prices)
+        self._items = np.concatenate(searched)
+        super().__init__(lists)
+        self.finishing_seconds = FINISHING_SECONDS * self.width
 
     def identity(self) -> list[Array]:
         problem = self._problem
+        if problem.stock or problem.trim or len(problem.materials) > 1:
+            rows = [row for bars in problem.bars for row in (*bars.rows, -1)]
+            stock = problem.whole_rooms, problem.whole_prices, problem.whole_counts
+            return [problem.whole_sizes, problem.materials.of_item, np.array(rows), *stock]
         if problem.kerf:
-            return [problem.whole_sizes, np.array([problem.whole_capacity])]
+            return [problem.whole_sizes, problem.whole_rooms]
         # Rounded as the first checkpoints have them, even where the search now knows better.
         both = np.array([problem.capacity])
         if len(problem.sizes):
@@ -50,19 +66,28 @@ class BinsModel(BinsInstance, Model[Packing]):
         return [units[:-1], units[-1:]]
 
     def lower_bound(self, seconds: float) -> int:
-        return bound.lower_bound(self.size, self.capacity)
+        return sum(self.least_prices)
 
     def decode(self, row: Array) -> Packing:
-        grouped = np.argsort(row, kind="stable")
-        items = self._items[grouped].tolist()
-        edges = [*np.flatnonzero(np.diff(row[grouped], prepend=-1)).tolist(), len(items)]
-        bins = [items[edges[k] : edges[k + 1]] for k in range(len(edges) - 1)]
-        if len(self._weightless):
-            bins[:1] = [(bins[0] if bins else []) + self._weightless.tolist()]
+        problem, bins = self._problem, grouped(self._items, row)
+        of_item = problem.materials.of_item
+        if self._weightless:
+            firsts = {of_item[items[0]]: items for items in reversed(bins)}
+            for items in self._weightless:
+                if of_item[items[0]] not in firsts:
+                    bins.append(firsts.setdefault(of_item[items[0]], []))
+                firsts[of_item[items[0]]] += items.tolist()
+        if not problem.stock:
+            return Packing(bins)
+        with suppress(Shortage):  # the check of the result says what is lacking
+            return Packing(bins, problem.cutting(Packing(bins)).rows.tolist())
         return Packing(bins)
 
     def encode(self, solution: Packing) -> Array:
-        bin_of = np.empty(len(self._items) + len(self._weightless), np.int64)
+        bin_of = np.empty(len(self._problem.sizes), np.int64)
         for number, items in enumerate(solution.bins):
             bin_of[list(items)] = number
-        return np.unique(bin_of[self._items], return_inverse=True)[1].astype(np.int32)
+        row = bin_of[self._items]
+        for first, stop in pairwise(self.edges.tolist()):
+            row[first:stop] = first + np.unique(row[first:stop], return_inverse=True)[1]
+        return row.astype(np.int32)

@@ -5,39 +5,70 @@ from math import inf
 
 from ..budget import Budget
 from ..recipe import Abreast, InParts, Recipe
-from .instance import BinsInstance
+from .instance import BinsInstance, Material
 from .searches import Dive, Exchange
 
 MOST_WHOLE = 1500  # items that one exchange search takes on
 PART_ITEMS, PART_BINS = 170, 12  # the fewest of each in a part
 USUAL_STEP = 1.5e9
-# Solving the dive's relaxation takes some 50 pivots and 6 knapsacks for each kind of item.
-PIVOTS_WORK = 30  # of those pivots, for each pair of kinds
-KNAPSACKS_WORK = 3  # of those knapsacks, for each cell of their table
-LARGEST_TABLE = 2**24  # cells
+PIVOTS_WORK = 10  # of all the pivots of a relaxation, for its rows cubed
+KNAPSACKS_WORK, MOST_CELLS = 30, 8192  # of all its knapsacks, for each cell of their table
+MOST_ROWS = 2000  # 32 MB for the inverse, and up to 130 MB for the table
 FEWEST_RELAXATIONS, RELAXATIONS_A_DIVE = 4, 8  # a team must have time for the first, or no dive
+WINDOW = 60
+
+
+def _relaxation_work(material: Material) -> float:
+    cells = material.kinds * min(material.capacity, MOST_CELLS)
+    return (
+        PIVOTS_WORK * material.rows**3 + KNAPSACKS_WORK * cells
+        if material.rows <= MOST_ROWS
+        else inf
+    )
 
 
 def recipes(bins: BinsInstance, budget: Budget) -> Iterator[Recipe]:
-    n, table = bins.width, bins.pieces * bins.capacity
-    is_long = n > MOST_WHOLE
-    teams = 2 if is_long else inf
-    relaxation = bins.kinds * (PIVOTS_WORK * bins.kinds**2 + KNAPSACKS_WORK * table)
-    dive = max(RELAXATIONS_A_DIVE * relaxation, USUAL_STEP)
-    exchange = Exchange(tenure=2, stall=3000)
+    n, materials = bins.width, bins.materials
+    is_long = max(len(material.sizes) for material in materials) > MOST_WHOLE
+    teams = 2 if is_long or n > 100 * MOST_WHOLE else inf
+    at_once = int(min(len(materials), budget.teams, teams))
+
+    # The materials whose relaxations fit the time are taken whole, the smallest first.
+    relaxations, rows, is_all = 0.0, 0, True
+    for material in sorted(materials, key=lambda one: one.rows):
+        work = _relaxation_work(material)
+        share = max((relaxations + work) / at_once, work)
+        if not (is_all := share < budget.team_work / FEWEST_RELAXATIONS):
+            break
+        relaxations, rows = relaxations + work, material.rows
+    step = max(RELAXATIONS_A_DIVE * relaxations / at_once, USUAL_STEP)
+    shape: Abreast | InParts = Abreast(share=0.5, longest=step, most_teams=teams, elites_join=True)
+    if at_once > 1:
+        shape = InParts(at_once, steps=2, part_work=(0, step))
+
+    has_choice = any(len(material.bars) > 1 for material in materials)
+    yield Recipe(
+        "stock-diving",
+        when=has_choice,
+        shape=shape,
+        searches=[Dive(dive_rows=rows, dive_window=WINDOW)],
+        shake=4,
+        recombine=False,
+    )
+    dive, exchange = Dive(dive_rows=rows), Exchange(tenure=2, stall=3000)
     yield Recipe(
         "bins-diving",
-        when=relaxation < budget.team_work / FEWEST_RELAXATIONS and table < LARGEST_TABLE,
-        shape=Abreast(share=0.5, longest=dive, most_teams=teams, elites_join=True),
-        searches=[Dive(), exchange] if is_long else [exchange, Dive()],
+        when=is_all,
+        shape=shape,
+        searches=[dive, exchange] if is_long else [exchange, dive],
         shake=4,
         recombine=False,
     )
     # A part soon has little left to gain, and larger parts or longer steps stall up to 2 % higher.
-    parts = min(n // PART_ITEMS, -(-bins.total // bins.capacity) // PART_BINS)
+    parts = min(n // PART_ITEMS, bins.fewest_bins // PART_BINS)
     yield Recipe(
         "bins-in-parts",
-        when=is_long and parts > 1,
+        when=n > MOST_WHOLE and parts > 1,
         shape=InParts(parts, steps=100, member_work=(500 * n, 1000 * n), queues=True),
         searches=[Exchange(tenure=8, stall=2000)],
         recombine=False,

@@ -1,6 +1,8 @@
 """NumPy twins of the bin packing kernels."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,11 +14,40 @@ PAIR_PROBES, MOST_SHIFTED = 16, 32
 EMPTY_EMPTIEST, SPLIT_CROWDED, TRADE_FROM_EMPTIEST, TRADE_BETWEEN_ROOMY, REPACK_LARGEST = range(5)
 
 
+class _Material(NamedTuple):
+    first: int
+    stop: int
+    bars: list[list[int]]
+    """The length, price and count of each, the best value first."""
+
+    def prices(self, loads: Array) -> Array:
+        """For each member. The cheapest bars go to the largest loads that they hold."""
+        waiting = -np.sort(-loads[:, self.first : self.stop], axis=1)
+        prices = np.zeros(len(loads), np.int64)
+        for length, price, count in sorted(self.bars, key=lambda bar: bar[1]):
+            fits = (waiting > 0) & (waiting <= length)
+            served = fits & (fits.cumsum(axis=1) <= count)
+            prices, waiting[served] = prices + price * served.sum(axis=1), 0
+        return prices
+
+
 class BinsReference(Reference):
+    def __init__(self, instance: Mapping[str, Any]) -> None:
+        super().__init__(instance)
+        bars = instance["bar_table"].tolist()
+        self._materials = [
+            _Material(first, stop, [bars[bar[-1]][:3] for bar in bars[first_bar:stop_bar]])
+            for first, stop, first_bar, stop_bar, *_ in instance["material_table"].tolist()
+        ]
+
     def built(self, numbers: Array, key: int, paper: bool, centre: Array) -> Array:
-        sizes, capacity = self.instance["size"].tolist(), self.instance["capacity"]
-        streams = [Random(key).branch(number) if number else None for number in numbers.tolist()]
-        return np.array([_FirstFit(sizes, capacity).pack(random) for random in streams], np.int32)
+        rows = np.empty((len(numbers), self.width), np.int32)
+        for first, stop, bars in self._materials:
+            sizes = self.instance["size"][first:stop].tolist()
+            for row, number in zip(rows, numbers.tolist(), strict=True):
+                random = Random(key).branch(number) if number else None
+                row[first:stop] = _FirstFit(sizes).pack(bars, first, random)
+        return rows
 
     def _loads(self, rows: Array) -> Array:
         loads = np.zeros(rows.size, np.int64)
@@ -27,15 +58,25 @@ class BinsReference(Reference):
     def scored(self, rows: Array) -> Array:
         loads = self._loads(rows)
         squares = (loads >> self.instance["load_shift"]) ** 2
-        return np.column_stack([np.count_nonzero(loads, axis=1), -squares.sum(axis=1)])
+        costs = np.count_nonzero(loads, axis=1)
+        if self.instance["is_priced"]:
+            costs = np.sum([material.prices(loads) for material in self._materials], axis=0)
+        return np.column_stack([costs, -squares.sum(axis=1)])
 
     def moved(self, rows: Array, kinds: Array, keys: Array, failures: int) -> Array:
-        moved, size, capacity = rows.copy(), self.instance["size"], self.instance["capacity"]
+        moved, size = rows.copy(), self.instance["size"]
+        stops = [material.stop for material in self._materials]
         for row, loads, kind, key in zip(
             moved, self._loads(rows), kinds, keys.tolist(), strict=True
         ):
             if kind != EMPTY_EMPTIEST or not failures:
-                _Move(size, capacity, row, loads, Random(key)).make(kind)
+                item = Random(key).below(-1, self.width) if len(stops) > 1 else 0
+                first, stop, bars = self._materials[bisect_right(stops, item)]
+                own = row[first:stop] - first
+                _Move(size[first:stop], max(bars)[0], own, loads[first:stop], Random(key)).make(
+                    kind
+                )
+                row[first:stop] = own + first
         return moved
 
     def embedded(self, rows: Array) -> Array:
@@ -47,8 +88,8 @@ class BinsReference(Reference):
 
 
 class _FirstFit:
-    def __init__(self, sizes: list[int], capacity: int) -> None:
-        self.sizes, self.capacity = sizes, capacity
+    def __init__(self, sizes: list[int]) -> None:
+        self.sizes = sizes
         self.negated = [-size for size in sizes]
         self.later = list(range(len(sizes) + 1))
 
@@ -74,10 +115,15 @@ class _FirstFit:
             small = self.fitting(self.sizes[small] - 1)
         return best
 
-    def pack(self, random: Random | None) -> list[int]:
-        bin_of, number = [0] * len(self.sizes), 0
-        while (item := self.fitting(self.capacity)) is not None:
-            room, held = self.capacity, 0
+    def pack(self, bars: list[list[int]], number: int, random: Random | None) -> list[int]:
+        """`number` is that of the first bin."""
+        bin_of, left = [0] * len(self.sizes), [count for *_, count in bars]
+        while (largest := self.fitting(self.sizes[0])) is not None:
+            for bar, (room, price, _) in enumerate(bars):
+                item = self.fitting(room) if left[bar] else None
+                if item == largest or (item is not None and not price):
+                    break
+            left[bar], held = left[bar] - 1, 0
             while item is not None:
                 bin_of[item], self.later[item] = number, item + 1
                 room, held, item = room - self.sizes[item], held + 1, None

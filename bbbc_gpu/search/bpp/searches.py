@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from ...backends.launch import team_for
 from ...engine.search import NEVER, Search
 from ...engine.settings import setting
-from ...errors import InputError
 from .instance import BinsInstance
 
 START_WORK = 100  # for an item of a part
@@ -21,8 +20,9 @@ class Exchange(Search):
     stall: int = setting(NEVER, least=1)  # iterations without gain that end the search
 
     def threads(self, instance: BinsInstance, parts: int) -> int:
-        mean_size = instance.total // instance.width
-        bins = (instance.width // parts + 1) * mean_size // instance.capacity
+        longest = max(instance.materials, key=lambda material: len(material.sizes))
+        items = min(instance.width // parts + 1, len(longest.sizes))
+        bins = items * (int(longest.sizes.sum()) // len(longest.sizes)) // longest.capacity
         return team_for(bins // 2)
 
     def start_work(self, instance: BinsInstance, parts: int) -> int:
@@ -33,6 +33,5 @@ class Exchange(Search):
 class Dive(Search):
     """kernels/dive.cuh"""
 
-    def check(self, instance: BinsInstance, parts: int) -> None:
-        if parts > 1 or (instance.pieces + 1) * (instance.capacity + 1) >= 2**31:
-            raise InputError("the dive search needs parts = 1, and capacity x sizes under 2^31")
+    dive_rows: int = setting(1000, most=20_000)  # of the largest relaxation of a whole material
+    dive_window: int = setting(0, most=5000)  # the most items in a window; with 0 there are none

@@ -13,6 +13,7 @@ from ...problems.jssp.problem import JobShop, Schedule, timed
 from .factory.clocks import Clocks, Lists
 from .factory.model import FactoryModel
 
+UNDOING_SHARE, LONGEST_UNDOING = 0.15, 3  # of a replan's time, and in seconds
 TRIAL_SECONDS, OPERATION_SECONDS = 3e-4, 4e-7  # of an attempt to undo some changes
 
 
@@ -31,6 +32,10 @@ def from_previous(shop: JobShop) -> Schedule | None:
         for new in (former.start.min(initial=0) - 1, former.start.max(initial=0) + 1)
     ]
     return min(plans, key=shop.cost)
+
+
+def undoing_seconds(shop: JobShop, limit: float) -> float:
+    return 0 if shop.conditions.former is None else min(UNDOING_SHARE * limit, LONGEST_UNDOING)
 
 
 def with_fewest_changes(

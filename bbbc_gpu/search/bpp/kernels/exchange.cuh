@@ -6,8 +6,9 @@
 // starts just under its size, which favours many small loose items over a few large ones. It rises
 // while the item stays loose, which gets the awkward ones packed.
 //
-// A task is one part of a member: a random set of its bins. One thread lists what the loose items
-// can offer (loose.cuh), and all share the bins that the offers are tried on.
+// A task is one part of a member: a random set of its bins. It takes their materials in turn, and
+// of each the bins that need the same bar as its first. One thread lists what the loose items can
+// offer (loose.cuh), and all share the bins that the offers are tried on.
 #pragma once
 #include "bins.cuh"
 #include "loose.cuh"
@@ -31,9 +32,12 @@ struct Exchange {
   };
   // Written by the leading thread, between barriers.
   struct Tally {
-    i64 best_loose_size;
+    i64 best_loose_size, capacity, smallest;
     i32 first, items, bins, loose, offers;
-    i32 best_bins;
+    i32 best_bins, fewest_bins;
+  };
+  struct Stretch {
+    i32 first, stop;  // in the prepared list
   };
   struct Choice {
     Bundle leaving;
@@ -49,6 +53,7 @@ struct Exchange {
 
   struct Progress : SearchProgress {
     int iteration, last_gain;
+    i64 turn_ends;  // of the present material
   } progress;
 
   const Bins problem;
@@ -56,6 +61,7 @@ struct Exchange {
   const int spare;  // bins that the loose items are meant to fill
   const int price_shift, tenure, stall;
   Tally& tally;
+  Stretch& stretch;
   Choice& choice;
   Bundle* bundles;
   Item* items;
@@ -71,6 +77,7 @@ struct Exchange {
         tenure(int(args.tenure)),
         stall(int(args.stall)),
         tally(*arena.take<Tally>(1)),
+        stretch(*arena.take<Stretch>(1)),
         choice(*arena.take<Choice>(1)),
         bundles(arena.take<Bundle>(Offers::MOST)) {
     const i64 most = problem.width / job.parts + 1;
@@ -84,28 +91,45 @@ struct Exchange {
   BBBC_FN i64 scaled(i64 size) const {
     return price_shift > 0 ? size << price_shift : size >> -price_shift;
   }
-  BBBC_FN i64 base_price(i64 size) const { return scaled(size) - scaled(problem.smallest()) / 16; }
+  BBBC_FN i64 base_price(i64 size) const { return scaled(size) - scaled(tally.smallest) / 16; }
 
   BBBC_FN void start(const Team& team) {
-    progress.exhausted = !team.alone([&] { return take_whole_bins(); });
-    progress.kept_cost = tally.best_bins;
+    team.alone([&] { return find_stretch(), 0; });
+    for (int k : team.share(stretch.first, stretch.stop)) best[k - stretch.first] = label(k);
+    next_material(team);
+  }
+
+  BBBC_FN void next_material(const Team& team) {
+    progress.exhausted = !team.alone([&] {
+      while (tally.first + tally.items < stretch.stop) {
+        if (take_bins(tally.first + tally.items)) return true;
+      }
+      return false;
+    });
+    if (progress.exhausted) return;
+    const int left = stretch.stop - tally.first;
+    progress.last_gain = progress.iteration;
+    progress.turn_ends = tally.items == left
+                             ? MAX_I64
+                             : progress.work + (job.budget - progress.work) / left * tally.items;
   }
 
   BBBC_FN void step(const Team& team) {
     const int now = ++progress.iteration;
     const Random random = job.random.branch(now);
-    const bool gained = team.alone([&] {
+    const i64 saved = team.alone([&] {
       const int before = tally.best_bins;
       keep_if_best();
       list_offers(random);
-      return tally.best_bins < before;
+      return before - tally.best_bins;
     });
-    if (gained) progress.last_gain = now;
-    progress.kept_cost = tally.best_bins;
-    if (job.parts == 1) progress.best_cost = tally.best_bins;
-    progress.exhausted = tally.best_bins == 1 || now - progress.last_gain > stall;
+    if (saved) progress.last_gain = now;
+    progress.kept_cost -= saved;
+    if (job.parts == 1 && !problem.is_priced) progress.best_cost = progress.kept_cost;
     progress.work += ITERATION_WORK + OFFER_WORK * tally.offers;
-    if (progress.exhausted) return;
+    if (tally.best_bins <= tally.fewest_bins || now - progress.last_gain > stall ||
+        progress.work > progress.turn_ends)
+      return next_material(team);
 
     const Pick pick = choose(team, now, random);
     team.alone([&] {
@@ -121,28 +145,48 @@ struct Exchange {
   }
 
   BBBC_FN void publish(const Team& team) const {
-    for (int i : team.share(tally.items)) job.out[job.prepared[tally.first + i]] = labels[best[i]];
+    for (int k : team.share(stretch.first, stretch.stop))
+      job.out[job.prepared[k]] = best[k - stretch.first];
   }
 
-  // Takes the bins that lie wholly in this part's stretch of the prepared list, and empties the
-  // lightest. Returns whether there are enough for a search.
-  BBBC_FN bool take_whole_bins() const {
+  BBBC_FN int label(int place) const { return job.row[job.prepared[place]]; }
+
+  // This part's share of the prepared list, less the bins that reach beyond it.
+  BBBC_FN void find_stretch() const {
     const int n = int(problem.width);
     int first = int(i64(job.part) * n / job.parts), stop = int(i64(job.part + 1) * n / job.parts);
-    const auto label = [&](int k) { return job.row[job.prepared[k]]; };
     while (first < stop && first && label(first) == label(first - 1)) ++first;
     while (first < stop && stop < n && label(stop) == label(stop - 1)) --stop;
-    int count = 0;
-    for (int k = first; k < stop; ++k) {
-      if (k == first || label(k) != label(k - 1))
-        labels[count] = label(k), bins[count++] = {problem.capacity, -1, 0};
-      const i64 size = problem.size[job.prepared[k]];
-      items[k - first] = {size, base_price(size), 0, 0};
-      put(k - first, best[k - first] = count - 1);
+    stretch = {first, stop};
+    tally.first = first, tally.items = 0;
+  }
+
+  // Takes the bins of the material that begins at this place, and empties the lightest. Returns
+  // whether there is any to be saved.
+  BBBC_FN bool take_bins(int first) const {
+    const Material& material = problem.material_of(job.prepared[first]);
+    tally.smallest = problem.size[material.stop - 1];
+    int count = 0, stop = first;
+    while (stop < stretch.stop && label(stop) >= material.first && label(stop) < material.stop) {
+      const int begun = stop;
+      i64 load = 0;
+      for (; stop < stretch.stop && label(stop) == label(begun); ++stop) {
+        const i64 size = problem.size[job.prepared[stop]];
+        items[stop - first] = {size, base_price(size), 0, 0};
+        load += size;
+      }
+      const i64 length = problem.bar(problem.shortest_bar(material, load)).length;
+      if (count && length != tally.capacity) continue;
+      tally.capacity = length, labels[count] = label(begun), bins[count] = {length, -1, 0};
+      for (int k = begun; k < stop; ++k) put(k - first, count);
+      ++count;
     }
-    tally = {MAX_I64, first, stop - first, count, 0, 0, count};
+    const bool is_whole = stop - first == material.stop - material.first && !problem.is_priced;
+    const int fewest = is_whole ? int(material.least) : 1;
+    tally = {MAX_I64, tally.capacity, tally.smallest, first, stop - first, count, 0,
+             0,       count,          fewest};
     empty_lightest_bins();
-    return count > 1;
+    return count > fewest;
   }
 
   BBBC_FN void put(int item, int into) const {
@@ -177,19 +221,19 @@ struct Exchange {
     const auto size_of = [&](int k) { return items[loose[k]].size; };
     i64 total = 0;
     for (int k = 0; k < tally.loose; ++k) total += size_of(k);
-    const int needed = (total > 0) + (total > problem.capacity), count = tally.bins + needed;
-    if (total > 2 * problem.capacity ||
+    const int needed = (total > 0) + (total > tally.capacity), count = tally.bins + needed;
+    if (total > 2 * tally.capacity ||
         !(Score{count, total} < Score{tally.best_bins, tally.best_loose_size}))
       return;
-    const u32 second =
-        needed == 2 ? split_in_two(tally.loose, size_of, total, problem.capacity) : 0;
+    const u32 second = needed == 2 ? split_in_two(tally.loose, size_of, total, tally.capacity) : 0;
     if (needed == 2 && !second) return;
 
+    i32* kept = best + (tally.first - stretch.first);
     for (int b = 0; b < tally.bins; ++b) {
-      for (int item = bins[b].head; item >= 0; item = items[item].next) best[item] = b;
+      for (int item = bins[b].head; item >= 0; item = items[item].next) kept[item] = labels[b];
     }
     for (int k = 0; k < tally.loose; ++k)
-      best[loose[k]] = tally.bins + (k < 32 && (second >> k & 1));
+      kept[loose[k]] = labels[tally.bins + (k < 32 && (second >> k & 1))];
     tally.best_loose_size = count < tally.best_bins ? MAX_I64 : total;
     tally.best_bins = count;
     empty_lightest_bins();
@@ -205,8 +249,9 @@ struct Exchange {
       exchange(loose[k], loose[k + random.below(-9 - k, count - k)]);
     }
     Offers offers{bundles, 0};
+    const i64 capacity = tally.capacity;
     const auto add = [&](const Bundle& bundle) {
-      if (bundle.size <= problem.capacity) offers.add(bundle);
+      if (bundle.size <= capacity) offers.add(bundle);
       return bundle;
     };
     for (int a = 0; a < singles; ++a) {

@@ -171,10 +171,10 @@ struct Packing {
   }
 };
 
-BBBC_FN void move(const Team& team, const Bins& bins, Draw draw, const i32* bin_of, i32* out,
-                  const Bins::Scratch& scratch) {
+// The items are of one material, and their bins are numbered from 0.
+BBBC_FN void move_in_place(const Team& team, const Bins& bins, Draw draw, i32* bin_of,
+                           const Bins::Scratch& scratch) {
   if (!draw.is_retry) {
-    team.copy(out, bin_of, bins.width);
     int last = 0;
     for (int item : team.share(int(bins.width))) last = greater(last, bin_of[item]);
     last = -team.least(-last);
@@ -184,7 +184,7 @@ BBBC_FN void move(const Team& team, const Bins& bins, Draw draw, const i32* bin_
   enum { EMPTY_EMPTIEST, SPLIT_CROWDED, TRADE_FROM_EMPTIEST, TRADE_BETWEEN_ROOMY, REPACK_LARGEST };
   const int kind = draw.neighbourhood;
   if (kind == EMPTY_EMPTIEST && draw.failures) return;  // it draws nothing, so it would fail again
-  const Packing packing(team, bins, draw.random, out, scratch, *scratch.extent);
+  const Packing packing(team, bins, draw.random, bin_of, scratch, *scratch.extent);
   if (kind == EMPTY_EMPTIEST) {
     packing.empty_the_emptiest();
   } else if (kind == SPLIT_CROWDED) {
@@ -202,9 +202,28 @@ BBBC_FN void move(const Team& team, const Bins& bins, Draw draw, const i32* bin_
   team.sync();
 }
 
-// The move has kept the loads up, and has opened one bin at the most.
-BBBC_FN Score rescore(const Team& team, const Bins& bins, const i32*, Score, const i32*,
+// Each try is in the material of a random item.
+BBBC_FN void move(const Team& team, const Bins& bins, Draw draw, const i32* bin_of, i32* out,
+                  const Bins::Scratch& scratch) {
+  if (!draw.is_retry) team.copy(out, bin_of, bins.width);
+  const Material& material = bins.material_of(draw.random.below(-1, int(bins.width)));
+  Bins own = bins;
+  own.size += material.first, own.width = material.stop - material.first;
+  own.capacity = bins.bar(material.stop_bar - 1).length;
+  const auto renumber = [&](i64 by) {
+    if (!by) return;
+    for (int item : team.share(int(material.first), int(material.stop))) out[item] += int(by);
+    team.sync();
+  };
+  draw.is_retry &= bins.materials == 1;
+  renumber(-material.first);
+  move_in_place(team, own, draw, out + material.first, scratch);
+  renumber(material.first);
+}
+
+// With one material, the move has kept the loads up, and has opened one bin at the most.
+BBBC_FN Score rescore(const Team& team, const Bins& bins, const i32*, Score, const i32* bin_of,
                       const Bins::Scratch& scratch) {
-  return score_of(team, bins, scratch.loads,
-                  team.share(lesser(*scratch.extent + 1, int(bins.width))));
+  if (bins.materials > 1) return score(team, bins, bin_of, scratch);
+  return score_of(team, bins, scratch, team.share(lesser(*scratch.extent + 1, int(bins.width))));
 }

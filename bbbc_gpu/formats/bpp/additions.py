@@ -1,0 +1,64 @@
+"""Adds to a list of items what comes beside its file: the stock, the kerf and the trim."""
+
+from dataclasses import replace
+
+from ...errors import InputError
+from ...problems.bpp import items, stock
+from ...problems.bpp.problem import BinPacking
+from ...text.amounts import looks_like_amount
+from ...text.document import Document
+from ...text.rows import likeliest_delimiter, top_rows
+from ...text.tables.headings import best_header, complete_header, header_of
+from ...text.tables.table import Table
+from ..documents import naming
+from ..sides import Side, replaces_sheet, set_aside, side_tables
+from ..spec import NAMED, UNLIKE, Reading
+
+
+def _stock_table(document: Document) -> Table:
+    """It may be a bare list of lengths."""
+    top = top_rows(
+        document.text, delimiter := likeliest_delimiter(document.text, document.delimiters)
+    )
+    if top and all(len(cells) == 1 and looks_like_amount(cells[0]) for _, cells in top):
+        header = header_of((top[0][0] - 1, ["length"]), delimiter, stock.COLUMNS, document.hints)
+    else:
+        header = complete_header(document, stock.COLUMNS)
+    return Table.read(document, header, stock.MOST_ROWS)
+
+
+STOCK = Side(stock.COLUMNS, items.COLUMNS, _stock_table)
+
+
+def check_flags(reading: Reading) -> None:
+    if {"capacity", "stock"} <= reading.flags.keys():
+        raise InputError("--capacity and --stock rule each other out; the stock gives the lengths")
+
+
+def with_stock(document: Document, reading: Reading) -> Document:
+    """The stock is read first, as its lengths tell which column of the items holds their sizes."""
+    if "capacity" in reading.flags:
+        return document
+
+    def likeness(sheet: Document) -> int:
+        header = best_header(sheet, items.COLUMNS)
+        return NAMED if header and not header.missing else UNLIKE
+
+    document = set_aside({"stock": STOCK}, likeness, document, reading)
+    for file, table in side_tables(reading, "stock", STOCK):
+        with naming(file.name):
+            bars = stock.read_stock(table)
+        reading.files.append(file)
+        document.hints = replace(document.hints, capacity=bars.lengths.max().item(), stock=bars)
+    return document
+
+
+def completed(problem: BinPacking, reading: Reading) -> BinPacking:
+    if reading.hints.capacity not in (None, problem.capacity):
+        with naming(reading.source):
+            raise InputError("--capacity is for a table of items, and this file is not one")
+    if replaces_sheet(reading, "stock"):
+        reading.files[0].document.warn(
+            "its own stock is left out, as --stock replaces it; --ignore stock confirms that"
+        )
+    return problem
