@@ -54,7 +54,7 @@ class Material:
     @property
     def rows(self) -> int:
         """Of its relaxation."""
-        return self.kinds + sum(bar.most < len(self.sizes) for bar in self.bars)
+        return self.kinds + len(self.bars) * (len(self.bars) > 1)
 
     @property
     def capacity(self) -> int:

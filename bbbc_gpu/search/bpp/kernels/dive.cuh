@@ -6,7 +6,7 @@
 // dived into as a whole, if its rows fit, and then in windows (lot.cuh). Threads share the
 // relaxation, and one of them commits and takes back the patterns.
 #pragma once
-#include "relaxation.cuh"
+#include "purchases.cuh"
 #include "search.cuh"
 
 struct DiveArgs {
@@ -16,7 +16,8 @@ struct DiveArgs {
 };
 
 struct Dive {
-  static constexpr int WINDOW_FAILURES = 4;  // that end the dives into one
+  static constexpr int WINDOW_FAILURES = 16;                      // that end the dives into one
+  static constexpr int FAILURES_A_PURCHASE = 4, FREE_ONE_IN = 4;  // the second is for dives without
   // Nanoseconds of a core for an item of the material, when a lot is taken and when it is written.
   static constexpr int TAKING_WORK = 10, WRITING_WORK = 3, LOT_WORK = 2000;
   static constexpr int ROUNDINGS_APART = 200;  // the work between two, for each pair of rows
@@ -26,7 +27,7 @@ struct Dive {
     i32 times, level;
   };
   struct Stack {
-    i32 height, items;
+    i32 height;
     i64 price;
   };
 
@@ -34,7 +35,7 @@ struct Dive {
     Relaxation::Counters counters;
     int first_material, material, stop_material, lots;
     int level, failures, nodes;
-    bool has_lot, is_whole;
+    bool has_lot, is_whole, is_opened, has_purchases, is_limited;
     i64 price, least;                     // of the material
     i64 to_beat;                          // by the lot
     i64 turn_ends, lot_ends, rounds_off;  // in work
@@ -45,6 +46,7 @@ struct Dive {
   const int whole_rows, window;
   const Lot lot;
   const Relaxation relaxation;
+  const Purchases purchases;
   const int most_cuts;
   Stack& stack;
   Cuts* committed;
@@ -57,6 +59,7 @@ struct Dive {
         window(int(args.dive_window)),
         lot(bins, int(lesser(bins.rows, greater(args.dive_rows, 4 * args.dive_window))), arena),
         relaxation(lot, arena),
+        purchases(lot, arena),
         most_cuts(6 * lot.most_rows + 16),
         stack(*arena.take<Stack>(1)),
         committed(arena.take<Cuts>(most_cuts + 1)),
@@ -81,32 +84,29 @@ struct Dive {
   BBBC_FN void step(const Team& team) {
     if (!progress.has_lot) return take_lot(team);
     Relaxation::Counters& counters = progress.counters;
-    const bool complete = stack.items == lot.shape.items;
+    const bool complete = !lot.shape.uncut;
     const bool unsolved = !complete && relaxation.improve(team, counters, progress.work);
     ++progress.evaluations;
     if (complete) keep_if_better(team);
-    if (!progress.level && progress.is_whole && counters.bound > progress.least) {
-      progress.bound += counters.bound - progress.least, progress.least = counters.bound;
-    }
+    if (!progress.level && !progress.is_limited) prove(counters.bound);
     const bool is_over = progress.work >= progress.turn_ends;
     if (!complete && (is_over || progress.work >= progress.rounds_off)) round_off(team);
     const bool hopeless = stack.price + counters.bound >= progress.to_beat;
     const bool had_enough = progress.is_whole
                                 ? progress.failures && progress.work >= progress.lot_ends
                                 : progress.failures >= WINDOW_FAILURES;
-    if (is_over || had_enough || progress.price <= progress.least ||
-        (hopeless && !progress.level)) {
-      progress.has_lot = false;
-      return;
-    }
-    if (unsolved && !hopeless) return;
+    const bool is_refuted = hopeless && !progress.level;
+    progress.has_lot = !is_over && !had_enough && progress.price > progress.least &&
+                       (!is_refuted || progress.is_limited);
+    if (!progress.has_lot || (unsolved && !hopeless)) return;
 
     const Random random = job.random.branch(++progress.nodes);
+    if (!progress.is_opened && bins.is_priced) {
+      progress.has_purchases = team.alone([&] { return purchases.open(relaxation); });
+    }
+    progress.is_opened = true;
     if (hopeless || !team.alone([&] { return commit(random); })) {
-      // One level mostly; the longest retreats come ever more rarely, as in Luby's sequence.
-      const int rarity = trailing_zeros(++progress.failures);
-      progress.level = greater(progress.level - (1 + rarity * rarity / 2 + rarity), 0);
-      take_back(team);
+      retreat(team, is_refuted, random);
     } else {
       ++progress.level;
     }
@@ -133,7 +133,7 @@ struct Dive {
     progress.material = number, progress.lots = 0;
     progress.price = MAX_I64, progress.least = material.least;
     progress.turn_ends = progress.work + turn;
-    progress.lot_ends = progress.work + (window ? turn / 4 : turn);
+    progress.lot_ends = progress.work + (window ? turn / 2 : turn);
   }
 
   BBBC_FN void take_lot(const Team& team) {
@@ -157,10 +157,35 @@ struct Dive {
     // A window may also change at the same price, which opens new ways for the next.
     progress.to_beat = lot.shape.price + !progress.is_whole;
     progress.level = progress.failures = 0;
+    progress.is_opened = progress.has_purchases = progress.is_limited = false;
     progress.rounds_off = progress.work + work_between_roundings();
-    if (team.leads()) stack = {0, 0, 0};
+    if (team.leads()) stack = {0, 0};
     relaxation.clear(team, progress.counters);
     relaxation.restart(team, progress.counters, random);
+  }
+
+  // One level mostly; the longest retreats come ever more rarely, as in Luby's sequence.
+  BBBC_FN void retreat(const Team& team, bool is_refuted, Random random) {
+    const int rarity = trailing_zeros(++progress.failures);
+    const bool buys_anew =
+        progress.has_purchases && (is_refuted || progress.failures % FAILURES_A_PURCHASE == 1);
+    progress.level =
+        buys_anew ? 0 : greater(progress.level - (1 + rarity * rarity / 2 + rarity), 0);
+    take_back(team);
+    if (!buys_anew) return;
+    const i64 least = team.alone([&] {
+      if (is_refuted) purchases.refute();
+      return purchases.choose(progress.to_beat, random.below(-1, FREE_ONE_IN), random.branch(-3));
+    });
+    prove(least);
+    progress.has_lot = least < progress.to_beat;
+    progress.is_limited = purchases.ledger.chosen;
+    progress.work += Purchases::TRY_WORK * purchases.ledger.tried;
+  }
+
+  BBBC_FN void prove(i64 least_of_lot) {
+    if (!progress.is_whole || least_of_lot <= progress.least) return;
+    progress.bound += least_of_lot - progress.least, progress.least = least_of_lot;
   }
 
   BBBC_FN void gain(i64 saved) {
@@ -169,7 +194,7 @@ struct Dive {
   }
 
   BBBC_FN void keep_if_better(const Team& team) {
-    if (stack.items < lot.shape.items || stack.price >= progress.to_beat) return;
+    if (lot.shape.uncut || stack.price >= progress.to_beat) return;
     gain(progress.price - lot.shape.others_price - stack.price);
     progress.to_beat = stack.price;
     progress.work += WRITING_WORK * lot.shape.items;
@@ -205,7 +230,7 @@ struct Dive {
     for (int k = 0; k < pattern.length; ++k) {
       const Pattern::Entry entry = pattern.entries[k];
       lot.demand[entry.row] -= times * entry.count;
-      if (entry.row < lot.shape.kinds) stack.items += times * entry.count;
+      if (entry.row < lot.shape.kinds) lot.shape.uncut -= times * entry.count;
     }
     stack.price += times * lot.bars[pattern.bar].price;
   }
@@ -252,7 +277,9 @@ struct Dive {
     for (int largest = 0; largest < kinds; ++largest) {
       while (lot.demand[largest]) {
         int bar = 0;
-        while (!lot.has(lot.bars[bar]) || lot.bars[bar].length < lot.size[largest]) ++bar;
+        while (!lot.has(lot.bars[bar]) || lot.bars[bar].length < lot.size[largest]) {
+          if (++bar == lot.shape.bars) return;
+        }
         pattern.length = 0, pattern.bar = bar;
         i64 room = lot.bars[bar].length;
         for (int kind = largest; kind < kinds && pattern.length < Pattern::MOST_ENTRIES - 1;

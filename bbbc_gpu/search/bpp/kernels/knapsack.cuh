@@ -57,6 +57,13 @@ struct Knapsack {
     });
   }
 
+  // What a bar can be worth, at the last prices.
+  BBBC_FN i64 most_in(i64 length) const {
+    i64 most = 0;
+    for (int top = 0; top < summary.pieces; ++top) most = greater(most, most_with(top, length));
+    return most;
+  }
+
  private:
   // The worth at which a pattern pays for its bar.
   BBBC_FN i64 charge(const Lot::Supply& bar, const double* dual) const {
@@ -119,14 +126,24 @@ struct Knapsack {
     return table + i64(piece - summary.first_small) * summary.span;
   }
 
+  BBBC_FN int fitting(int piece, i64 room) const {
+    const i64 size = pieces[piece].size;
+    return pieces[piece].most * size <= room ? pieces[piece].most : int(room / size);
+  }
+
   // What this piece and the smaller ones are worth in the room, at the most.
   BBBC_FN int most_within(int piece, i64 room) const {
     return row(greater(piece, summary.first_small))[room >> summary.shift];
   }
 
-  BBBC_FN int fitting(int piece, i64 room) const {
-    const i64 size = pieces[piece].size;
-    return pieces[piece].most * size <= room ? pieces[piece].most : int(room / size);
+  // The same for a bar with this largest piece.
+  BBBC_FN i64 most_with(int top, i64 length) const {
+    i64 most = 0;
+    for (int copies = fitting(top, length); copies; --copies) {
+      const int rest = most_within(top + 1, length - copies * pieces[top].size);
+      most = greater(most, i64(copies) * pieces[top].worth + rest);
+    }
+    return most;
   }
 
   // Returns a bound on the gain of any pattern with this largest piece.
@@ -138,11 +155,8 @@ struct Knapsack {
     for (int b = 0; b < lot.shape.bars; ++b) {
       const Lot::Supply& bar = lot.bars[b];
       if (!lot.has(bar)) continue;
-      i64 most = 0;
-      for (int copies = fitting(top, bar.length); copies; --copies, ++all_nodes) {
-        const int rest = most_within(top + 1, bar.length - copies * pieces[top].size);
-        most = greater(most, i64(copies) * pieces[top].worth + rest);
-      }
+      i64 most = most_with(top, bar.length);
+      all_nodes += fitting(top, bar.length);
       // A high aim prunes most, so it is lowered in steps.
       const i64 cost = charge(bar, dual), enough = cost + gain;
       for (int attempt = 0; attempt < 3 && most > enough; ++attempt) {

@@ -4,7 +4,8 @@
 #pragma once
 #include "bins.cuh"
 
-// What one bar is cut into. A bar that can run out has a row of its own, and is one of the entries.
+// What one bar is cut into. Where there is a choice of bars, each has a row with its limit, and is
+// the last of the entries.
 struct Pattern {
   static constexpr int MOST_ENTRIES = 31, NO_BAR = -1;
   struct Entry {
@@ -29,6 +30,7 @@ struct Lot {
   };
   struct Shape {
     i32 kinds, rows, bars, items;  // the kinds are the first rows, and the limits follow
+    i32 uncut;                     // of the items, those that no committed pattern has
     i32 first_bin;
     i64 longest, step;
     i64 price, others_price;  // of its bins as they are, and of the material's other ones
@@ -88,20 +90,20 @@ struct Lot {
   BBBC_FN bool has(const Supply& bar) const { return bar.row < 0 || demand[bar.row]; }
 
   // A bound on the price of items that are worth `all`, where a bar holds at most worth_of(bar).
-  // Worth is paid for at the highest rate, up to `rate`, at which no bar without a limit is a
+  // Worth is paid for at the highest rate, up to `rate`, at which no plentiful bar is a
   // bargain, and what the others would save is taken off. This is Farley's bound, with limits.
   template <class Worth>
   BBBC_FN i64 bound(i64 all, double rate, Worth worth_of) const {
     constexpr double SLACK = 1e-12;  // far more than the floats can lose
     for (int b = 0; b < shape.bars; ++b) {
-      if (bars[b].row < 0 && bars[b].price)
+      if (is_plentiful(bars[b]))
         rate = lesser(rate, double(bars[b].price) / double(greater<i64>(worth_of(bars[b]), 1)));
     }
     double price = rate * double(all) * (1 - SLACK);
     for (int b = 0; b < shape.bars; ++b) {
-      if (bars[b].row < 0 && bars[b].price) continue;
+      if (is_plentiful(bars[b])) continue;
       const double saved = rate * double(worth_of(bars[b])) * (1 + SLACK) - double(bars[b].price);
-      price -= greater(saved, 0.0) * (bars[b].row < 0 ? shape.items : demand[bars[b].row]);
+      price -= greater(saved, 0.0) * (bars[b].row < 0 ? shape.uncut : demand[bars[b].row]);
     }
     const double steps = lesser(greater(price, 0.0), 0x1p61) / double(shape.step);
     return (i64(steps) + (double(i64(steps)) < steps)) * shape.step;
@@ -126,6 +128,10 @@ struct Lot {
   }
 
  private:
+  BBBC_FN bool is_plentiful(const Supply& bar) const {
+    return bar.price && (bar.row < 0 || demand[bar.row] >= shape.uncut);
+  }
+
   // Of the best value that costs anything.
   BBBC_FN double best_rate(const Material& material) const {
     for (i64 place = material.first_bar; place < material.stop_bar; ++place) {
@@ -189,7 +195,7 @@ struct Lot {
       }
       items[count++] = item, ++demand[kinds - 1];
     }
-    shape.rows = shape.kinds = kinds, shape.items = count;
+    shape.rows = shape.kinds = kinds, shape.uncut = shape.items = count;
     return true;
   }
 
@@ -205,9 +211,9 @@ struct Lot {
       const Bar& bar = bins.bar(row);
       if (!left[row] || bar.length < size[shape.kinds - 1]) continue;
       if (window && is_idle(row) && random.below(row, idle) >= IDLE_BARS) continue;
-      const bool is_limited = left[row] < shape.items;
+      const bool is_limited = material.stop_bar - material.first_bar > 1;
       if (is_limited && shape.rows == most_rows) return false;
-      if (is_limited) demand[shape.rows++] = left[row];
+      if (is_limited) demand[shape.rows++] = lesser(left[row], shape.items);
       const double cost = lesser(double(bar.price) / shape.unit, double(DEAREST));
       bars[shape.bars++] = {bar.length, bar.price, cost, is_limited ? shape.rows - 1 : -1};
     }

@@ -5,7 +5,9 @@
 //
 // The simplex needs a feasible basis to start from, and again after each change of demand. It gets
 // one from *stand-ins*: columns that are no real pattern, and cost a little more than the room that
-// their items take. That surcharge grows until real patterns have replaced them all.
+// their items take. That surcharge grows until real patterns have replaced them all. In a large
+// lot's first relaxation they may also come back. That *boxes* the dual prices, which otherwise
+// swing so far that most patterns waste too much: it took a fifth of the time on 500 kinds.
 //
 // The dive is the one place where kernels use floats. They only add, multiply and divide doubles,
 // in a fixed order and unfused, which gives the same bits everywhere. They also only ever propose:
@@ -15,7 +17,11 @@
 
 struct Relaxation {
   static constexpr int LEAST_STORED = 1024, PIVOTS_BEFORE_RESET = 50000;
-  static constexpr double TINY = 1e-9, FIRST_SURCHARGE = 0.01;
+  static constexpr double TINY = 1e-9, FIRST_SURCHARGE = 0.01, FIRST_BOXED_SURCHARGE = 0.001;
+  // As shares of the gain that the last knapsack found: under which the store is refilled, and
+  // over which a stand-in comes back.
+  static constexpr double REFILL_SHARE = 0.25, BOX_SHARE = 0.1;
+  static constexpr int FEWEST_BOXED = 100;  // rows
   // Nanoseconds of a core, fitted to runs on Hard28. One goes through two cells of the inverse; the
   // others are for a stored pattern and for a row.
   static constexpr int CELLS_A_UNIT = 2, STORED_WORK = 16;
@@ -24,6 +30,7 @@ struct Relaxation {
   struct Counters {
     int stored, next_slot, pivots, pivots_since_reset;
     double surcharge, last_gain;
+    bool is_boxed;
     i64 bound;  // on the price of the present demand
   };
 
@@ -63,14 +70,14 @@ struct Relaxation {
   // turned round to keep its amount positive. A slight random excess of demand prevents cycling.
   BBBC_FN void restart(const Team& team, Counters& counters, Random random) const {
     const int rows = lot.shape.rows;
+    counters.is_boxed = !counters.pivots_since_reset && rows >= FEWEST_BOXED;
     if (!counters.pivots_since_reset || counters.pivots_since_reset > PIVOTS_BEFORE_RESET) {
       counters.pivots_since_reset = 1;
       team.fill(inverse, i64(rows) * rows, 0.0);
       for (int row : team.share(rows)) {
         inverse[i64(row) * rows + row] = 1;
         if (row < lot.shape.kinds) {
-          basis[row].length = 0;
-          bulk[row] = cost[row] = double(lot.size[row]) / double(lot.shape.longest);
+          stand_in(row, row);
         } else {
           leave_uncut(basis[row], row), cost[row] = 0, bulk[row] = 1;
         }
@@ -89,7 +96,8 @@ struct Relaxation {
       amount[row] = -amount[row], cost[row] = -cost[row], basis[row].length = 0;
       for (int column = 0; column < rows; ++column) inverse[i64(column) * rows + row] *= -1;
     }
-    counters.pivots = 0, counters.surcharge = FIRST_SURCHARGE;
+    counters.pivots = 0,
+    counters.surcharge = counters.is_boxed ? FIRST_BOXED_SURCHARGE : FIRST_SURCHARGE;
     price(team, counters);
     counters.bound = team.alone([&] {
       i64 total = 0;
@@ -104,25 +112,51 @@ struct Relaxation {
     const int rows = lot.shape.rows;
     ++counters.pivots_since_reset;
     if (++counters.pivots > 200 * rows) return false;
+    if (counters.is_boxed && box(team, counters, work)) return true;
     Pick best = best_stored(team, counters, work);
-    // The store serves while it has a fair share of what it had when it was last refilled.
-    if (-best.value * 0x1p-40 < greater(10 * TINY, counters.last_gain * REFILL)) {
+    if (-best.value * 0x1p-40 < greater(10 * TINY, counters.last_gain * REFILL_SHARE)) {
       refill(team, counters, work);
       best = best_stored(team, counters, work);
       counters.last_gain = -best.value * 0x1p-40;
       if (counters.last_gain < 10 * TINY) return raise_surcharge(team, counters);
     }
-    return enter(team, rows, store[best.index], work);
+    const Pattern& pattern = store[best.index];
+    const int out = pivot(team, pattern.entries, pattern.length, gain(pattern), work);
+    if (out >= 0 && team.leads()) {
+      basis[out] = pattern, cost[out] = cost_of(pattern), bulk[out] = greater(cost[out], 1.0);
+    }
+    team.sync();
+    return out >= 0;
   }
 
  private:
-  static constexpr double REFILL = 0.25, DEAREST_RATE = 2;
+  static constexpr double DEAREST_RATE = 2;
 
   static BBBC_FN int slots(int rows) { return greater(3 * rows, int(LEAST_STORED)); }
 
   static BBBC_FN void leave_uncut(Pattern& pattern, int limit) {
     pattern.length = 0, pattern.bar = Pattern::NO_BAR;
     pattern.add(limit, 1);
+  }
+
+  BBBC_FN void stand_in(int row, int kind) const {
+    basis[row].length = 0;
+    bulk[row] = cost[row] = double(lot.size[kind]) / double(lot.shape.longest);
+  }
+
+  // Brings back the stand-in whose kind is most overpriced, if there is one.
+  BBBC_FN bool box(const Team& team, const Counters& counters, i64& work) const {
+    const double rate = (1 + counters.surcharge) / double(lot.shape.longest);
+    const auto excess = [&](i64 kind) { return dual[kind] - rate * double(lot.size[kind]); };
+    Pick best;
+    for (int kind : team.share(lot.shape.kinds))
+      best.offer(-ordered(greater(excess(kind), 0.0)), kind);
+    const Pattern::Entry entry{int(team.best(best).index), 1};
+    if (excess(entry.row) < greater(100 * TINY, counters.last_gain * BOX_SHARE)) return false;
+    const int out = pivot(team, &entry, 1, excess(entry.row), work);
+    if (out >= 0 && team.leads()) stand_in(out, entry.row);
+    team.sync();
+    return out >= 0;
   }
 
   BBBC_FN Pick best_stored(const Team& team, const Counters& counters, i64& work) const {
@@ -189,33 +223,33 @@ struct Relaxation {
     return lesser(worth, 1e6);
   }
 
-  BBBC_FN bool enter(const Team& team, int rows, const Pattern& pattern, i64& work) const {
+  // Takes a column of this gain into the inverse. Returns the row that it gets, or -1.
+  BBBC_FN int pivot(const Team& team, const Pattern::Entry* entries, int length, double worth,
+                    i64& work) const {
+    const int rows = lot.shape.rows;
+    for (int row : team.share(rows)) direction[row] = 0;
+    for (int k = 0; k < length; ++k) {
+      const double count = entries[k].count, *column = inverse + i64(entries[k].row) * rows;
+      for (int row : team.share(rows)) direction[row] += count * column[row];
+    }
     Pick leaving;
     for (int row : team.share(rows)) {
-      double sum = 0;
-      for (int k = 0; k < pattern.length; ++k) {
-        sum += pattern.entries[k].count * inverse[i64(pattern.entries[k].row) * rows + row];
-      }
-      direction[row] = sum;
-      if (sum > 100 * TINY) leaving.offer(ordered(greater(amount[row], 0.0) / sum), row);
+      if (direction[row] > 100 * TINY)
+        leaving.offer(ordered(greater(amount[row], 0.0) / direction[row]), row);
     }
-    const double worth = gain(pattern);
     leaving = team.best(leaving);
-    if (!leaving.found()) return false;
+    if (!leaving.found()) return -1;
     const int out = int(leaving.index);
-    const double pivot = direction[out], step = greater(amount[out], 0.0) / pivot;
+    const double lead = direction[out], step = greater(amount[out], 0.0) / lead;
     team.sync();
     for (int k : team.share(rows)) {
-      const double share = inverse[i64(k) * rows + out] / pivot;
+      const double share = inverse[i64(k) * rows + out] / lead;
       pivot_row[k] = share > -1e-13 && share < 1e-13 ? 0 : share;
       dual[k] -= worth * pivot_row[k];
       amount[k] = k == out ? step : amount[k] - step * direction[k];
     }
     team.sync();
-    if (team.leads()) {
-      basis[out] = pattern, cost[out] = cost_of(pattern), direction[out] = pivot - 1;
-      bulk[out] = greater(cost[out], 1.0);
-    }
+    if (team.leads()) direction[out] = lead - 1;
     team.sync();
     for (int column = 0; column < rows; ++column) {
       const double share = pivot_row[column], *__restrict__ from = direction;
@@ -225,8 +259,7 @@ struct Relaxation {
       work += rows / CELLS_A_UNIT;
       for (int row : team.share(rows)) cells[row] -= share * from[row];
     }
-    team.sync();
-    return true;
+    return out;
   }
 
   // The bits of a double that is not negative rise as it does.
