@@ -291,15 +291,18 @@ struct Exchange {
         }
       };
       consider({});
-      each_after(bin.head, bin.count, [&](int x) {
+      each_after(bin.head, bin.count, [&](int x) __attribute__((always_inline)) {
         const Bundle one = with({}, x);
         consider(one);
-        each_after(items[x].next, bin.count > 4 * PAIR_REACH ? 1 : PAIR_REACH, [&](int y) {
-          const Bundle two = with(one, y);
-          consider(two);
-          if (bin.count <= MOST_FOR_TRIPLES)
-            each_after(items[y].next, bin.count, [&](int z) { consider(with(two, z)); });
-        });
+        each_after(items[x].next, bin.count > 4 * PAIR_REACH ? 1 : PAIR_REACH,
+                   [&](int y) __attribute__((always_inline)) {
+                     const Bundle two = with(one, y);
+                     consider(two);
+                     if (bin.count <= MOST_FOR_TRIPLES)
+                       each_after(items[y].next, bin.count,
+                                  [&](int z)
+                                      __attribute__((always_inline)) { consider(with(two, z)); });
+                   });
       });
       tried += number;
     }
