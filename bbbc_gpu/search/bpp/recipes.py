@@ -1,6 +1,6 @@
 """How a bin packing spends its budget. The numbers were fitted on BPPLIB and on generated lists."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import inf
 
 from ..budget import Budget
@@ -14,17 +14,18 @@ USUAL_STEP = 1.5e9
 PIVOTS_WORK = 10  # of all the pivots of a relaxation, for its rows cubed
 KNAPSACKS_WORK, MOST_CELLS = 30, 8192  # of all its knapsacks, for each cell of their table
 MOST_ROWS = 2000  # 32 MB for the inverse, and up to 130 MB for the table
-FEWEST_RELAXATIONS, RELAXATIONS_A_DIVE = 4, 8  # a team must have time for the first, or no dive
+RELAXING_SHARE, RELAXATIONS_A_DIVE = 0.25, 8  # the first is the most of a run's time
 WINDOW = 60
 
 
-def _relaxation_work(material: Material) -> float:
-    cells = material.kinds * min(material.capacity, MOST_CELLS)
-    return (
-        PIVOTS_WORK * material.rows**3 + KNAPSACKS_WORK * cells
-        if material.rows <= MOST_ROWS
-        else inf
-    )
+def _relaxations_work(materials: Sequence[Material], rows: int, at_once: int) -> float:
+    """For the team with the most, if none has more than so many rows."""
+    works = [
+        PIVOTS_WORK * min(one.rows, rows) ** 3
+        + KNAPSACKS_WORK * min(one.kinds, rows) * min(one.capacity, MOST_CELLS)
+        for one in materials
+    ]
+    return max(sum(works) / at_once, max(works))
 
 
 def recipes(bins: BinsInstance, budget: Budget) -> Iterator[Recipe]:
@@ -33,15 +34,11 @@ def recipes(bins: BinsInstance, budget: Budget) -> Iterator[Recipe]:
     teams = 2 if is_long or n > 100 * MOST_WHOLE else inf
     at_once = int(min(len(materials), budget.teams, teams))
 
-    # The materials whose relaxations fit the time are taken whole, the smallest first.
-    relaxations, rows, is_all = 0.0, 0, True
-    for material in sorted(materials, key=lambda one: one.rows):
-        work = _relaxation_work(material)
-        share = max((relaxations + work) / at_once, work)
-        if not (is_all := share < budget.team_work / FEWEST_RELAXATIONS):
-            break
-        relaxations, rows = relaxations + work, material.rows
-    step = max(RELAXATIONS_A_DIVE * relaxations / at_once, USUAL_STEP)
+    most_rows = max(material.rows for material in materials)
+    rows = min(most_rows, MOST_ROWS)
+    while rows and _relaxations_work(materials, rows, at_once) > RELAXING_SHARE * budget.team_work:
+        rows = rows * 4 // 5
+    step = max(RELAXATIONS_A_DIVE * _relaxations_work(materials, rows, at_once), USUAL_STEP)
     shape: Abreast | InParts = Abreast(share=0.5, longest=step, most_teams=teams, elites_join=True)
     if at_once > 1:
         shape = InParts(at_once, steps=2, part_work=(0, step))
@@ -58,7 +55,7 @@ def recipes(bins: BinsInstance, budget: Budget) -> Iterator[Recipe]:
     dive, exchange = Dive(dive_rows=rows), Exchange(tenure=2, stall=3000)
     yield Recipe(
         "bins-diving",
-        when=is_all,
+        when=rows == most_rows,
         shape=shape,
         searches=[dive, exchange] if is_long else [exchange, dive],
         shake=4,

@@ -17,7 +17,7 @@ from ...problems.bpp.patterns import Cutting, by_material
 from ...problems.bpp.problem import BinPacking, Packing
 
 SHARE, LONGEST = 0.05, 0.5  # of the time limit, and in seconds
-ITEM_SECONDS = 1e-6  # to take a packing apart, put it together, and check it again
+ITEM_SECONDS = 0.7e-6  # to take a packing apart, put it together, and check it again
 MOST_PATTERNS = 3000  # of a list; nobody saws more by hand
 MOST_AT_ONCE, TRIES_A_PATTERN = 6, 60  # the second is for a pattern, without a gain
 FINEST_BITS = 16  # a longer room is counted in coarser units

@@ -3,7 +3,8 @@
 // the near-perfect packings that exchanges miss, and its first relaxation is a strong lower bound.
 //
 // A task is some of a member's materials, which share its work by their numbers of kinds. Each is
-// dived into as a whole, if its rows fit, and then in windows (lot.cuh). Threads share the
+// dived into as a whole, with near sizes rounded up to one if they are too many, and then in
+// windows (lot.cuh). Threads share the
 // relaxation, and one of them commits and takes back the patterns.
 #pragma once
 #include "purchases.cuh"
@@ -11,12 +12,14 @@
 
 struct DiveArgs {
   SearchArgs search;
-  i64 dive_rows;    // the most with which a material is taken whole
+  i64 dive_rows;    // the most in the relaxation of a whole material
   i64 dive_window;  // the most items in a window; with 0 there are none
 };
 
 struct Dive {
-  static constexpr int WINDOW_FAILURES = 16;                      // that end the dives into one
+  static constexpr int FEWEST_ROUNDED_KINDS = 20, MOST_ROUNDED_KINDS = 600,
+                       ITEMS_A_ROUNDED_KIND = 80;
+  static constexpr int MOST_WINDOW_FAILURES = 16;
   static constexpr int FAILURES_A_PURCHASE = 4, FREE_ONE_IN = 4;  // the second is for dives without
   // Nanoseconds of a core for an item of the material, when a lot is taken and when it is written.
   static constexpr int TAKING_WORK = 10, WRITING_WORK = 3, LOT_WORK = 2000;
@@ -35,7 +38,7 @@ struct Dive {
     Relaxation::Counters counters;
     int first_material, material, stop_material, lots;
     int level, failures, nodes;
-    bool has_lot, is_whole, is_opened, has_purchases, is_limited;
+    bool has_lot, is_whole, is_exact, is_opened, has_purchases, is_limited;
     i64 price, least;                     // of the material
     i64 to_beat;                          // by the lot
     i64 turn_ends, lot_ends, rounds_off;  // in work
@@ -92,11 +95,8 @@ struct Dive {
     const bool is_over = progress.work >= progress.turn_ends;
     if (!complete && (is_over || progress.work >= progress.rounds_off)) round_off(team);
     const bool hopeless = stack.price + counters.bound >= progress.to_beat;
-    const bool had_enough = progress.is_whole
-                                ? progress.failures && progress.work >= progress.lot_ends
-                                : progress.failures >= WINDOW_FAILURES;
     const bool is_refuted = hopeless && !progress.level;
-    progress.has_lot = !is_over && !had_enough && progress.price > progress.least &&
+    progress.has_lot = !is_over && !has_had_enough() && progress.price > progress.least &&
                        (!is_refuted || progress.is_limited);
     if (!progress.has_lot || (unsolved && !hopeless)) return;
 
@@ -138,14 +138,23 @@ struct Dive {
 
   BBBC_FN void take_lot(const Team& team) {
     const Material& material = bins.material(progress.material);
-    progress.is_whole = !progress.lots && material.rows <= whole_rows;
+    const i64 kinds = material.stop_kind - material.first_kind;
+    const i64 room_for_kinds = whole_rows - (material.rows - kinds);
+    progress.is_whole =
+        !progress.lots && room_for_kinds >= lesser<i64>(kinds, FEWEST_ROUNDED_KINDS);
+    progress.is_exact = progress.is_whole && kinds <= room_for_kinds;
     const bool is_late = progress.lots && progress.work >= progress.turn_ends;
     if (progress.price <= progress.least || is_late || !(progress.is_whole || window))
       return begin_material(progress.material + 1);
 
     const Random random = job.random.branch(++progress.nodes);
     const int items = progress.is_whole ? 0 : 1 + random.below(-1, window);
-    const bool fits = lot.take(team, material, best, items, random.branch(-2));
+    const i64 ample =
+        FEWEST_ROUNDED_KINDS + (material.stop - material.first) / ITEMS_A_ROUNDED_KIND;
+    const i64 rounded_kinds = lesser(lesser<i64>(room_for_kinds, MOST_ROUNDED_KINDS), ample);
+    const i64 range = bins.size[material.first] - bins.size[material.stop - 1];
+    const i64 spread = progress.is_whole && !progress.is_exact ? range / rounded_kinds + 1 : 1;
+    const bool fits = lot.take(team, material, best, items, spread, random.branch(-2));
     progress.work += LOT_WORK + TAKING_WORK * (material.stop - material.first);
     // Bars may now be shared out better than the last lot had them.
     const i64 price = lot.shape.price + lot.shape.others_price;
@@ -162,6 +171,15 @@ struct Dive {
     if (team.leads()) stack = {0, 0};
     relaxation.clear(team, progress.counters);
     relaxation.restart(team, progress.counters, random);
+  }
+
+  // Windows get more dives as they come to cover the material again and again.
+  BBBC_FN bool has_had_enough() const {
+    if (progress.is_exact) return progress.is_opened && progress.work >= progress.lot_ends;
+    if (progress.is_whole || !progress.failures) return progress.failures;
+    const Material& material = bins.material(progress.material);
+    const i64 coverings = i64(progress.lots) * window / (material.stop - material.first);
+    return progress.failures >= lesser<i64>(coverings, MOST_WINDOW_FAILURES);
   }
 
   // One level mostly; the longest retreats come ever more rarely, as in Luby's sequence.
@@ -184,7 +202,7 @@ struct Dive {
   }
 
   BBBC_FN void prove(i64 least_of_lot) {
-    if (!progress.is_whole || least_of_lot <= progress.least) return;
+    if (!progress.is_exact || least_of_lot <= progress.least) return;
     progress.bound += least_of_lot - progress.least, progress.least = least_of_lot;
   }
 

@@ -64,10 +64,11 @@ struct Lot {
         loads(arena.take<i64>(bins.width)),
         items(arena.take<i32>(bins.width)) {}
 
-  // A window has about so many items, and 0 takes the whole material. Returns whether the lot's
-  // rows fit. Its prices are set either way.
+  // A window has about so many items, and 0 takes the whole material. A kind takes in all sizes
+  // that are less than `spread` under its own. Returns whether the lot's rows fit. Its prices are
+  // set either way.
   BBBC_FN bool take(const Team& team, const Material& material, const i32* bin_of, int window,
-                    Random random) const {
+                    i64 spread, Random random) const {
     team.sync();
     team.fill<i64>(loads + material.first, material.stop - material.first, 0);
     for (int item : team.share(int(material.first), int(material.stop)))
@@ -75,7 +76,7 @@ struct Lot {
     return team.alone([&] {
       choose_bins(material, window, random);
       share_stock(material);
-      return list_kinds(material, bin_of) && list_bars(material, window, random.branch(-1));
+      return list_kinds(material, bin_of, spread) && list_bars(material, window, random.branch(-1));
     });
   }
 
@@ -185,11 +186,11 @@ struct Lot {
     shape.unit = best_rate(material) * double(shape.longest);
   }
 
-  BBBC_FN bool list_kinds(const Material& material, const i32* bin_of) const {
+  BBBC_FN bool list_kinds(const Material& material, const i32* bin_of, i64 spread) const {
     int kinds = 0, count = 0;
     for (int item = int(material.first); item < material.stop; ++item) {
       if (loads[bin_of[item]]) continue;
-      if (!kinds || bins.size[item] != size[kinds - 1]) {
+      if (!kinds || bins.size[item] <= size[kinds - 1] - spread) {
         if (kinds == most_rows) return false;
         size[kinds] = bins.size[item], kind_start[kinds] = count, demand[kinds++] = 0;
       }
