@@ -24,13 +24,19 @@ def shown(source: str) -> str:
     return "standard input" if source == "-" else file_name(source)
 
 
+class _NamedError(InputError):
+    """Its message begins with the name of its file."""
+
+
 @contextmanager
 def naming(source: str) -> Iterator[None]:
-    """Puts the file's name before any complaint about it."""
+    """Puts the file's name before any complaint about it, but not before one of another file."""
     try:
         yield
+    except _NamedError:
+        raise
     except InputError as error:
-        raise InputError(f"{shown(source)}: {error}") from None
+        raise _NamedError(f"{shown(source)}: {error}") from None
 
 
 def open_document(

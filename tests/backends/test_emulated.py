@@ -98,13 +98,12 @@ def test_irregular_instances_are_searched_as_on_the_cpu(card, kind, searches, da
     model, report = model_of(data.draw(PROBLEMS[kind])), Report()
     search = data.draw(st.sampled_from(searches))
     assume(model.width and (search != "dive" or model.capacity < 200))
-    parts = (
-        1 if search == "dive" or (kind, search) == ("qap", "tabu") else data.draw(st.integers(1, 3))
-    )
+    parts = 1 if (kind, search) == ("qap", "tabu") else data.draw(st.integers(1, 3))
     changes = {
         "search": search,
         "parts": parts,
         "window": data.draw(st.sampled_from([0, 5])),
+        "dive_window": 5,
         "tenure": 3,
         "stall": 6,
         "rarity": 2,

@@ -21,7 +21,7 @@ def test_the_summary_and_the_json_say_how_the_file_was_read(bbbc):
     out = bbbc("solve", "in.csv", "--capacity", 3000)[1]
     assert "layout items: size = Length (mm), quantity = Qty, name = Part" in out
     assert "left out: Price\n          line 3 is a total" in out
-    assert "bin 0 holds 2,400: 2 x rail (1200)" in out
+    assert "1 x 3000: 2 x rail (1200); 600 left" in out
     result = json.loads(bbbc("solve", "in.csv", "--capacity", 3000, "--json")[1])
     assert result["reading"][0]["columns"]["size"] == "Length (mm)"
     assert result["names"] == {"items": ["rail", "rail"]}

@@ -10,7 +10,7 @@ import pytest
 
 from ..support import ROOT
 
-FOLDERS = [ROOT / "tests/data" / name for name in ("everyday", "exports", "planning")]
+FOLDERS = [ROOT / "tests/data" / name for name in ("everyday", "exports", "planning", "cutting")]
 FOLDER = FOLDERS[0]
 
 
@@ -23,6 +23,7 @@ CASES, ALL_CASES = cases_in(FOLDER), [case for folder in FOLDERS for case in cas
 # These say what cannot be known or cannot be honoured. All others must be right without a word.
 WARNED_AND_RIGHT = {
     "bins-length-weight.csv",
+    "bins-materials.csv",
     "bins-packingsolver.csv",
     "shop-flowshop-taillard.txt",
     "layout-triangle-both.csv",
@@ -39,7 +40,6 @@ WARNED_AND_RIGHT = {
 }
 WARNED = {
     "bins-amount-money.csv",
-    "bins-materials.csv",
     "cuts-weldment.csv",
     "shop-shared-sequence.csv",
     "shop-operator.csv",
@@ -51,6 +51,7 @@ REFUSED = {
     "cuts-lookup-failed.xlsx",
     "shop-job-failed.xlsx",
 }
+SAYS = {"bins-materials.csv": "not 'Width'"}
 SETTLED_BY = {
     "bins-length-weight.csv": "--column 'size=Length (mm)'",
     "bins-packingsolver.csv": "--column size=X",
@@ -82,7 +83,7 @@ def test_a_file_gives_its_cost_or_says_why_not(bbbc, case):
     status, out, errors = bbbc(*command)
     assert status == (2 if name in REFUSED else 0)
     if (WARNED_AND_RIGHT | WARNED | REFUSED) & set(words):
-        assert re.search(case["or_says"], errors.replace(name, ""), re.IGNORECASE)
+        assert re.search(SAYS.get(name, case["or_says"]), errors.replace(name, ""), re.IGNORECASE)
     else:
         assert not errors
     if not (WARNED | REFUSED) & set(words):

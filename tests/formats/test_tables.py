@@ -66,7 +66,7 @@ def test_a_column_may_give_the_capacity(read):
         ("length,qty,count\n24,2,5\n18,1,5\n", "not 'count'", {"quantity": "qty"}, CUTS),
         ("weight,length\n1,24\n2,18\n", "not 'weight'", {"size": "weight"}, [1, 2]),
         ("length,length\n24,30\n18,20\n", "--column size=2", {"size": 1}, [24, 18]),
-        ("length,grade\n24,A\n18,B\n", "another 'grade'", {"group": None}, [24, 18]),
+        ("length,type\n24,A\n18,B\n", "another 'type'", {"group": None}, [24, 18]),
         ("length,bar length\n24,50\n18,60\n", "all bins hold 100", {"capacity": ""}, [24, 18]),
         ("length,kerf\n24,3\n18,3\n", "--kerf", {"kerf": ""}, [24, 18]),
         ("2 24\n1 18\n0 30\n", "column 2", {"size": 2, "quantity": 1}, CUTS),

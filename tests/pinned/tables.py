@@ -13,6 +13,7 @@ import numpy as np
 import bbbc_gpu as bbbc
 from bbbc_gpu.backends.cpu import CpuBackend
 from bbbc_gpu.engine.parameters import WITH_KERNELS, Parameters
+from bbbc_gpu.generators.bpp import cut_list
 from bbbc_gpu.generators.factory import factory, without
 from bbbc_gpu.generators.registry import SAMPLES
 from bbbc_gpu.runs.options import Options
@@ -77,6 +78,7 @@ INSTANCES = {
     "long jobs 1600": (lambda: bbbc.JobShop(latin_square(40).jobs, objective="flow-time"), 0.3),
     "items 300": (lambda: sample("bpp", 300), 0.1),
     "few sizes 2000": (lambda: bbbc.BinPacking(21 + np.arange(2000) ** 2 % 37, 100), 0.1),
+    "cut list 900": (lambda: cut_list(1, 900, 30, materials=3), 0.1),
     "items 30000": (lambda: SAMPLES["bpp"](30_000, 1), 0.2),
 }
 # Teams, the speed of each, and the limits.

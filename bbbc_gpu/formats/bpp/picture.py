@@ -41,7 +41,7 @@ def draw(axes: Any, problem: BinPacking, solution: Packing) -> None:
 
 
 def _draw_fill(axes: Any, problem: BinPacking, cutting: Cutting) -> None:
-    fill = np.sort(cutting.loads / np.maximum(problem.whole_rooms[cutting.rows], 1))[::-1]
+    fill = np.sort(cutting.loads / np.maximum(problem.supply.rooms[cutting.rows], 1))[::-1]
     shown = np.unique(np.linspace(0, len(fill) - 1, MOST_STEPS).astype(int))
     axes.fill_between(shown, 100 * fill[shown], step="mid")
     axes.set(xlabel="bins, fullest first", ylabel="fill (%)", ylim=(0, 103))

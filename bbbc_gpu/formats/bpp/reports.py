@@ -13,12 +13,12 @@ from ...problems.bpp.problem import BinPacking, Packing
 from ...problems.numbers import in_unit
 from ..spec import Columns
 
-MOST_NAMES = 4  # that are given for the pieces of one size in a pattern
+MOST_NAMES = 4  # that are given for one piece of a pattern
 
 
 @dataclass(frozen=True)
 class Run:
-    """Pieces of one size that follow each other in a pattern."""
+    """Pieces of one size and name that follow each other in a pattern."""
 
     size: Number
     copies: int
@@ -45,7 +45,7 @@ class Report:
         self.materials = problem.materials.names
         self._lengths = problem.stock.lengths.tolist() if problem.stock else [problem.capacity]
         # What is left lies beyond a cut, unless the last piece ends with the bar.
-        spare = problem.whole_rooms[self.cutting.rows] - self.cutting.loads
+        spare = problem.supply.rooms[self.cutting.rows] - self.cutting.loads
         self._leftovers = np.maximum(spare - problem.whole_kerf, 0)
 
     def _length(self, whole: int) -> Number:
@@ -57,7 +57,7 @@ class Report:
         return max(self.materials[material], stocked, key=len)
 
     def patterns(self) -> Iterator[Pattern]:
-        cutting, prices = self.cutting, self.problem.whole_prices
+        cutting, prices = self.cutting, self.problem.supply.prices
         for bins in cutting.patterns:
             row = cutting.rows[first := bins[0]]
             material = self._material(cutting.materials[first], row)
@@ -67,18 +67,19 @@ class Report:
             )
 
     def _runs(self, bins: Array) -> list[Run]:
-        cutting, problem, runs = self.cutting, self.problem, []
-        items = cutting.items[cutting.of_bin(bins[0])]
-        names: dict[Number, dict[str, None]] = {}
-        if problem.item_names:
-            every = cutting.items[cutting.edges[bins, None] + np.arange(len(items))].ravel()
-            for item, size in zip(every.tolist(), problem.sizes[every].tolist(), strict=True):
-                names.setdefault(size, {})[problem.item_names[item]] = None
-        for size, alike in groupby(problem.sizes[items].tolist()):
-            own = list(filter(None, names.get(size, ())))
-            name = "/".join(own[:MOST_NAMES]) + "/\u2026" * (len(own) > MOST_NAMES)
-            runs.append(Run(size, sum(1 for _ in alike), name))
-        return runs
+        """The longest pieces come first. One has the names of all that take its place in a bar."""
+        cutting, names = self.cutting, self.problem.item_names
+        first, bins = cutting.of_bin(bins[0]), bins if names else bins[:1]
+        places = cutting.edges[bins, None] + np.arange(first.stop - first.start)
+        order = np.argsort(-cutting.sizes[places], axis=1, kind="stable")
+        items = cutting.items[np.take_along_axis(places, order, axis=1)]
+
+        def name(column: Array) -> str:
+            own = list(dict.fromkeys(filter(None, (names[k] for k in column)))) if names else []
+            return "/".join(own[:MOST_NAMES]) + "/\u2026" * (len(own) > MOST_NAMES)
+
+        pieces = zip(self.problem.sizes[items[0]].tolist(), map(name, items.T), strict=True)
+        return [Run(size, sum(1 for _ in alike), own) for (size, own), alike in groupby(pieces)]
 
     def _table(self, rows: Sequence[dict[str, object]]) -> Columns:
         """Without the columns that are empty."""
@@ -88,14 +89,14 @@ class Report:
     def purchase(self) -> Columns:
         """Free bars come last, as they are fetched and not bought."""
         problem, rows = self.problem, list[dict[str, object]]()
-        stock, prices = problem.stock, problem.whole_prices.tolist()
+        stock, prices = problem.stock, problem.supply.prices.tolist()
         used = Counter(
             zip(self.cutting.materials.tolist(), self.cutting.rows.tolist(), strict=True)
         )
         is_priced = stock is not None and stock.prices is not None
 
         def money(whole: int) -> Number | None:
-            return in_unit(whole, problem.price_unit) if is_priced else None
+            return in_unit(whole, problem.supply.price_unit) if is_priced else None
 
         for material, row in sorted(used, key=lambda key: (not prices[key[1]], *key)):
             bars = used[material, row]
@@ -132,7 +133,7 @@ class Report:
 
     def waste(self) -> Columns:
         cutting, problem, count = self.cutting, self.problem, len(self.materials)
-        whole_lengths = problem.whole_rooms + problem.whole_trim - problem.whole_kerf
+        whole_lengths = problem.supply.rooms + problem.whole_trim - problem.whole_kerf
         pieces = cutting.loads - problem.whole_kerf * np.diff(cutting.edges)
         parts = np.stack(
             [np.ones_like(pieces), whole_lengths[cutting.rows], pieces, self._leftovers]

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -61,6 +62,7 @@ def name_of(label: Label) -> str:
     return " ".join(label)
 
 
+@lru_cache(2**14)
 def _squeezed(label: Label) -> Label:
     return tuple(folded(part).translate(_SAME_SIGNS) for part in label)
 

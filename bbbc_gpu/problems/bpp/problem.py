@@ -1,6 +1,5 @@
 """Bin packing as users state it, and its checker."""
 
-from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -15,11 +14,10 @@ from ...errors import InputError, InvalidSolution
 from ...text.decoding import quoted
 from ...text.origin import Hints
 from ...text.tables.frames import Frame, frame_table, is_frame
-from ..base import Earlier, Problem, Unreachable
+from ..base import Earlier, Problem
 from ..numbers import (
     CHANCE,
     LARGEST_SUM,
-    LARGEST_TOTAL,
     common_denominator,
     exact_units,
     finite,
@@ -29,15 +27,13 @@ from ..numbers import (
     numeric_array,
     real_array,
 )
-from .bars import ANY_NUMBER, NO_BAR, Bars
 from .items import COLUMNS, MOST_ITEMS, read_items
-from .materials import Label, Materials, agree, name_of
-from .patterns import Cutting, by_material
+from .materials import Label, Materials
+from .patterns import Cutting
 from .stock import as_stock
+from .supply import Supply
 
 WHAT = "the sizes and the capacity"
-PRICE_HEADROOM = 128  # the search charges at least this many times more for a bar that is lacking
-MOST_NAMED = 6  # in a message
 
 
 @dataclass(frozen=True)
@@ -46,12 +42,6 @@ class Packing:
     """The items of each bin, numbered from 0 in the order given."""
     stock: list[int] | None = None
     """For each bin, its row of the stock, from 0. If it is not given, the cheapest are taken."""
-
-
-class Shortage(Unreachable):
-    """A packing that needs more bars than the stock has."""
-
-    wanted = "within the stock"
 
 
 class BinPacking(Problem[Packing]):
@@ -128,10 +118,10 @@ class BinPacking(Problem[Packing]):
         )
         """Whether people will work from its answer, which is then worth tidying."""
         self._put_in_whole_numbers(noise)
-        self.bars = self._bars()
-        """By material."""
         self._refuse_shortage()
         self.allow_mixed_results(heading)
+        if self.stock:
+            self.cost_name = "length" if self.stock.prices is None else "price"
 
     def _from_frame(
         self, frame: Any, capacity: Number
@@ -161,96 +151,26 @@ class BinPacking(Problem[Packing]):
         units, self.unit = _whole(np.append(self.sizes, ends) if n else ends, slice(n, -2), noise)
         self.whole_kerf, self.whole_trim = units[-2:].tolist()
         self.whole_sizes: Array = units[:n] + self.whole_kerf
-        self.whole_rooms: Array = units[n:-2] - self.whole_trim + self.whole_kerf
-        self.whole_prices, self.price_unit = np.ones(1, np.int64), Fraction(1)
-        self.whole_counts = np.full(1, ANY_NUMBER)
-        if self.stock:
-            self.cost_name = "length" if self.stock.prices is None else "price"
-            prices, most = (
-                lengths if self.stock.prices is None else self.stock.prices,
-                LARGEST_TOTAL // PRICE_HEADROOM // max(n, 1),
-            )
-            if max(prices) > most:
-                raise InputError(f"the stock's {self.cost_name}s are too large; use a coarser unit")
-            self.whole_prices, self.price_unit = exact_units(
-                np.asarray(prices), "the prices", most * len(prices)
-            )
-            self.whole_counts = np.minimum(self.stock.counts, ANY_NUMBER).astype(np.int64)
-
-    def _bars(self) -> list[Bars]:
-        among = partial(
-            Bars.among, rooms=self.whole_rooms, prices=self.whole_prices, counts=self.whole_counts
-        )
-        if not self.stock:
-            return [among([0])] * len(self.materials)
-        rows_of: dict[Label, list[int]] = {}
-        for row, label in enumerate(self.stock.materials):
-            rows_of.setdefault(label, []).append(row)
-        bars = [
-            among(
-                sorted(row for label, rows in rows_of.items() if agree(label, own) for row in rows)
-            )
-            for own in self.materials.labels
-        ]
-        for row, users in Counter(row for own in bars for row in own.rows).items():
-            if users > 1 and self.whole_counts[row] < ANY_NUMBER:
-                names = [
-                    name
-                    for name, own in zip(self.materials.names, bars, strict=True)
-                    if row in own.rows
-                ]
-                raise InputError(
-                    f"{self.stock.described(row)} has a count, and could be {_listed(names, 'or')};"
-                    " give it its material, or let the materials mix with --column group="
-                )
-        return bars
+        rooms = units[n:-2] - self.whole_trim + self.whole_kerf
+        self.whole_capacity = int(rooms.max())
+        self.supply = Supply(self.stock, self.materials, rooms, self.whole_kerf, self.unit)
 
     def _refuse_shortage(self) -> None:
-        if not len(self.sizes):
-            return
-        longest = np.array([own.rooms[-1] if own.rooms else -1 for own in self.bars])
-        first_where(self.whole_sizes > longest[self.materials.of_item], self._too_long)
-        if (self.whole_counts == ANY_NUMBER).all():
-            return
-        for material, items in enumerate(by_material(self.materials.of_item, len(self.materials))):
-            cause = self.bars[material].plain_shortage(
-                self.whole_sizes[items], self._spelled, self.whole_kerf
-            )
-            if cause:
-                raise InputError(f"{self._stock_of(material)} is short: {cause}")
+        def piece(item: int) -> str:
+            return f"{self._label(item)} has size {self.sizes[item]}"
 
-    def _too_long(self, item: int) -> InputError:
-        material, piece = (
-            self.materials.of_item[item],
-            f"{self._label(item)} has size {self.sizes[item]}",
-        )
-        if not self.stock:
-            return InputError(f"{piece}, more than the capacity {self.capacity}{self._less_trim}")
-        if rows := self.bars[material].rows:
-            return InputError(
-                f"{self._stock_of(material)} is short: {piece}, more than the longest bar of"
-                f" {self.stock.lengths[rows[-1]]}{self._less_trim}"
-            )
-        stocked = [
-            name_of(x)
-            for x, count in zip(self.stock.materials, self.stock.counts, strict=True)
-            if x and count
-        ]
-        others = f"; there are bars of {_listed(stocked, 'and')}" * bool(stocked)
-        return InputError(
-            f"{self._stock_of(material)} is short: it has no bar for {self._label(item)}{others}"
+        if self.stock:
+            return self.supply.refuse_shortage(self.whole_sizes, piece, self._less_trim)
+        return first_where(
+            self.whole_sizes > self.whole_capacity,
+            lambda i: InputError(
+                f"{piece(i)}, more than the capacity {self.capacity}{self._less_trim}"
+            ),
         )
 
     @property
     def _less_trim(self) -> str:
         return f" less the trim of {self.trim}" * bool(self.trim)
-
-    def _stock_of(self, material: int) -> str:
-        name = name_of(self.materials.labels[material])
-        return f"the stock of {quoted(name)}" if name else "the stock"
-
-    def _spelled(self, whole: int) -> str:
-        return f"{in_unit(int(whole), self.unit):,.10g}"
 
     def result_names(self) -> dict[str, Any]:
         names: dict[str, Any] = {} if self.item_names is None else {"items": self.item_names}
@@ -268,7 +188,7 @@ class BinPacking(Problem[Packing]):
         return f"<BinPacking of {len(self.sizes)} items, {bins}>"
 
     def _cost(self, solution: Packing) -> Number:
-        return in_unit(int(self.whole_prices[self.cutting(solution).rows].sum()), self.price_unit)
+        return self.supply.price(self.cutting(solution).rows)
 
     def cutting(self, solution: Packing) -> Cutting:
         """Raises InvalidSolution at the first fault."""
@@ -291,9 +211,12 @@ class BinPacking(Problem[Packing]):
         edges, sizes = np.append(0, np.cumsum(counts)), self.whole_sizes[items]
         loads = np.diff(np.cumsum(sizes)[edges[1:] - 1], prepend=0)
         materials = self._materials_of(items, edges)
-        rows = self._stated_rows(solution, materials)
-        if rows is None:
-            rows = self.cheapest_rows(loads, materials)
+        if not self.stock:
+            rows = np.zeros(len(loads), np.int64)
+        elif getattr(solution, "stock", None) is None:
+            rows = self.supply.cheapest_rows(loads, materials)
+        else:
+            self.supply.check(rows := index_array(solution.stock, "stock"), materials)
 
         def overfull(b: int) -> InvalidSolution:
             room = (
@@ -306,7 +229,7 @@ class BinPacking(Problem[Packing]):
                 f"{' with its cuts' * bool(self.kerf)}, more than {room}{self._less_trim}"
             )
 
-        first_where(loads > self.whole_rooms[rows], overfull)
+        first_where(loads > self.supply.rooms[rows], overfull)
         return Cutting(items, edges, sizes, loads, materials, rows)
 
     def _materials_of(self, items: Array, edges: Array) -> Array:
@@ -320,59 +243,6 @@ class BinPacking(Problem[Packing]):
             ),
         )
         return np.asarray(own[edges[:-1]])
-
-    def _stated_rows(self, solution: Packing, materials: Array) -> Array | None:
-        if not (stock := self.stock):
-            return np.zeros(len(materials), np.int64)
-        if getattr(solution, "stock", None) is None:
-            return None
-        rows = index_array(solution.stock, "stock")
-        if len(rows) != len(materials):
-            raise InvalidSolution(f"stock has {len(rows)} entries for {len(materials)} bins")
-        first_where(
-            (rows < 0) | (rows >= len(stock)),
-            lambda b: InvalidSolution(
-                f"the stock has no row {rows[b]}; they are 0 to {len(stock) - 1}"
-            ),
-        )
-        used = np.bincount(rows, minlength=len(stock))
-        first_where(
-            used > self.whole_counts,
-            lambda r: InvalidSolution(
-                f"{stock.described(r)} has {self.whole_counts[r]} bars, and {used[r]} are cut"
-            ),
-        )
-        for b in np.unique(materials.astype(np.int64) * len(stock) + rows, return_index=True)[1]:
-            if not agree(label := self.materials.labels[materials[b]], stock.materials[rows[b]]):
-                raise InvalidSolution(
-                    f"bin {b} is of {quoted(name_of(label))}, and {stock.described(rows[b])} is not"
-                )
-        return rows
-
-    def cheapest_rows(self, loads: Array, materials: Array) -> Array:
-        """Of the stock, for bins with these loads."""
-        rows = np.zeros(len(loads), np.int64)
-        for material, bins in enumerate(by_material(materials, len(self.materials))):
-            bars = self.bars[material]
-            chosen = np.array(bars.cheapest_for(loads[bins].tolist()), np.int64)
-            if len(lacking := loads[bins[chosen == NO_BAR]]):
-                needs = [
-                    self._spelled(load - self.whole_kerf)
-                    for load in sorted(lacking)[::-1][:MOST_NAMED]
-                ]
-                raise Shortage(
-                    f"{self._stock_of(material)} is short of {len(lacking):,}"
-                    f" bar{'s' * (len(lacking) > 1)}, to hold"
-                    f" {'; '.join(needs)}{' and more' * (len(lacking) > MOST_NAMED)}"
-                )
-            rows[bins] = np.array(bars.rows, np.int64)[chosen]
-        return rows
-
-
-def _listed(names: list[str], last_joint: str) -> str:
-    *firsts, last = list(map(quoted, dict.fromkeys(names)))[: MOST_NAMED + 1]
-    last = "others" if len(firsts) == MOST_NAMED else last
-    return f"{', '.join(firsts)} {last_joint} {last}" if firsts else last
 
 
 def _with_names(sizes: Any) -> tuple[Any, list[Any] | None]:

@@ -21,7 +21,7 @@ def optimum(problem: BinPacking) -> Packing | None:
     if max(map(len, lists)) > MOST_ITEMS or len(problem.sizes) > MOST_STEPS:
         return None
     steps, bins = iter(range(MOST_STEPS)), list[list[int]]()
-    for items, bars in zip(lists, problem.bars, strict=True):
+    for items, bars in zip(lists, problem.supply.bars, strict=True):
         order = items[np.argsort(-problem.whole_sizes[items], kind="stable")]
         own = _cheapest(
             problem.whole_sizes[order].tolist(), bars, lambda: next(steps, None) is None

@@ -9,7 +9,8 @@ import numpy as np
 from ...arrays import Array
 from ...backends.base import Program
 from ...problems.bpp.patterns import by_material, grouped
-from ...problems.bpp.problem import BinPacking, Packing, Shortage
+from ...problems.bpp.problem import BinPacking, Packing
+from ...problems.bpp.supply import Shortage
 from ...problems.numbers import LARGEST_SUM, exact_units
 from ..model import Model
 from .instance import Bar, BinsInstance
@@ -33,11 +34,14 @@ class BinsModel(BinsInstance, Model[Packing]):
 
     def __init__(self, problem: BinPacking) -> None:
         self._problem, sizes = problem, problem.whole_sizes
-        divisor = max(int(np.gcd.reduce(problem.whole_prices)), 1)
-        self.unit, self.fractional = problem.price_unit * divisor, problem.price_unit != 1
+        divisor = max(int(np.gcd.reduce(problem.supply.prices)), 1)
+        self.unit, self.fractional = (
+            problem.supply.price_unit * divisor,
+            problem.supply.price_unit != 1,
+        )
         lists, searched, self._weightless = [], [np.zeros(0, np.int64)], list[Array]()
         materials = by_material(problem.materials.of_item, len(problem.materials))
-        for items, bars in zip(materials, problem.bars, strict=True):
+        for items, bars in zip(materials, problem.supply.bars, strict=True):
             items = items[np.argsort(-sizes[items], kind="stable")]
             n, prices = int(np.count_nonzero(sizes[items])), [x // divisor for x in bars.prices]
             self._weightless += [items[n:]] * (n < len(items))
@@ -53,11 +57,11 @@ class BinsModel(BinsInstance, Model[Packing]):
     def identity(self) -> list[Array]:
         problem = self._problem
         if problem.stock or problem.trim or len(problem.materials) > 1:
-            rows = [row for bars in problem.bars for row in (*bars.rows, -1)]
-            stock = problem.whole_rooms, problem.whole_prices, problem.whole_counts
+            rows = [row for bars in problem.supply.bars for row in (*bars.rows, -1)]
+            stock = problem.supply.rooms, problem.supply.prices, problem.supply.counts
             return [problem.whole_sizes, problem.materials.of_item, np.array(rows), *stock]
         if problem.kerf:
-            return [problem.whole_sizes, problem.whole_rooms]
+            return [problem.whole_sizes, np.array([problem.whole_capacity])]
         # Rounded as the first checkpoints have them, even where the search now knows better.
         both = np.array([problem.capacity])
         if len(problem.sizes):

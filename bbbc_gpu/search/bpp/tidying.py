@@ -77,8 +77,8 @@ def _bins(plan: Plan, items: Array, sizes: Array) -> Iterator[list[int]]:
 
 class _Tidier:
     def __init__(self, problem: BinPacking, deadline: float) -> None:
-        self._rooms: list[int] = problem.whole_rooms.tolist()
-        self._prices: list[int] = problem.whole_prices.tolist()
+        self._rooms: list[int] = problem.supply.rooms.tolist()
+        self._prices: list[int] = problem.supply.prices.tolist()
         self._deadline, self._random = deadline, random.Random(0)
         self.spent = 0.0
         """In seconds, as counted and not timed."""

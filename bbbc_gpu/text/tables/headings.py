@@ -126,7 +126,9 @@ def best_header(
             named = sum(map(len, header.candidates.values()))
             # Spaces may also just stand beside another delimiter.
             is_prose = delimiter == " " and (
-                usual == "\t" or named < len(cells) or any(c.strip(",;|") != c for c in cells)
+                usual == "\t"
+                or named < len(cells)
+                or any(usual in c or c.strip(",;|") != c for c in cells)
             )
             is_wanted = any(document.hints.columns.values()) and delimiter == "\t"
             if not is_prose and (named or is_wanted or (delimiter == usual and len(cells) > 1)):

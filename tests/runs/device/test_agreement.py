@@ -17,12 +17,14 @@ from bbbc_gpu.problems.base import KINDS
 from bbbc_gpu.runs.device.agreement import PAPER, Report, check_all, compare
 from bbbc_gpu.search.registry import SEARCHES, model_of
 
+from ...cut_lists import ample_cut_lists
 from ...support import answer, item_lists, qaps, sample, shops
 
 PROBLEMS = {
     "qap": qaps(20).map(lambda arguments: bbbc.QAP(**arguments)),
     "jssp": shops(jobs=6, length=6).map(bbbc.JobShop),
-    "bpp": item_lists(40).map(lambda instance: bbbc.BinPacking(*instance)),
+    "bpp": item_lists(40).map(lambda instance: bbbc.BinPacking(*instance))
+    | ample_cut_lists(30).map(lambda arguments: bbbc.BinPacking(**arguments)),
 }
 QUICK = {"effort": 400_000, "population": 4, "pool_size": 4}
 
