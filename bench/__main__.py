@@ -9,6 +9,7 @@ from pathlib import Path
 from bbbc_gpu.diagnostics.protocol import Journal
 
 from . import frame, large_graphs, occupancy, random_graphs, relaxation, speed
+from .cutting import cutting
 from .graphs import Graphs
 from .limits import Limits
 from .many_cores import many_cores
@@ -76,6 +77,7 @@ def main() -> None:
         "large-shops": shops.large,
         "factories": shops.factories,
         "plant": lambda: shops.factories("plant"),
+        "cutting": lambda: cutting(args.data, recall),
         "scaling": limits.scaling,
         "sharing": limits.sharing,
         "ablation": lambda: frame.ablation(args.data, recall),

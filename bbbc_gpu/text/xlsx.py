@@ -82,7 +82,7 @@ def _head(
     for column, name in enumerate(header):
         cells = [row[column] for row in sample if row[column] is not None]
         is_text = not cells or isinstance(cells[0], str)
-        width = max([min(len(str(name)), 14) + 2, *map(_width, cells)]) + 2 if is_report else 16
+        width = max([len(str(name)) + 2, *map(_width, cells)]) + 2 if is_report else 16
         sheet.set_column(column, column, min(width, WIDEST))
         side = (
             {"align": "left" if is_text else "right", "indent": 1 if is_text else 2}
@@ -109,7 +109,9 @@ def _write_cell(
     sheet: Any, line: int, column: int, value: object, styles: Mapping[type, Any]
 ) -> None:
     if isinstance(value, int | float) and abs(value) < 2**53:
-        sheet.write_number(line, column, value, styles[float if isinstance(value, float) else int])
+        # Two decimals would misstate a length such as 35.125.
+        is_plain = not isinstance(value, float) or round(value, 2) != value == round(value, 4)
+        sheet.write_number(line, column, value, styles[int if is_plain else float])
     elif (
         isinstance(value, datetime.date)
         and not getattr(value, "tzinfo", None)

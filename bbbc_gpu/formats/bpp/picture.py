@@ -12,7 +12,8 @@ from .reports import Pattern, Report, Run
 MOST_PATTERNS, MOST_RUNS, MOST_STEPS = 150, 3000, 4000
 MOST_APART = 60  # pieces of one size in a row that are each drawn
 WIDTH, BARS_WIDTH, ROW, MARGINS, CHARACTER = 13, 9.8, 0.36, 1.3, 0.06  # inches
-FONT, THICKNESS, GREY = 7, 0.86, "#555555"
+FONT, SMALLEST_FONT, UPRIGHT_LETTERS = 7, 5, 7
+THICKNESS, GREY, ELLIPSIS = 0.86, "#555555", "\u2026"
 
 
 def _is_drawn_whole(report: Report) -> bool:
@@ -94,24 +95,25 @@ def _draw_patterns(axes: Any, problem: BinPacking, patterns: list[Pattern]) -> N
 
 
 def _title(number: int, pattern: Pattern) -> str:
-    bar = f"{len(pattern.bins):,} x {pattern.length:.10g}{' offcut' * pattern.is_offcut}"
-    return f"{label(pattern.material)}  {bar}  #{number}".strip()
+    bars, what = len(pattern.bins), "offcut" if pattern.is_offcut else "bar"
+    material = f"{label(pattern.material)}: " * bool(pattern.material)
+    return f"{material}{bars:,} {what}{'s' * (bars > 1)} of {pattern.length:.10g}   #{number}"
 
 
 def _name(axes: Any, run: Run, row: int, start: float, pitch: float, letters_a_unit: float) -> None:
     """Each piece if there is room for that, and otherwise the run as one."""
     name, size, letters = label(run.name), f"{run.size:.6g}", pitch * letters_a_unit
-    style = {"ha": "center", "va": "center", "size": FONT, "in_layout": False}
-    if max(len(name), len(size)) <= letters or (run.copies == 1 and len(size) <= letters):
-        name = name if len(name) <= letters else name[: max(int(letters) - 1, 0)] + "\u2026"
-        for k in range(run.copies):
-            axes.text(start + (k + 0.5) * pitch, row, f"{name}\n{size}".strip(), **style)
-        return
-    letters, middle = letters * run.copies, start + run.copies * pitch / 2
-    size = f"{run.copies} x {size}" if run.copies > 1 else size
-    if len(size) <= letters:
-        name = name if len(name) <= letters else name[: max(int(letters) - 1, 0)] + "\u2026"
-        backing = {"facecolor": "white", "alpha": 0.7, "edgecolor": "none", "pad": 0.5}
-        axes.text(middle, row, f"{name}\n{size}".strip(), bbox=backing, **style)
-    elif letters >= 1.5:
-        axes.text(middle, row, (name or size)[:5], rotation=90, **style | {"size": FONT - 1})
+    style: dict[str, Any] = {"ha": "center", "va": "center", "in_layout": False}
+    middles = [start + (k + 0.5) * pitch for k in range(min(run.copies, MOST_APART))]
+    if run.copies > 1 and (max(len(name), len(size)) > letters or run.copies > MOST_APART):
+        size, letters = f"{run.copies} x {size}", letters * run.copies
+        style["bbox"] = {"facecolor": "white", "alpha": 0.7, "edgecolor": "none", "pad": 0.5}
+        middles = [start + run.copies * pitch / 2]
+    font = max(min(FONT, FONT * letters / max(len(name), len(size))), SMALLEST_FONT)
+    room = int(letters * FONT / font + 1e-6)
+    if len(size) <= room:
+        text = f"{name if len(name) <= room else name[: room - 1] + ELLIPSIS}\n{size}".strip()
+    else:
+        text, style["rotation"] = (name or size)[:UPRIGHT_LETTERS] * (room > 1), 90
+    for middle in middles:
+        axes.text(middle, row, text, size=font, **style)

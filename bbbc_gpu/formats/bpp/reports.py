@@ -147,7 +147,7 @@ class Report:
             {
                 "material": name,
                 "bars": bars,
-                "length of the bars": self._length(length),
+                "their length": self._length(length),
                 "pieces": self._length(cut),
                 "cuts and trim": self._length(length - cut - left),
                 "leftovers": self._length(left),

@@ -35,7 +35,9 @@ def solution_table(problem: BinPacking, solution: Packing) -> Iterator[Sequence[
 
 def solution_lines(problem: BinPacking, solution: Packing) -> Iterator[str]:
     for one in Report(problem, solution).patterns():
-        bar = f"{one.material} {one.length:.10g}{' offcut' * one.is_offcut}".strip()
+        bar = f"{one.length:.10g}{' offcut' * one.is_offcut}" + f" of {one.material}" * bool(
+            one.material
+        )
         left = f"; {one.leftover:,.10g} left" * bool(one.leftover)
         yield f"{len(one.bins):,} x {bar}: {', '.join(map(str, one.runs))}{left}"
 

@@ -1,8 +1,8 @@
 """NumPy twins of the bin packing kernels."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,12 +32,12 @@ class _Material(NamedTuple):
 
 
 class BinsReference(Reference):
-    def __init__(self, instance: Mapping[str, Any]) -> None:
-        super().__init__(instance)
-        bars = instance["bar_table"].tolist()
-        self._materials = [
+    @cached_property
+    def _materials(self) -> list[_Material]:
+        bars = self.instance["bar_table"].tolist()
+        return [
             _Material(first, stop, [bars[bar[-1]][:3] for bar in bars[first_bar:stop_bar]])
-            for first, stop, first_bar, stop_bar, *_ in instance["material_table"].tolist()
+            for first, stop, first_bar, stop_bar, *_ in self.instance["material_table"].tolist()
         ]
 
     def built(self, numbers: Array, key: int, paper: bool, centre: Array) -> Array:

@@ -26,7 +26,7 @@ struct Knapsack {
     double scale;  // the worth of a dual price of 1
   };
 
-  const Lot& lot;
+  const Lot lot;
   Summary& summary;
   Piece* pieces;
   Pattern *found, *trails;  // by piece

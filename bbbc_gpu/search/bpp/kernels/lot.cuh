@@ -37,7 +37,7 @@ struct Lot {
     double unit;              // what the longest length costs at the best rate
   };
 
-  const Bins& bins;
+  const Bins bins;
   const int most_rows;
   Shape& shape;
   i64* size;    // by kind, falling

@@ -28,7 +28,7 @@ struct Purchases {
     double least;  // the price at which no line is away from its best
   };
 
-  const Lot& lot;
+  const Lot lot;
   Ledger& ledger;
   Line* lines;
   u64* refuted;

@@ -34,7 +34,7 @@ struct Relaxation {
     i64 bound;  // on the price of the present demand
   };
 
-  const Lot& lot;
+  const Lot lot;
   Pattern *basis, *store;  // a stand-in has no entries
   double* inverse;         // column by column
   double *amount, *cost, *dual, *direction, *pivot_row;
