@@ -23,7 +23,6 @@ CASES, ALL_CASES = cases_in(FOLDER), [case for folder in FOLDERS for case in cas
 # These say what cannot be known or cannot be honoured. All others must be right without a word.
 WARNED_AND_RIGHT = {
     "bins-length-weight.csv",
-    "bins-materials.csv",
     "bins-packingsolver.csv",
     "shop-flowshop-taillard.txt",
     "layout-triangle-both.csv",
@@ -51,7 +50,6 @@ REFUSED = {
     "cuts-lookup-failed.xlsx",
     "shop-job-failed.xlsx",
 }
-SAYS = {"bins-materials.csv": "not 'Width'"}
 SETTLED_BY = {
     "bins-length-weight.csv": "--column 'size=Length (mm)'",
     "bins-packingsolver.csv": "--column size=X",
@@ -83,7 +81,7 @@ def test_a_file_gives_its_cost_or_says_why_not(bbbc, case):
     status, out, errors = bbbc(*command)
     assert status == (2 if name in REFUSED else 0)
     if (WARNED_AND_RIGHT | WARNED | REFUSED) & set(words):
-        assert re.search(SAYS.get(name, case["or_says"]), errors.replace(name, ""), re.IGNORECASE)
+        assert re.search(case["or_says"], errors.replace(name, ""), re.IGNORECASE)
     else:
         assert not errors
     if not (WARNED | REFUSED) & set(words):

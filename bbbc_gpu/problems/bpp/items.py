@@ -18,7 +18,7 @@ from ...text.tables.totals import is_total, labelled_totals, leave_totals_out, m
 from ...text.tables.vocabulary import Vocabulary
 from ...text.units import Unit
 from ...text.words import folded, is_one_of, word_list
-from .materials import Label, read_labels
+from .materials import Label, material_places, read_labels
 from .stock import Stock
 
 T = TypeVar("T")
@@ -26,6 +26,7 @@ MOST_ITEMS = 10_000_000
 COLUMNS = Vocabulary("items", required=("size",), is_loose=True)
 _SECTION = re.compile(r"[0-9] ?[x\u00d7*] ?[0-9]|\b[A-Z]{2,3} ?[1-9][0-9]0\b")  # 40x40, or IPE 200
 _SETTING = re.compile(r"([^0-9]+?)[\s:=,;]*([0-9]+(?:[.,][0-9]+)?)")
+FOLLOWS = "it follows from the material"
 NO_CAPACITY = "does not give the bins' capacity; add --capacity, or --stock"
 TINIEST = 500  # the capacity over the largest size, past which their units seem to differ
 
@@ -209,8 +210,18 @@ def _choose_size(table: Table, capacity: Number) -> None:
     is_plain = is_first and fill(rivals[0]) >= max(max(map(fill, rivals)) / 20, 0)
     place = table.places["size"] = rivals[0] if is_plain else max(rivals, key=fill)
     others = [k for k in rivals if k != place and len(set(table.columns[k])) > 1]
+    if is_plain:  # as a timber's width does
+        alike = [k for k in others if _follows_from_material(table, k)]
+        table.notes |= dict.fromkeys(alike, FOLLOWS)
+        others = [k for k in others if k not in alike]
     for rival in others or [None] * is_guess:  # type: ignore[list-item]
         table.warn_of_choice("size", rival)
+
+
+def _follows_from_material(table: Table, place: int) -> bool:
+    materials = [table.columns[k] for k in material_places(table)]
+    rows = {cells for cells in zip(*materials, table.columns[place], strict=True) if cells[-1]}
+    return bool(materials) and len(rows) == len({cells[:-1] for cells in rows})
 
 
 def _could_count(table: Table, place: int) -> bool:
@@ -369,7 +380,7 @@ def _warn_of_the_rest(table: Table, labels: list[Label] | None) -> None:
                 "group", place, f"items with another {heading} may share a bin; {cure} confirms it"
             )
         elif labels:
-            table.notes[place] = "it follows from the material"
+            table.notes[place] = FOLLOWS
     if labels and any(labels) and not all(labels):
         table.origin.warn(
             f"{table.where(labels.index(()))} has no material, and is kept apart from the rest"

@@ -75,12 +75,17 @@ def agree(one: Label, other: Label) -> bool:
     )
 
 
-def read_labels(table: Table) -> list[Label] | None:
-    """For each row, from the columns whose headings leave no doubt, or the one that is named."""
+def material_places(table: Table) -> list[int]:
+    """The column that the user names, or else those whose headings leave no doubt."""
     places = table.candidates("group")
-    if not table.is_settled("group"):
-        places = sorted(k for k in places if mentions("material", table.heading(k)))
-    if not places:
+    if table.is_settled("group"):
+        return places
+    return sorted(k for k in places if mentions("material", table.heading(k)))
+
+
+def read_labels(table: Table) -> list[Label] | None:
+    """For each row."""
+    if not (places := material_places(table)):
         return None
     roles = ["group", *(f"group {k}" for k in range(2, len(places) + 1))]
     table.places |= dict(zip(roles, places, strict=True))

@@ -39,9 +39,10 @@ def recipes(bins: BinsInstance, budget: Budget) -> Iterator[Recipe]:
     while rows and _relaxations_work(materials, rows, at_once) > RELAXING_SHARE * budget.team_work:
         rows = rows * 4 // 5
     step = max(RELAXATIONS_A_DIVE * _relaxations_work(materials, rows, at_once), USUAL_STEP)
-    shape: Abreast | InParts = Abreast(share=0.5, longest=step, most_teams=teams, elites_join=True)
+    share = 1 if is_long and step > USUAL_STEP else 0.5  # a new step begins its relaxations anew
+    shape: Abreast | InParts = Abreast(share, longest=step, most_teams=teams, elites_join=True)
     if at_once > 1:
-        shape = InParts(at_once, steps=2, part_work=(0, step))
+        shape = InParts(at_once, steps=1 / share, part_work=(0, step))
 
     has_choice = any(len(material.bars) > 1 for material in materials)
     yield Recipe(

@@ -34,7 +34,7 @@ struct Lot {
     i32 first_bin;
     i64 longest, step;
     i64 price, others_price;  // of its bins as they are, and of the material's other ones
-    double unit;              // what the longest length costs at the best rate
+    double unit;              // what the longest length costs at the marginal rate
   };
 
   const Bins bins;
@@ -90,6 +90,12 @@ struct Lot {
 
   BBBC_FN bool has(const Supply& bar) const { return bar.row < 0 || demand[bar.row]; }
 
+  BBBC_FN i64 length_left() const {
+    i64 total = 0;
+    for (int kind = 0; kind < shape.kinds; ++kind) total += demand[kind] * size[kind];
+    return total;
+  }
+
   // A bound on the price of items that are worth `all`, where a bar holds at most worth_of(bar).
   // Worth is paid for at the highest rate, up to `rate`, at which no plentiful bar is a
   // bargain, and what the others would save is taken off. This is Farley's bound, with limits.
@@ -142,6 +148,18 @@ struct Lot {
     return 1;
   }
 
+  // Of the last priced bar that the lot would need, were it cut without waste at the best value.
+  BBBC_FN double marginal_rate(const Material& material) const {
+    double rate = 0, uncovered = double(length_left());
+    for (i64 place = material.first_bar; place < material.stop_bar && (uncovered > 0 || rate == 0);
+         ++place) {
+      const i64 row = bins.bar(place).by_value;
+      rate = double(bins.bar(row).price) / double(bins.bar(row).length);
+      uncovered -= double(left[row]) * double(bins.bar(row).length);
+    }
+    return rate > 0 ? rate : 1;
+  }
+
   // Half of a window's bins are drawn at random. The others are each the most wasteful of several.
   BBBC_FN void choose_bins(const Material& material, int window, Random random) const {
     for (i64 row = material.first_bar; row < material.stop_bar; ++row)
@@ -183,7 +201,6 @@ struct Lot {
     shape.others_price = all - shape.price;
     shape.first_bin = int(material.first), shape.step = material.step;
     shape.longest = bins.bar(material.stop_bar - 1).length;
-    shape.unit = best_rate(material) * double(shape.longest);
   }
 
   BBBC_FN bool list_kinds(const Material& material, const i32* bin_of, i64 spread) const {
@@ -207,6 +224,7 @@ struct Lot {
     int idle = 0;
     for (i64 row = material.first_bar; row < material.stop_bar; ++row) idle += is_idle(row);
     shape.bars = 0;
+    shape.unit = marginal_rate(material) * double(shape.longest);
     for (i64 place = material.first_bar; place < material.stop_bar; ++place) {
       const i64 row = bins.bar(place).by_value;
       const Bar& bar = bins.bar(row);

@@ -100,9 +100,7 @@ struct Relaxation {
     counters.surcharge = counters.is_boxed ? FIRST_BOXED_SURCHARGE : FIRST_SURCHARGE;
     price(team, counters);
     counters.bound = team.alone([&] {
-      i64 total = 0;
-      for (int kind = 0; kind < lot.shape.kinds; ++kind) total += lot.demand[kind] * lot.size[kind];
-      return lot.bound(total, DEAREST_RATE * lot.shape.unit / double(lot.shape.longest),
+      return lot.bound(lot.length_left(), lot.shape.unit / double(lot.shape.longest),
                        [](const Lot::Supply& bar) { return bar.length; });
     });
   }
@@ -130,8 +128,6 @@ struct Relaxation {
   }
 
  private:
-  static constexpr double DEAREST_RATE = 2;
-
   static BBBC_FN int slots(int rows) { return greater(3 * rows, int(LEAST_STORED)); }
 
   static BBBC_FN void leave_uncut(Pattern& pattern, int limit) {
