@@ -7,7 +7,7 @@
 // one from *stand-ins*: columns that are no real pattern, and cost a little more than the room that
 // their items take. That surcharge grows until real patterns have replaced them all. In a large
 // lot's first relaxation they may also come back. That *boxes* the dual prices, which otherwise
-// swing so far that most patterns waste too much: it took a fifth of the time on 500 kinds.
+// swing so far that most patterns waste too much.
 //
 // The dive is the one place where kernels use floats. They only add, multiply and divide doubles,
 // in a fixed order and unfused, which gives the same bits everywhere. They also only ever propose:
@@ -199,7 +199,7 @@ struct Relaxation {
     bool in_use = false;
     for (int row : team.share(lot.shape.rows)) in_use |= !basis[row].length && amount[row] > 1e-5;
     if (!team.any(in_use) || counters.surcharge > 1e5) return false;
-    counters.surcharge *= 4;
+    counters.surcharge *= counters.is_boxed ? 1.5 : 4;  // a box only helps while it is narrow
     price(team, counters);
     return true;
   }
