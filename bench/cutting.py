@@ -5,6 +5,7 @@ import re
 import statistics
 import subprocess
 import sys
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,14 +16,14 @@ from bbbc_gpu.generators.bpp import cut_list
 from .quality import Recall, Row
 
 SECONDS, SEEDS = 10, 3
-FILES = {
+FILES: dict[str, tuple[str, dict[str, Any]]] = {
     "csAA500_1": ("bpp/csAA500_1.txt.gz", {}),
     "csBB500_1": ("bpp/csBB500_1.txt.gz", {}),
     "hs-conc500-3-1": ("stock/hs-conc500-3-1.csv", {}),
     "hs-conv2000-2-1": ("stock/hs-conv2000-2-1.csv", {}),
     "steel": ("stock/steel.csv", {"kerf": 3, "trim": 10}),
 }
-GENERATED = {
+GENERATED: dict[str, Callable[[], bbbc.BinPacking]] = {
     "40 materials of 30 lengths": lambda: cut_list(1, 12_000, 30, materials=40),
     "500 lengths, one bar": lambda: bbbc.BinPacking(cut_list(1, 10**6, 500).sizes, 6000, kerf=3),
     "500 lengths": lambda: cut_list(1, 10**6, 500),
@@ -30,7 +31,7 @@ GENERATED = {
 }
 
 
-def _problem(data: Path, name: str) -> bbbc.BinPacking:
+def _problem(data: Path, name: str) -> Any:
     if name in GENERATED:
         return GENERATED[name]()
     path, flags = data / FILES[name][0], FILES[name][1]
@@ -41,7 +42,7 @@ def _problem(data: Path, name: str) -> bbbc.BinPacking:
 def _run(data: Path, name: str, seed: int) -> dict[str, Any]:
     """In a process of its own, for the sake of its peak memory."""
     command = [sys.executable, "-m", __name__, str(data), name, str(seed)]
-    return json.loads(subprocess.check_output(command))
+    return dict(json.loads(subprocess.check_output(command)))
 
 
 def cutting(data: Path, recall: Recall) -> list[Row]:
@@ -50,7 +51,7 @@ def cutting(data: Path, recall: Recall) -> list[Row]:
     ]
     for name in (*FILES, *GENERATED):
         runs = [
-            recall(f"cutting {name} {seed}", partial(_run, data, name, seed))
+            recall({"cutting": name, "seed": seed}, partial(_run, data, name, seed))
             for seed in range(1, SEEDS + 1)
         ]
         mean = {key: statistics.fmean(run[key] for run in runs) for key in runs[0]}
@@ -71,7 +72,7 @@ def main(data: str, name: str, seed: str) -> None:
     figures = {
         "pieces": len(problem.sizes),
         "cost": result.cost,
-        "gap": 100 * (result.cost / result.lower_bound - 1),
+        "gap": 100 * (result.cost / (result.lower_bound or 1) - 1),
         "optimal": result.optimal,
         "patterns": len(problem.cutting(result.solution).patterns),
         "seconds": result.seconds,

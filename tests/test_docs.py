@@ -74,6 +74,13 @@ def test_the_python_for_a_real_shop(tmp_path, monkeypatch):
     assert (names["result"].moved, names["orders"]["order"]) == (0, ["frame", "panel", "gate"])
 
 
+def test_the_python_for_a_cut_list():
+    import bbbc_gpu
+
+    exec(blocks(ROOT / "docs/cutting.md", "python")[0], names := {"bbbc": bbbc_gpu})
+    assert (names["result"].cost, names["result"].solution.stock) == (46.8, [1, 0, 2])
+
+
 def test_every_parameter_is_in_the_reference():
     reference = (ROOT / "docs/reference.md").read_text()
     assert [name for name in flattened(Parameters()) if f"`{name}`" not in reference] == []

@@ -22,6 +22,10 @@ _UNITS = {
     for word in (name, *entries(f"units.{measure}.{name}"))
 }
 DAY, HOUR, MINUTE, SECOND = (_UNITS[name] for name in ("d", "h", "min", "s"))
+CURRENCY = re.compile(
+    r"(?:US|R)?[$\u00a2-\u00a5\u20a0-\u20c0]"
+    r"|(?<![^\W\d])(?:EUR|USD|GBP|CHF|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|INR|kr\.?|z\u0142)(?![^\W\d])"
+)
 _PER = re.compile(rf"(?i)/|(?<![^\W_])(?:{'|'.join(sorted(word_list('per')))})(?![^\W_])")
 
 

@@ -47,6 +47,7 @@ ANY = float("inf")
         ),
         ("Length (mm),Price per m\n6000,4.1\n7500,4.2\n", [(6000, 24.6, ANY), (7500, 31.5, ANY)]),
         ("Bar,Length,Price,Qty\nA,6000,35,-\nB,2950,free,0\n", [(6000, 35, ANY), (2950, 0, 0)]),
+        ("Length,Price\nm,EUR/m\n6,4.1\n", [(6000, 24.6, ANY)]),
         ("Length,Qty\n6000,3\n3000,4\nTotal,7\n", [(6000, None, 3), (3000, None, 4)]),
     ],
 )
@@ -103,6 +104,10 @@ def test_a_material_may_take_several_columns_and_spellings(cut):
 def test_pieces_without_a_material_get_a_warning_where_the_stock_has_several(cut):
     with pytest.warns(UserWarning, match="name no material"):
         cut(pieces="Length\n700\n")
+
+
+def test_stock_that_no_piece_can_use_is_named(cut):
+    assert cut(STOCK + "oka,900,0,1\n").reading[1]["remarks"] == ["no piece can be cut from 'oka'"]
 
 
 def test_a_column_may_give_each_material_its_length(read):

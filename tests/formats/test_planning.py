@@ -235,3 +235,9 @@ def test_the_page_in_a_browser(bbbc):
         page.wait_for_function("chart.layout.xaxis.range[0] > 0.4")
         browser.close()
     assert (faults, len(fetched)) == ([], 1)
+
+
+def test_a_work_centre_in_two_spellings_keeps_all_its_machines(read, tmp_path):
+    (tmp_path / "centres.csv").write_text("Machine,Work centre\nSaw 1,SAWS\nSaw 2,Saws.\n")
+    shop = read("Job,Work centre,Time\nA,Saws,4\nB,Saws,4\n", machines=tmp_path / "centres.csv")
+    assert sorted(shop.operations.machine_names) == ["Saw 1", "Saw 2"]

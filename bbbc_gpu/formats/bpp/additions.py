@@ -4,8 +4,11 @@ from dataclasses import replace
 
 from ...errors import InputError
 from ...problems.bpp import items, stock
+from ...problems.bpp.materials import name_of
 from ...problems.bpp.problem import BinPacking
+from ...problems.bpp.supply import MOST_NAMED
 from ...text.amounts import looks_like_amount
+from ...text.decoding import quoted
 from ...text.document import Document
 from ...text.rows import likeliest_delimiter, top_rows
 from ...text.tables.headings import best_header, complete_header, header_of
@@ -61,4 +64,17 @@ def completed(problem: BinPacking, reading: Reading) -> BinPacking:
         reading.files[0].document.warn(
             "its own stock is left out, as --stock replaces it; --ignore stock confirms that"
         )
+    if problem.stock and len(reading.files) > 1:
+        serving = {
+            problem.stock.materials[row] for bars in problem.supply.bars for row in bars.rows
+        }
+        if idle := [
+            quoted(name_of(x))
+            for x in dict.fromkeys(problem.stock.materials)
+            if x and x not in serving
+        ]:
+            more = f" and {len(idle) - MOST_NAMED} more" * (len(idle) > MOST_NAMED)
+            reading.files[1].document.remark(
+                f"no piece can be cut from {', '.join(idle[:MOST_NAMED])}{more}"
+            )
     return problem

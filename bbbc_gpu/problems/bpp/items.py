@@ -210,7 +210,7 @@ def _choose_size(table: Table, capacity: Number) -> None:
     is_plain = is_first and fill(rivals[0]) >= max(max(map(fill, rivals)) / 20, 0)
     place = table.places["size"] = rivals[0] if is_plain else max(rivals, key=fill)
     others = [k for k in rivals if k != place and len(set(table.columns[k])) > 1]
-    if is_plain:  # as a timber's width does
+    if place == rivals[0]:  # a timber's width, say, is no rival of its length
         alike = [k for k in others if _follows_from_material(table, k)]
         table.notes |= dict.fromkeys(alike, FOLLOWS)
         others = [k for k in others if k not in alike]

@@ -1,7 +1,6 @@
 """The bars on offer, as a table or a list states them."""
 
 import math
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -18,7 +17,7 @@ from ...text.tables.frames import Frame, frame_table, is_frame, listed_table
 from ...text.tables.table import Table, holds_nothing
 from ...text.tables.totals import is_total, labelled_totals, leave_totals_out
 from ...text.tables.vocabulary import Vocabulary
-from ...text.units import Unit, unit_after_per
+from ...text.units import CURRENCY, Unit, unit_after_per
 from ...text.words import is_one_of
 from ..numbers import is_missing
 from .materials import Label, label_of, name_of, read_labels
@@ -26,7 +25,6 @@ from .materials import Label, label_of, name_of, read_labels
 MOST_ROWS = 100_000
 COLUMNS = Vocabulary("stock", required=("length",), is_loose=True)
 FIELDS = ("length", "price", "count", "material")
-_CURRENCY = re.compile(r"[$\u00a2-\u00a5\u20a0-\u20c0]|\b(?:[A-Z]{3}|kr\.?|z\u0142)(?![^\W\d])")
 
 
 @dataclass(frozen=True)
@@ -134,7 +132,7 @@ def _counts(table: Table) -> Array:
 def _prices(table: Table, lengths: Array, unit: Unit | None, counts: Array) -> Array | None:
     if (place := _choose(table, "price")) is None:
         return None
-    cells = [_CURRENCY.sub("", cell).strip() for cell in table.texts("price", required=False)]
+    cells = [CURRENCY.sub("", cell).strip() for cell in table.texts("price", required=False)]
     table.columns[place] = cells = ["0" if is_one_of("free", cell) else cell for cell in cells]
     is_blank = np.array(list(map(holds_nothing, cells)))
     table.refuse(is_blank & np.isinf(counts), "price", "the price is missing; an offcut has 0")

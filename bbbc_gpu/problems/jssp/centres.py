@@ -47,16 +47,18 @@ def with_table(stated: StatedShop, table: Table) -> StatedShop:
     if "machine" in table:
         table.notes |= dict.fromkeys(table.candidates("machine"), "it is another name")
         listed: dict[str, list[str]] = {}
+        spellings: dict[str, str] = {}
         pairs = zip(table.keys("machine"), table.texts("centre", required=False), strict=True)
         for machine, cell in pairs:
             for name in filter(None, map(str.strip, cell.split("|"))):
-                listed.setdefault(name, []).append(machine)
+                listed.setdefault(spellings.setdefault(folded(name), name), []).append(machine)
         centres |= listed
     elif table.candidates("count"):
         counts = table.use_likeliest("count").numbers("count", default="1")
         table.refuse((counts < 1) | (counts % 1 != 0), "count", "{} is no whole number from 1")
         names = table.keys("centre")
-        table.refuse(repeated(np.unique(names, return_inverse=True)[1]), "centre", "{} comes twice")
+        numbers = np.unique(list(map(folded, names)), return_inverse=True)[1]
+        table.refuse(repeated(numbers), "centre", "{} comes twice")
         centres |= zip(names, map(int, counts.tolist()), strict=True)
     else:
         raise InputError("has neither a column of machines nor one of counts")

@@ -17,7 +17,7 @@ from ..cells import NOTHING, described, is_error, may_hold_errors
 from ..decoding import quoted
 from ..document import Document
 from ..origin import Origin
-from ..units import Unit, unit_named, unit_of, unit_stated
+from ..units import CURRENCY, Unit, before_per, unit_named, unit_of, unit_stated
 from ..words import folded, is_one_of, mentions
 from .body import read_columns, with_blank_headings
 from .headings import Header, lacking, named_places
@@ -68,7 +68,10 @@ class Table:
     def with_units(self) -> "Table":
         """A row of nothing but units belongs to the header, and a column of them to its amounts."""
         units = [column[0].strip("()[]") for column in self.columns if column]
-        are_units = all(unit in NOTHING or unit_named(unit) for unit in units)
+        are_units = all(
+            unit in NOTHING or unit_named(unit) or CURRENCY.fullmatch(before_per(unit))
+            for unit in units
+        )
         if self.header.titled and len(self) > 1 and are_units:
             headings = [
                 heading if unit in NOTHING else f"{heading} ({unit})"
