@@ -31,7 +31,7 @@ def problem_of(source: str, problem: Problem[Any]) -> Problem[Any]:
         return problem
     with suppress(InputError, InvalidSolution):
         if _is_earlier(source, problem):
-            earlier = problem.earlier.problem()
+            earlier = problem.earlier.problem(problem.name)
             verify(earlier, read_solution(source, earlier))
             warnings.warn(problem.earlier.note(shown(source)), stacklevel=2)
             return earlier

@@ -27,7 +27,12 @@ class Earlier:
 
     columns: dict[str, str]
     """Their headings, by the roles that they have now."""
-    problem: "Callable[[], Problem[Any]]"
+    build: "Callable[[], Problem[Any]]"
+
+    def problem(self, name: str | None) -> "Problem[Any]":
+        problem = self.build()
+        problem.name = name
+        return problem
 
     def note(self, stored: object) -> str:
         headings = ", ".join(map(repr, self.columns.values()))

@@ -115,6 +115,16 @@ def test_irregular_instances_are_searched_as_on_the_cpu(card, kind, searches, da
     assert not report.mismatched
 
 
+@pytest.mark.parametrize("rows", [1000, 30], ids=["boxed", "rounded sizes"])
+def test_a_dive_into_many_fine_lengths_is_as_on_the_cpu(card, monkeypatch, rows):
+    monkeypatch.setattr(cuda.CudaBackend, "forced_threads", 64)
+    sizes = np.random.default_rng(1).integers(7000, 12_000, 104)
+    model, report = model_of(bbbc.BinPacking(sizes, stock=[(20_000, 9), (17_000, 8)])), Report()
+    changes = {"search": "dive", "dive_rows": rows, "effort": 1_500_000, "recombine": False}
+    compare(cuda.CudaBackend(), model, Parameters().updated(SEARCH | changes), report)
+    assert ("Bins_Dive" in report.checked, report.mismatched) == (True, set())
+
+
 @pytest.mark.parametrize("threads", [None, 32], ids=["own teams", "warps"])
 @pytest.mark.parametrize("preset", ["default", "paper"])
 @pytest.mark.parametrize("kind", KINDS)

@@ -282,6 +282,7 @@ def test_a_released_checkpoint_of_a_mixed_list_still_opens(bbbc, flags):
     status, out, errors = bbbc(
         *command, "--checkpoint", "run.bbbc", "--generations", 3, "--output", "out.xlsx"
     )
+    assert out.startswith("instance  pieces")
     assert (status, "bins      13" in out, "left out" in errors) == (0, True, not flags)
 
 

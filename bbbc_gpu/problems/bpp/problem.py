@@ -135,14 +135,10 @@ class BinPacking(Problem[Packing]):
     def allow_mixed_results(self, heading: str | None) -> None:
         """Earlier releases left out the column that its materials come from."""
         if heading and len(self.materials) > 1 and not (self.stock or self.trim):
-            own: dict[str, Any] = {
-                "kerf": self.kerf,
-                "item_names": self.item_names,
-                "name": self.name,
-            }
-            self.earlier = Earlier(
-                {"group": heading}, partial(BinPacking, self.sizes, self.capacity, **own)
+            mixed = partial(
+                BinPacking, self.sizes, self.capacity, kerf=self.kerf, item_names=self.item_names
             )
+            self.earlier = Earlier({"group": heading}, mixed)
 
     def _put_in_whole_numbers(self, noise: float) -> None:
         """A bar of k pieces has k - 1 cuts, so each piece gets one, and the bar room for one."""

@@ -45,7 +45,7 @@ def as_checkpointed(problem: Problem[SolutionT], options: Options) -> Problem[So
         with suppress(InputError, OSError):  # the run says what is wrong with the file
             saved, earlier = (
                 decode(Path(options.checkpoint).read_bytes()),
-                problem.earlier.problem(),
+                problem.earlier.problem(problem.name),
             )
             if (
                 saved.fingerprint

@@ -4,8 +4,8 @@
 //
 // A task is some of a member's materials, which share its work by their numbers of kinds. Each is
 // dived into as a whole, with near sizes rounded up to one if they are too many, and then in
-// windows (lot.cuh). Threads share the
-// relaxation, and one of them commits and takes back the patterns.
+// windows (lot.cuh). Where bars have prices, dives take turns with purchases (purchases.cuh).
+// Threads share the relaxation, and one of them commits and takes back the patterns.
 #pragma once
 #include "purchases.cuh"
 #include "search.cuh"
@@ -20,7 +20,8 @@ struct Dive {
   static constexpr int FEWEST_ROUNDED_KINDS = 20, MOST_ROUNDED_KINDS = 600,
                        ITEMS_A_ROUNDED_KIND = 80;
   static constexpr int MOST_WINDOW_FAILURES = 16;
-  static constexpr int FAILURES_A_PURCHASE = 4, FREE_ONE_IN = 4;  // the second is for dives without
+  static constexpr int FAILURES_A_PURCHASE = 4;
+  static constexpr int FREE_ONE_IN = 4;  // of those turns, which is bound to no purchase
   // Nanoseconds of a core for an item of the material, when a lot is taken and when it is written.
   static constexpr int TAKING_WORK = 10, WRITING_WORK = 3, LOT_WORK = 2000;
   static constexpr int ROUNDINGS_APART = 200;  // the work between two, for each pair of rows
@@ -38,7 +39,10 @@ struct Dive {
     Relaxation::Counters counters;
     int first_material, material, stop_material, lots;
     int level, failures, nodes;
-    bool has_lot, is_whole, is_exact, is_opened, has_purchases, is_limited;
+    bool has_lot, is_whole;
+    bool is_exact;                        // whole, and with no size rounded
+    bool is_opened;                       // its first relaxation is solved
+    bool has_purchases, is_limited;       // and whether it is bound to one now
     i64 price, least;                     // of the material
     i64 to_beat;                          // by the lot
     i64 turn_ends, lot_ends, rounds_off;  // in work
