@@ -253,6 +253,17 @@ def test_a_workbook_may_hold_its_stock(bbbc, files):
     assert bbbc_gpu.read("job.xlsx", reading="saved.toml").trim == 10
 
 
+@pytest.mark.parametrize(
+    ("pieces", "capacity"),
+    [("Part,Length,Stock length\na,700,2000\nb,900,2000\n", None), (PIECES, 2000)],
+)
+def test_a_capacity_replaces_a_sheet_of_stock(bbbc, pieces, capacity):
+    workbook("job.xlsx", Pieces=pieces, Stock=STOCK)
+    with pytest.warns(UserWarning, match="the capacity replaces it"):
+        assert bbbc_gpu.read("job.xlsx", capacity=capacity).capacity == 2000
+    assert bbbc_gpu.read("job.xlsx", capacity=capacity, ignore="stock").stock is None
+
+
 @pytest.mark.filterwarnings("ignore:.*is left out")
 def test_a_shops_workbook_may_have_a_sheet_of_stock_and_stay_a_shop(bbbc):
     workbook("job.xlsx", Orders="Job,Machine,Duration\na,saw,3\nb,saw,4\n", Stock=STOCK)

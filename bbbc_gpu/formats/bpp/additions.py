@@ -13,6 +13,7 @@ from ...text.document import Document
 from ...text.rows import likeliest_delimiter, top_rows
 from ...text.tables.headings import best_header, complete_header, header_of
 from ...text.tables.table import Table
+from ...text.words import folded
 from ..documents import naming
 from ..sides import Side, replaces_sheet, set_aside, side_tables
 from ..spec import NAMED, UNLIKE, Reading
@@ -38,16 +39,18 @@ def check_flags(reading: Reading) -> None:
         raise InputError("--capacity and --stock rule each other out; the stock gives the lengths")
 
 
+def _like_items(sheet: Document) -> int:
+    header = best_header(sheet, items.COLUMNS)
+    return NAMED if header and not header.missing else UNLIKE
+
+
 def with_stock(document: Document, reading: Reading) -> Document:
     """The stock is read first, as its lengths tell which column of the items holds their sizes."""
-    if "capacity" in reading.flags:
-        return document
-
-    def likeness(sheet: Document) -> int:
-        header = best_header(sheet, items.COLUMNS)
-        return NAMED if header and not header.missing else UNLIKE
-
-    document = set_aside({"stock": STOCK}, likeness, document, reading)
+    document = set_aside({"stock": STOCK}, _like_items, document, reading)
+    if "stock" not in reading.flags and "stock" in reading.side_sheets:
+        header = best_header(document, items.COLUMNS)
+        if "capacity" in reading.flags or (header and "capacity" in header.places):
+            return document
     for file, table in side_tables(reading, "stock", STOCK):
         with naming(file.name):
             bars = stock.read_stock(table)
@@ -60,9 +63,12 @@ def completed(problem: BinPacking, reading: Reading) -> BinPacking:
     if reading.hints.capacity not in (None, problem.capacity):
         with naming(reading.source):
             raise InputError("--capacity is for a table of items, and this file is not one")
-    if replaces_sheet(reading, "stock"):
+    is_ignored = "stock" in map(folded, reading.hints.ignored)
+    is_passed_over = "stock" in reading.side_sheets and len(reading.files) == 1 and not is_ignored
+    if is_passed_over or replaces_sheet(reading, "stock"):
+        rival = "the capacity" if is_passed_over else "--stock"
         reading.files[0].document.warn(
-            "its own stock is left out, as --stock replaces it; --ignore stock confirms that"
+            f"its own stock is left out, as {rival} replaces it; --ignore stock confirms that"
         )
     if problem.stock and len(reading.files) > 1:
         serving = {
