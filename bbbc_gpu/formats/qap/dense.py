@@ -27,6 +27,8 @@ class Square:
     is_blank: Array | None = None
     """Where the chart has no entry, and the value is 0."""
     title: str = ""
+    unmatched_heading: str = ""
+    """The first of its columns' labels, if none of them labels a row."""
 
 
 def squares_of(document: Document) -> list[Square]:
@@ -43,6 +45,17 @@ def squares_of(document: Document) -> list[Square]:
     if not found.charts:
         raise InputError("holds no rows of numbers" if document.text.strip() else "is empty")
     return [square for chart in found.charts for square in _squares(document, found, chart)]
+
+
+def warn_of_table(document: Document, square: Square) -> None:
+    """Any table with as many rows as columns of numbers is square, but its diagonal is filled."""
+    is_filled = 2 * np.count_nonzero(square.values.diagonal()) > len(square.values)
+    if square.unmatched_heading and is_filled and not document.hints.names_layout:
+        document.warn(
+            f"the rows under {quoted(square.unmatched_heading)} may be a table, but are read as a"
+            " matrix of a QAP; --layout matrices confirms that, and --sheet or --problem picks"
+            " another reading"
+        )
 
 
 def has_labelled_chart(document: Document) -> bool:
@@ -206,7 +219,8 @@ def _by_label(
         if shared and (unlike := [(a, b) for a, b in pairs if folded(a) != folded(b)]):
             a, b = unlike[0]
             document.warn(f"{place}: the column {quoted(b)} is taken to be the row {quoted(a)}")
-        return Square(values, _distinct(sides or columns), is_blank)
+        unmatched = columns[0] if columns and not shared else ""
+        return Square(values, _distinct(sides or columns), is_blank, unmatched_heading=unmatched)
     if not (shared and sides and columns):
         raise InputError(
             f"{place}: the chart has {len(values)} rows of {values.shape[1]} numbers, and must be"

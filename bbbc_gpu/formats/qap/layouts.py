@@ -14,7 +14,7 @@ from ...text.document import Document
 from ...text.tables.charts import split_charts
 from ...text.words import mentions
 from ..spec import CERTAIN, LIKELY, POSSIBLE, UNLIKE, Instances, Layout, only
-from .dense import has_labelled_chart, squares_of
+from .dense import has_labelled_chart, squares_of, warn_of_table
 from .triangles import as_distances, warn_of_margins
 
 FIRST_NAMES = ("a", "flow", "flows", "f", "arr_0")
@@ -105,6 +105,7 @@ def _read_matrices(document: Document) -> Instances:
         raise InputError(f"holds {len(squares)} of the two matrices of a QAP{hint}")
     for square in squares:
         warn_of_margins(document, square)
+        warn_of_table(document, square)
     flows, distances = squares
     if len(flows.values) > len(distances.values):
         document.remark("the first matrix is the larger, and is taken for the locations")
