@@ -151,14 +151,21 @@ def titled(document: Document, part: str) -> Document:
     return Sheets(own or document.sheets, document.hints)
 
 
+def _is_solution(sheet: Sheet) -> bool:
+    return bool(re.fullmatch(r"solution( [0-9]+)?", sheet.name))
+
+
+def has_no_reports(source: str) -> bool:
+    """Whether it is a result's workbook as the releases before the reports wrote it."""
+    document, _ = open_document(source, Hints())
+    return isinstance(document, Sheets) and all(map(_is_solution, document.sheets))
+
+
 def open_solution(source: str) -> Document:
     """A result that bbbc wrote, perhaps saved again by a spreadsheet."""
     document, _ = open_document(source, Hints())
     if isinstance(document, Sheets):
-        own = [
-            sheet for sheet in document.sheets if re.fullmatch(r"solution( [0-9]+)?", sheet.name)
-        ]
-        document = Sheets(own or document.sheets, document.hints)
+        document = Sheets([*filter(_is_solution, document.sheets)] or document.sheets, Hints())
     # We write decimal points. A spreadsheet that makes them commas also writes semicolons.
     if not document.arrays and ";" not in document.text.partition("\n")[0]:
         document.hints = Hints(decimal="point")

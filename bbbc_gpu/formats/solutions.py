@@ -17,7 +17,7 @@ from ..text.atomic import check_writable, write_atomically
 from ..text.document import Document
 from ..text.rows import to_csv
 from ..text.xlsx import to_xlsx
-from .documents import naming, open_solution, shown
+from .documents import has_no_reports, naming, open_solution, shown
 from .registry import FORMATS
 from .spec import Stated
 
@@ -30,11 +30,13 @@ def problem_of(source: str, problem: Problem[Any]) -> Problem[Any]:
         verify(problem, read_solution(source, problem))
         return problem
     with suppress(InputError, InvalidSolution):
+        earlier = problem.earlier.problem(problem.name)
+        verify(earlier, read_solution(source, earlier))
         if _is_earlier(source, problem):
-            earlier = problem.earlier.problem(problem.name)
-            verify(earlier, read_solution(source, earlier))
             warnings.warn(problem.earlier.note(shown(source)), stacklevel=2)
             return earlier
+        if not open_solution(source).is_json:  # a bare table may be old, or edited wrongly
+            warnings.warn(problem.earlier.advice(shown(source)), stacklevel=2)
     return problem
 
 
@@ -72,7 +74,7 @@ def _is_earlier(source: str, problem: Problem[Any]) -> bool:
     """Whether a run wrote it, and it shows no sign of the columns that count now."""
     document = open_solution(source)
     if not document.is_json:
-        return FORMATS[problem.kind].is_earlier_table(document)
+        return has_no_reports(source) or FORMATS[problem.kind].is_earlier_table(document)
     content = document.json()
     if not (problem.earlier and isinstance(content, dict) and "parameters" in content):
         return False

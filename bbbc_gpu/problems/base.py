@@ -38,6 +38,12 @@ class Earlier:
         headings = ", ".join(map(repr, self.columns.values()))
         return f"{stored} was made with the column {headings} left out, so that holds here too"
 
+    def advice(self, stored: object) -> str:
+        flags = " ".join(f"--column {role}=" for role in self.columns)
+        return (
+            f"if an earlier release wrote {stored}, open it with {flags}, under which it is valid"
+        )
+
 
 class Problem(ABC, Generic[SolutionT]):
     kind: ClassVar[str]

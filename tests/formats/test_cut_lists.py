@@ -308,8 +308,34 @@ def test_a_new_result_that_mixes_materials_is_invalid(bbbc, files):
 @pytest.mark.filterwarnings("always")
 def test_a_released_plan_opens_without_the_columns_that_count_now(bbbc):
     source = DATA / "mixed/orders.csv"
-    status, out, errors = bbbc("verify", source, DATA / "mixed/plan.json")
-    assert (status, out, "'Wait' left out" in errors) == (0, "valid: makespan 7\n", True)
+    for name in ("plan.json", "plan.xlsx"):
+        status, out, errors = bbbc("verify", source, DATA / "mixed" / name)
+        assert (status, out, "'Wait' left out" in errors) == (0, "valid: makespan 7\n", True)
     shutil.copy(DATA / "mixed/plan.bbbc", "run.bbbc")
     assert json.loads(bbbc("solve", source, "--checkpoint", "run.bbbc", "--json")[1])["cost"] == 7
     assert json.loads(bbbc("solve", source, "--json")[1])["cost"] > 7
+
+
+@pytest.mark.filterwarnings("always")
+def test_a_plan_that_may_be_old_or_edited_is_invalid_until_the_named_flag_is_given(bbbc):
+    source, stored = DATA / "mixed/orders.csv", DATA / "mixed/plan.csv"
+    workbook("edited.xlsx", solution=stored.read_text(), dispatch="machine\nsaw\n")
+    for plan in (stored, "edited.xlsx"):
+        status, out, errors = bbbc("verify", source, plan)
+        assert (status, "before the wait" in out, "--column wait=" in errors) == (1, True, True)
+        assert bbbc("verify", source, plan, "--column", "wait=") == (0, "valid: makespan 7\n", "")
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("Part,Length,Qty\nleg,700,4\nrail,900,2\n", "Bar,Length,Price\na,6000,30\nb,3000,17\n"),
+        ("Length,Qty\n700,4\n900,2\n", "Length,Price\n6000,30\n3000,17\n"),
+        ("Dog,Age,Legs\nRex,7,4\nLu,2,3\n", "From,a,b\na,0,3\nb,3,0\n"),
+    ],
+)
+def test_tables_that_happen_to_be_square_are_not_silently_a_qap(bbbc, first, second):
+    workbook("job.xlsx", A=first, B=second)
+    with pytest.warns(UserWarning, match="may be a table.*--layout matrices"):
+        bbbc_gpu.read("job.xlsx")
+    assert bbbc_gpu.read("job.xlsx", layout="matrices").kind == "qap"
