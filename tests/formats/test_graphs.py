@@ -280,6 +280,14 @@ def test_each_kind_of_locations_is_solved_written_and_drawn(bbbc, onto, side):
     assert ("edges" in picture, "mathdefault" in picture) == (True, False)
 
 
+def test_a_short_logarithmic_scale_shows_no_formula(bbbc):
+    Path("triangle.csv").write_text("from,to\na,b\nb,c\nc,a\n")
+    Path("sites.csv").write_text("x,y\n0,0\n2,0\n0,80\n")
+    assert bbbc("solve", "triangle.csv", "--onto", "sites.csv", "--plot", "p.svg")[0] == 0
+    picture = Path("p.svg").read_text()
+    assert ("length of the edge" in picture, "mathdefault" in picture) == (True, False)
+
+
 def test_a_header_in_unknown_words_is_pointed_out(tmp_path):
     (path := tmp_path / "calls.csv").write_text("caller,callee\na,b\nb,c\nc,a\n")
     with pytest.warns(UserWarning, match="line 1 is read as an edge"):

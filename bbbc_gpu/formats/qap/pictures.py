@@ -179,7 +179,8 @@ def _length_colours(lengths: Array) -> dict[str, Any]:
 
 def _add_length_scale(axes: Any, drawn: Any) -> None:
     """Matplotlib's own labels for a logarithmic scale are formulas, which the plot turns off."""
-    axes.figure.colorbar(drawn, ax=axes, label="length of the edge", format="{x:,.10g}")
+    bar = axes.figure.colorbar(drawn, ax=axes, label="length of the edge", format="{x:,.10g}")
+    bar.ax.tick_params(which="minor", labelright=False)
 
 
 def _scatter(
