@@ -157,7 +157,8 @@ def test_the_sheets_add_up_and_carry_the_users_columns():
     shop = bbbc.read(METAL / "monday.xlsx", objective="tardiness", start="2027-03-01 07:00")
     result = bbbc.solve(shop, generations=1, seed=1)
     bbbc.save(shop, result, "plan.xlsx")
-    sheets, tables = pd.read_excel("plan.xlsx", sheet_name=None), bbbc.tables(shop, result)
+    sheets = pd.read_excel("plan.xlsx", sheet_name=None, engine="openpyxl")
+    tables = bbbc.tables(shop, result)
     assert list(sheets) == list(tables) == ["solution", "dispatch", "orders", "loads"]
     assert all(sheets[name].shape == pd.DataFrame(tables[name]).shape for name in tables)
     orders, loads = pd.DataFrame(tables["orders"]).set_index("order"), sheets["loads"]

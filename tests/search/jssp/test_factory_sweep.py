@@ -45,7 +45,7 @@ def small_shop(seed, objective, choice, releases, setups, breaks):
 
 
 @pytest.mark.parametrize("objective", ["makespan", "tardiness", "flow-time"])
-@pytest.mark.parametrize("mix", product([False, True], repeat=len(FEATURES)), ids=str)
+@pytest.mark.parametrize("mix", [*product([False, True], repeat=len(FEATURES))], ids=str)
 def test_sweeps_alone_reach_the_optimum_with_every_mix_of_features(objective, mix):
     """They start from the paper's noisy rule, and nothing else moves a member."""
     for seed in range(3):
