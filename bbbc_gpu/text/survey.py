@@ -32,9 +32,13 @@ class Survey:
     """One so far from the rest that the empty cells between would fill the memory."""
 
 
+def is_ods(files: Mapping[str, object]) -> bool:
+    return "content.xml" in files
+
+
 def surveys(data: bytes, files: Files) -> dict[str, Survey] | None:
     """By the sheets' names. None for a kind of workbook that cannot be looked into."""
-    if "content.xml" in files:
+    if is_ods(files):
         return dict(_of_ods(files["content.xml"]()))
     if "xl/workbook.xml" in files:
         return dict(_of_xlsx(files))

@@ -10,7 +10,7 @@ from typing import Any
 from ..errors import InputError
 from .document import Document
 from .origin import Hints
-from .survey import Files, Survey, surveys
+from .survey import Files, Survey, is_ods, surveys
 from .unpack import check_size
 
 OLD_EXCEL_MAGIC = b"\xd0\xcf\x11\xe0"
@@ -61,7 +61,7 @@ def _letters(column: int) -> str:
 
 def is_workbook(files: Mapping[str, object]) -> bool:
     """From the names in a zip archive."""
-    return "[Content_Types].xml" in files or "content.xml" in files
+    return "[Content_Types].xml" in files or is_ods(files)
 
 
 def read_sheets(data: bytes, files: Files) -> list[Sheet]:
@@ -76,20 +76,16 @@ def read_sheets(data: bytes, files: Files) -> list[Sheet]:
         found = _surveyed(data, files) if is_read_whole else None
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
         found = found if is_read_whole else _surveyed(data, files)
-        sheets = [
-            Sheet(
-                about.name,
-                _as_text(
-                    book.get_sheet_by_name(about.name),
-                    (found or {}).get(about.name, Survey()),
-                    len(data),
-                ),
-                about.visible != calamine.SheetVisibleEnum.Visible,
-                hides_errors=found is None,
-            )
-            for about in book.sheets_metadata
-            if about.typ == calamine.SheetTypeEnum.WorkSheet
-        ]
+        knows_merged = not is_ods(files)  # the library refuses to be asked, so the survey has them
+        sheets = []
+        for about in book.sheets_metadata:
+            if about.typ == calamine.SheetTypeEnum.WorkSheet:
+                sheet = book.get_sheet_by_name(about.name, load_merged_cells=knows_merged)
+                survey = (found or {}).get(about.name, Survey())
+                survey.merged += sheet.merged_cell_ranges if knows_merged else []
+                is_hidden = about.visible != calamine.SheetVisibleEnum.Visible
+                text = _as_text(sheet, survey, len(data))
+                sheets.append(Sheet(about.name, text, is_hidden, hides_errors=found is None))
     except calamine.PasswordError:
         raise InputError("is a workbook with a password; save a copy without one") from None
     except (InputError, KeyboardInterrupt, MemoryError):
@@ -129,7 +125,7 @@ def _as_text(sheet: Any, survey: Survey, packed_bytes: int) -> str:
     for cells in rows:
         cells += [""] * (width - len(cells))
     # A cell that is merged downwards stands for each of its rows. One merged across is a title.
-    for (first, column), (last, _) in [*(sheet.merged_cell_ranges or ()), *survey.merged]:
+    for (first, column), (last, _) in survey.merged:
         for cells in rows[first + 1 : last + 1] if column < width else ():
             cells[column] = rows[first][column]
     return "".join("\t".join(map(cell_text, cells)) + "\n" for cells in rows)
