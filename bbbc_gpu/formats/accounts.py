@@ -41,8 +41,6 @@ def reported(file: File) -> dict[str, Any]:
 
 def _refuse_errors(document: Document) -> None:
     """A spreadsheet's error looks like a comment, and a layout of bare numbers may skip it."""
-    if isinstance(document, Sheets) and document.sheets[0].hides_errors:
-        document.warn("its errors cannot be told from empty cells; save it as .xlsx to be sure")
     text, harmless = document.text, document.account.harmless_errors
     if harmless < math.inf and may_hold_errors(text):
         errors = list(islice(_ERROR_CELL.finditer(text), int(harmless) + 1))

@@ -36,13 +36,13 @@ def is_ods(files: Mapping[str, object]) -> bool:
     return "content.xml" in files
 
 
-def surveys(data: bytes, files: Files) -> dict[str, Survey] | None:
-    """By the sheets' names. None for a kind of workbook that cannot be looked into."""
+def surveys(data: bytes, files: Files) -> dict[str, Survey]:
+    """By the sheets' names. An .xlsb cannot be looked into, and has none."""
     if is_ods(files):
         return dict(_of_ods(files["content.xml"]()))
     if "xl/workbook.xml" in files:
         return dict(_of_xlsx(files))
-    return None if files else dict(_of_xls(data))
+    return {} if files else dict(_of_xls(data))
 
 
 def _stray(farthest: list[Cell], filled: int) -> Cell | None:
@@ -147,12 +147,6 @@ def _of_xls(data: bytes) -> Iterator[tuple[str, Survey]]:
 
     for sheet in xlrd.open_workbook(None, io.StringIO(), file_contents=data, ragged_rows=True):
         rows = [(row, sheet.row_types(row)) for row in range(sheet.nrows)]
-        errors: dict[Cell, object] = {
-            (row, column): xlrd.error_text_from_code.get(sheet.cell_value(row, column), "#N/A")
-            for row, kinds in rows
-            for column, kind in enumerate(kinds)
-            if kind == xlrd.XL_CELL_ERROR
-        }
         ends = [(row, len(kinds) - 1) for row, kinds in rows if kinds]
         filled = sum(len(kinds) - kinds.count(xlrd.XL_CELL_EMPTY) for _, kinds in rows)
-        yield sheet.name, Survey(errors, stray=_stray(ends, filled))
+        yield sheet.name, Survey(stray=_stray(ends, filled))

@@ -1,4 +1,4 @@
-"""Reads the sheets of .xlsx, .xls and .ods files as text."""
+"""Reads the sheets of .xlsx, .xlsb, .xls and .ods files as text."""
 
 import datetime
 import io
@@ -24,7 +24,6 @@ class Sheet:
     text: str
     """A line for each row from the first, with tabs between the cells."""
     is_hidden: bool
-    hides_errors: bool = False
 
 
 class Sheets(Document):
@@ -73,7 +72,7 @@ def read_sheets(data: bytes, files: Files) -> list[Sheet]:
     try:
         # The library reads these two kinds whole as it opens them, and must not meet a stray cell.
         is_read_whole = "[Content_Types].xml" not in files and not _is_encrypted(data)
-        found = _surveyed(data, files) if is_read_whole else None
+        found = _surveyed(data, files) if is_read_whole else {}
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
         found = found if is_read_whole else _surveyed(data, files)
         knows_merged = not is_ods(files)  # the library refuses to be asked, so the survey has them
@@ -81,11 +80,11 @@ def read_sheets(data: bytes, files: Files) -> list[Sheet]:
         for about in book.sheets_metadata:
             if about.typ == calamine.SheetTypeEnum.WorkSheet:
                 sheet = book.get_sheet_by_name(about.name, load_merged_cells=knows_merged)
-                survey = (found or {}).get(about.name, Survey())
+                survey = found.get(about.name, Survey())
                 survey.merged += sheet.merged_cell_ranges if knows_merged else []
                 is_hidden = about.visible != calamine.SheetVisibleEnum.Visible
                 text = _as_text(sheet, survey, len(data))
-                sheets.append(Sheet(about.name, text, is_hidden, hides_errors=found is None))
+                sheets.append(Sheet(about.name, text, is_hidden))
     except calamine.PasswordError:
         raise InputError("is a workbook with a password; save a copy without one") from None
     except (InputError, KeyboardInterrupt, MemoryError):
@@ -101,9 +100,9 @@ def _is_encrypted(data: bytes) -> bool:
     return "EncryptedPackage".encode("utf-16-le") in data
 
 
-def _surveyed(data: bytes, files: Files) -> dict[str, Survey] | None:
+def _surveyed(data: bytes, files: Files) -> dict[str, Survey]:
     found = surveys(data, files)
-    for name, survey in (found or {}).items():
+    for name, survey in found.items():
         if survey.stray:
             row, column = survey.stray
             raise InputError(
@@ -114,9 +113,10 @@ def _surveyed(data: bytes, files: Files) -> dict[str, Survey] | None:
 
 
 def _as_text(sheet: Any, survey: Survey, packed_bytes: int) -> str:
+    rows = []
     if sheet.start is not None:
         check_size(CELL_BYTES * (sheet.end[0] + 1) * (sheet.end[1] + 1), packed_bytes)
-    rows = sheet.to_python(skip_empty_area=False) if sheet.start is not None else []
+        rows = sheet.to_python(skip_empty_area=False, preserve_errors=True)
     for (row, column), value in survey.cells.items():
         rows += [[] for _ in range(row + 1 - len(rows))]
         rows[row] += [""] * (column + 1 - len(rows[row]))

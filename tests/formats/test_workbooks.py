@@ -3,6 +3,7 @@
 import csv
 import datetime
 import io
+import struct
 import zipfile
 from pathlib import Path
 
@@ -42,6 +43,42 @@ def xls(**sheets):
             for column, value in enumerate(row):
                 sheet.write(k, column, value)
     book.save(out)
+    return out.getvalue()
+
+
+def xlsb(rows, merged=()):
+    """No library writes this kind, so these are the fewest records of [MS-XLSB] that make one."""
+
+    def record(kind, body=b""):
+        head = [kind] if kind < 128 else [kind % 128 + 128, kind // 128]
+        return bytes([*head, len(body)]) + body
+
+    def wide(text):
+        return struct.pack("<I", len(text)) + text.encode("utf-16-le")
+
+    def cell(column, value):
+        place = struct.pack("<II", column, 0)
+        if value == "#N/A":
+            return record(3, place + b"\x2a")
+        if isinstance(value, str):
+            return record(6, place + wide(value))
+        return record(1, place) if value is None else record(5, place + struct.pack("<d", value))
+
+    sheet = record(129) + record(148, struct.pack("<4I", 0, len(rows) - 1, 0, len(rows[0]) - 1))
+    sheet += record(145)
+    for k, row in enumerate(rows):
+        sheet += record(0, struct.pack("<I13x", k)) + b"".join(map(cell, range(len(row)), row))
+    sheet += record(146) + record(177, struct.pack("<I", len(merged)))
+    sheet += b"".join(record(176, struct.pack("<4I", *bounds)) for bounds in merged)
+    named = record(156, bytes(8) + wide("rId1") + wide("S"))
+    kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships/"
+    link = '<Relationships><Relationship Id="rId1" Type="{}" Target="{}"/></Relationships>'.format
+    with zipfile.ZipFile(out := io.BytesIO(), "w") as book:
+        book.writestr("[Content_Types].xml", "<Types/>")
+        book.writestr("_rels/.rels", link(kind + "officeDocument", "xl/workbook.bin"))
+        book.writestr("xl/_rels/workbook.bin.rels", link(kind + "worksheet", "worksheets/1.bin"))
+        book.writestr("xl/workbook.bin", record(143) + named + record(144) + record(132))
+        book.writestr("xl/worksheets/1.bin", sheet + record(178) + record(130))
     return out.getvalue()
 
 
@@ -101,6 +138,14 @@ def test_merged_cells_and_times_of_day(read):
     rows = [SHOP[0], ["A", "saw", times[0]], ["B", None, times[1]]]
     book = xlsx(lambda book: book["S"].merge_cells("B2:B3"), S=rows)
     assert read(book).jobs == [[("saw", 2.5)], [("saw", 25)]]
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_xlsb_keeps_merged_cells_and_shows_its_errors(read):
+    rows = [SHOP[0], ["A", "saw", 1.5], ["B", None, 2]]
+    assert read(xlsb(rows, merged=[(1, 2, 1, 1)])).jobs == [[("saw", 1.5)], [("saw", 2)]]
+    with pytest.raises(bbbc_gpu.InputError, match="cell A4, job: '#N/A' is a spreadsheet's error"):
+        read(xlsb([*SHOP, ["#N/A", "saw", 3]]))
 
 
 def test_an_error_names_the_cell(read):
