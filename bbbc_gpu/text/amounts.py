@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from fractions import Fraction
@@ -20,6 +21,7 @@ _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9][0-9]{{0,2}}(?:[{other} '\u2019][0-9]{{3}})+(?:[{mark}][0-9]*)?")
     for mark, other in (".,", ",.")
 }
+_UNDER_A_MILLION = re.compile(r"([1-9][0-9]{0,2})(\.[0-9]{3})?([^0-9.,]*)")
 _PLAIN = re.compile(r"[-+]?[0-9.,][0-9.,' \u2019]*(?<![' \u2019])(?:[eE][-+]?[0-9]+)?")
 _CLOCK = re.compile(r"([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]{1,6})?))?(?: ?h)?")
 _FRACTION = re.compile(r"(?:([0-9]{1,15})[ -]+)?([0-9]{1,9})/([1-9][0-9]{0,8})")
@@ -43,6 +45,7 @@ class Style:
     """Such a file may well group thousands with points."""
     unit: Unit | None = None
     is_time: bool = False
+    warn: Callable[[str], None] | None = None
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,31 @@ def looks_like_amount(cell: str) -> bool:
 
 def parse_amounts(cells: list[str], style: Style) -> Amounts:
     """Raises BadCell at the first that cannot be read."""
+    amounts = _parsed(cells, style)
+    is_guess = not style.decimal and amounts.values.dtype.kind == "f"
+    if style.warn and is_guess and (cell := _maybe_grouped(cells)):
+        style.warn(
+            f"the point in {quoted(cell)} is taken as a decimal mark; --decimal point confirms"
+            " that; if the points group thousands, remove them or give --decimal comma"
+        )
+    return amounts
+
+
+def _maybe_grouped(cells: list[str]) -> str | None:
+    """A cell such as 2.350 beside 740, in a column where nothing speaks for decimals."""
+    if not all(cell == "0" or _UNDER_A_MILLION.fullmatch(cell) for cell in cells):
+        return None
+    found = [parts for parts in map(_UNDER_A_MILLION.fullmatch, dict.fromkeys(cells)) if parts]
+    pointed = [parts for parts in found if parts[2]]
+    whole = [parts[1] for parts in found if not parts[2]]
+    if not (pointed and whole) or len({parts[3] for parts in found}) > 1:
+        return None
+    # A program that pads decimals with zeros pads the whole numbers too.
+    is_padded = any(parts[2].endswith("0") for parts in pointed)
+    return pointed[0][0] if is_padded or max(map(len, whole)) == 3 else None
+
+
+def _parsed(cells: list[str], style: Style) -> Amounts:
     if (values := _quickly(cells, style)) is not None:
         return Amounts(values, style.unit)
     terms = {cell: _terms(cell, style.is_time) for cell in dict.fromkeys(cells)}

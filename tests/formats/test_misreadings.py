@@ -97,6 +97,31 @@ def test_a_workbooks_durations_keep_their_fractions_of_a_second():
     assert from_bytes(book).jobs == [[("M", 1.25)]]
 
 
+@pytest.mark.parametrize("cells", ["2.350 740", "2.355 740", "2.000 40", "2.350mm 740mm"])
+def test_a_point_that_may_group_thousands_is_spoken(cells):
+    long, short = cells.split()
+    listed, size = f"part,length\na,{long}\nb,{short}\n", float(long[:5])
+    assert read(listed, capacity=6000, says=f"the point in '{long}'").sizes[0] == size
+    assert read(listed, capacity=6000, decimal="point").sizes[0] == size
+    assert read(listed, capacity=6000, decimal="comma").sizes[0] == round(1000 * size)
+
+
+@pytest.mark.parametrize(
+    "cells", ["2.350 1.200", "2.125 4", "2.350 740 1.5", "2.350 740 1200", "2.350m 740mm"]
+)
+def test_a_point_that_its_column_explains_needs_no_warning(cells):
+    listed = "part,length (m)\n" + "".join(f"p{k},{x}\n" for k, x in enumerate(cells.split()))
+    assert read(listed, capacity=1200 if "740 " in cells else 6).sizes[0] == float(cells[:5])
+
+
+def test_a_point_that_may_group_thousands_is_spoken_in_shops_and_matrices():
+    says = "the point in '2.350'"
+    read("job,machine,time\nA,M,2.350\nB,M,740\n", says=says)
+    read("job,saw,drill\nA,2.350,740\nB,20,30\n", says=says)
+    Path("onto.csv").write_text(",x,y\nx,0,1\ny,1,0\n")
+    read(",a,b\na,0,2.350\nb,740,0\n", onto="onto.csv", says=says)
+
+
 def peak_of(*arguments):
     """The command's errors, and its memory in MB."""
     program = (

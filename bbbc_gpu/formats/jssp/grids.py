@@ -112,8 +112,9 @@ def _cell(row: Row, place: int) -> str:
 def _times(document: Document, places: list[tuple[Row, int]]) -> Amounts:
     cells = [_cell(*place) for place in places]
     has_semicolons = likeliest_delimiter(document.text, document.delimiters) == ";"
+    style = Style(document.hints.decimal, has_semicolons, is_time=True, warn=document.warn)
     try:
-        return parse_amounts(cells, Style(document.hints.decimal, has_semicolons, is_time=True))
+        return parse_amounts(cells, style)
     except BadCell as bad:
         (line, _), column = places[cells.index(bad.cell)]
         raise InputError(f"{document.place(line, column + 1)}: {bad}") from None

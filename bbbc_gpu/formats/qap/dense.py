@@ -166,7 +166,7 @@ def _entries(
     numbers = ["0" if cell in kinds else cell for cell in cells] if kinds else cells
     try:
         values = parse_amounts(
-            numbers, Style(document.hints.decimal, found.delimiter == ";")
+            numbers, Style(document.hints.decimal, found.delimiter == ";", warn=document.warn)
         ).values
     except BadCell as bad:
         down, column = divmod(numbers.index(bad.cell), width)

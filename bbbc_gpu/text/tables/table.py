@@ -334,7 +334,8 @@ class Table:
         return [default if cell in blanks else cell for cell in cells] if blanks else cells
 
     def _amounts(self, role: str, cells: list[str], unit: Unit | None, is_time: bool) -> Amounts:
-        style = Style(self.origin.hints.decimal, self.header.delimiter == ";", unit, is_time)
+        has_semicolons = self.header.delimiter == ";"
+        style = Style(self.origin.hints.decimal, has_semicolons, unit, is_time, self.origin.warn)
         with self.naming_cells(role, cells):
             return parse_amounts(cells, style)
 
