@@ -85,12 +85,15 @@ def parse_amounts(cells: list[str], style: Style) -> Amounts:
 
 def _maybe_grouped(cells: list[str]) -> str | None:
     """A cell such as 2.350 beside 740, in a column where nothing speaks for decimals."""
-    if not all(cell == "0" or _UNDER_A_MILLION.fullmatch(cell) for cell in cells):
-        return None
-    found = [parts for parts in map(_UNDER_A_MILLION.fullmatch, dict.fromkeys(cells)) if parts]
-    pointed = [parts for parts in found if parts[2]]
-    whole = [parts[1] for parts in found if not parts[2]]
-    if not (pointed and whole) or len({parts[3] for parts in found}) > 1:
+    found: dict[str, re.Match[str]] = {}
+    for cell in cells:
+        if cell != "0" and cell not in found:
+            if not (parts := _UNDER_A_MILLION.fullmatch(cell)):
+                return None
+            found[cell] = parts
+    pointed = [parts for parts in found.values() if parts[2]]
+    whole = [parts[1] for parts in found.values() if not parts[2]]
+    if not (pointed and whole) or len({parts[3] for parts in found.values()}) > 1:
         return None
     # A program that pads decimals with zeros pads the whole numbers too.
     is_padded = any(parts[2].endswith("0") for parts in pointed)
