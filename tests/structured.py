@@ -54,6 +54,16 @@ def cut_up(machines, operations, seed, scale=1):
     return [list(job(free[k])) for k in draws.permutation(len(free))]
 
 
+def random_routes(jobs, machines, steps, seed):
+    routes = np.random.default_rng(seed).integers((0, 1), (machines, 100), (jobs, steps, 2))
+    return [[(machine, time) for machine, time in job] for job in routes.tolist()]
+
+
+def rounds_of_a_line(jobs, machines, rounds, seed):
+    times = np.random.default_rng(seed).integers(5, 100, (jobs, rounds * machines))
+    return [[(k % machines, time) for k, time in enumerate(job)] for job in times.tolist()]
+
+
 def two_stage_shop(jobs, machines, seed=1):
     draws, half = np.random.default_rng(seed), machines // 2
     routes = [[*draws.permutation(half), *half + draws.permutation(half)] for _ in range(jobs)]

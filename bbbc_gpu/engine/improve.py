@@ -82,15 +82,20 @@ class LocalSearch:
         origins, starts = np.arange(len(population)), population
         self._check_time()
         self._kept_seconds = AFTER_OPENING * min(self._context.watch.seconds_left(), 1e9)
-        if (row := operators.model.opening_row(random.branch(2), each)) is not None:
+        form = self._search.opening()
+        if (row := operators.model.opening_row(self._context, random.branch(2), each)) is not None:
             starts = operators.take(operators.scored(row[None]), 0 * origins)
-        found = self._run(starts, self._search.opening(), each, random, bookmark)
+            form = form.suited_to(operators.model, int(starts.costs[0]))
+        found = self._run(starts, form, each, random, bookmark)
         opened = self._with_gains(population, origins, found)
         if work := self._search.closing_work(operators.model, self._context.parameters.parts):
-            return self._closed(opened, min(work, int(CLOSING_SHARE * each)), random.branch(3))
+            work = min(work, int(CLOSING_SHARE * each))
+            return self._closed(opened, form.closing(), work, random.branch(3))
         return opened
 
-    def _closed(self, population: Population, work: int, random: Random) -> Population:
+    def _closed(
+        self, population: Population, form: Search, work: int, random: Random
+    ) -> Population:
         """The best member is searched once more in one part, which a core does fastest."""
         main, leader = self._context, int(population.ranking()[0])
         self._check_time()
@@ -98,7 +103,7 @@ class LocalSearch:
         on_host = Operators(operators.model, operators.backend.host or operators.backend)
         whole = Context(on_host, replace(main.parameters, parts=1), main.watch)
         start = on_host.upload([operators.download(population, leader)])
-        found = LocalSearch(whole, self._name).search(start, work, random, self._search.closing())
+        found = LocalSearch(whole, self._name).search(start, work, random, form)
         whole.count_evaluations()
         if population.score(leader) < found.score(0):
             return population

@@ -45,6 +45,10 @@ class Search(Settings):
         """The form that it takes on members that have only just been constructed."""
         return self
 
+    def suited_to(self, instance: Any, cost: int) -> Self:
+        """Its form for an instance's own opening row, which has that cost."""
+        return self
+
     def closing(self) -> Self:
         """The form that mends, in one part, what an opening in many has left at their borders."""
         return self

@@ -62,7 +62,7 @@ class Searchable(ABC):
         """As floats, for the record of a step. A user's model gives them in the user's units."""
         return costs.astype(float)
 
-    def opening_row(self, random: Random, effort: int) -> Array | None:
+    def opening_row(self, context: Any, random: Random, effort: int) -> Array | None:
         """A member from which an opening of that effort does better than from constructed ones.
 
         All members open from it, so that they end alike enough to be recombined. With None,

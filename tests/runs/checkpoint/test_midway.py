@@ -20,6 +20,7 @@ from bbbc_gpu.search.budget import Budget
 from bbbc_gpu.search.registry import SEARCHES, model_of
 
 from ...search.qap.test_sparse import PROBLEMS as GRAPHS
+from ...structured import cut_up
 from ...support import context_for, default_plan, sample
 
 CASES = [
@@ -81,6 +82,14 @@ def test_a_bang_pauses_between_its_starts(kind):
     assert pool == run(problem, parameters, None)[0]
     made = [(pause.starts.constructed, pause.starts.built) for pause in pauses if not pause.search]
     assert made == [(1, 0), (3, 0), (5, 0), (6, 0), (6, 1), (6, 2), (6, 3)]
+    assert any(pause.search for pause in pauses)
+
+
+def test_a_paused_opening_goes_on_as_cold_as_its_paced_start_made_it():
+    problem = bbbc.JobShop(cut_up(20, 3000, seed=1))
+    parameters = flattened(default_plan(model_of(problem), Budget(1e8, 2)))
+    pool, pauses = run(problem, parameters | {"build_effort": 2 * 10**7}, True)
+    assert pool == run(problem, parameters | {"build_effort": 2 * 10**7}, None)[0]
     assert any(pause.search for pause in pauses)
 
 

@@ -6,7 +6,6 @@ from hypothesis import strategies as st
 import bbbc_gpu as bbbc
 from bbbc_gpu.backends.random import Random
 from bbbc_gpu.engine.improve import LocalSearch
-from bbbc_gpu.search.registry import model_of
 
 from ...support import context_for, least_makespan, makespan, sample, shops
 
@@ -60,15 +59,6 @@ def test_parts_gain_on_a_large_shop():
     settings = {"population": 1, "starts": 1, "window": 300, "parts": 4, "effort": 10**7}
     result = bbbc.solve(sample("jssp", 2500), generations=3, seed=1, parameters=settings)
     assert result.cost < 0.97 * result.history[0].cost
-
-
-def test_a_shop_without_slack_starts_with_every_job_at_an_even_pace():
-    # In each of 12 rounds, the 30 jobs take the 30 machines in a random order.
-    routes = np.random.default_rng(1).random((12, 30)).argsort(axis=1).T
-    shop = bbbc.JobShop([[(machine, 5) for machine in route] for route in routes])
-    assert model_of(shop).fields()["tight"]
-    assert bbbc.solve(shop, generations=1).history[0].cost == 60
-    assert not model_of(sample("jssp", 900)).fields()["tight"]
 
 
 def test_ta01_is_the_published_instance():

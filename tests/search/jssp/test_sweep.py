@@ -82,8 +82,10 @@ def test_a_closing_mends_what_many_slabs_leave(monkeypatch):
 def test_eight_slabs_with_three_times_the_work_end_as_low_as_one():
     def cost(slabs, work):
         context = context_for(sample("jssp", 4000), parts=slabs, warmth=300, last_warmth=50)
-        start = context.operators.scored(context.operators.model.opening_row(Random(1), 0)[None])
-        return LocalSearch(context, "sweep").search(start, work // slabs, Random(1)).costs[0]
+        row = context.operators.model.opening_row(context, Random(1), 0)
+        start = context.operators.scored(row[None])
+        sweep = LocalSearch(context, "sweep")
+        return sum(sweep.search(start, work // slabs, Random(k)).costs[0] for k in range(4))
 
     assert cost(8, 6 * 10**8) < 1.005 * cost(1, 2 * 10**8) < cost(1, 10**7)
 
@@ -168,9 +170,10 @@ def test_only_a_shop_whose_work_flows_has_early_machines():
 def test_the_paced_list_is_a_member(jobs):
     assume(any(jobs))
     model = model_of(bbbc.JobShop(jobs))
-    row = paced.paced_row(model, paced.early_machines(model), Random(1), 10**8)
+    context = context_for(bbbc.JobShop(jobs), builds=1, build_effort=10**6)
+    row = model.opening_row(context, Random(1), 10**8)
     assert sorted(row[: model.operations]) == list(range(model.operations))
-    scored = context_for(bbbc.JobShop(jobs)).operators.scored(row[None])
+    scored = context.operators.scored(row[None])
     assert makespan(jobs, model.decode(row).start_times) == scored.costs[0]
 
 
@@ -178,7 +181,7 @@ def test_a_sweep_ends_lower_from_the_paced_list_than_from_a_dispatched_one():
     context = context_for(two_stage_shop(60, 12), warmth=160, last_warmth=40)
     operators = context.operators
     dispatched = operators.construct(range(3), key=1, paper=False)
-    even = operators.scored(np.tile(operators.model.opening_row(Random(1), 10**8), (3, 1)))
+    even = operators.scored(np.tile(operators.model.opening_row(context, Random(1), 10**8), (3, 1)))
     sweep = LocalSearch(context, "sweep")
     costs = [sweep.search(start, 10**8, Random(1)).costs.mean() for start in (even, dispatched)]
     assert 1.01 * costs[0] < costs[1] < dispatched.costs.min()

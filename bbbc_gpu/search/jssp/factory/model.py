@@ -7,6 +7,7 @@ import numpy as np
 from ....arrays import Array
 from ....backends.base import Program
 from ....backends.random import Random
+from ....engine.context import Context
 from ....engine.parameters import Parameters
 from ....engine.search import Search
 from ....problems.jssp.problem import JobShop, Schedule, schedule_of, timed
@@ -28,6 +29,7 @@ class FactoryModel(FactoryInstance, Model[Schedule]):
     program = Program("jssp", ENTRY, "Factory", FactoryReference, serial=("Construct",))
     searches = (Flex, Anneal, Sweep)
     recipes = recipes
+    start_parameters = ("builds", "build_effort")
     recombines = True
     tries_a_move = 3
 
@@ -70,8 +72,8 @@ class FactoryModel(FactoryInstance, Model[Schedule]):
             return from_a_rule(self)
         return search
 
-    def opening_row(self, random: Random, effort: int) -> Array | None:
-        return paced_row(self) if self.has_long_jobs else None
+    def opening_row(self, context: Context, random: Random, effort: int) -> Array | None:
+        return paced_row(context, self, random) if self.has_long_jobs else None
 
     def parts_of(self, row: Array) -> tuple[Array, Array]:
         """Its list, and each operation's option."""

@@ -7,9 +7,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from math import inf
 
+import numpy as np
+
 from ....engine.improve import AFTER_OPENING
 from ...budget import Budget
 from ...recipe import InParts, Opening, Pooled, Recipe, Rules
+from .. import pacing
 from ..plain.recipes import FEWEST_SWEEPS, LEAST_SLAB, MORE_A_SLAB, SLAB_DEPTH
 from .instance import FactoryInstance
 from .searches import Anneal, Flex, Sweep
@@ -76,16 +79,19 @@ def _in_slabs(factory: FactoryInstance, budget: Budget) -> Iterator[Recipe]:
             shake=1,
         )
 
-    paced = _from_an_even_pace(factory)
+    paced = _from_a_pace(factory)
     fewest_sweeps = FEWEST_SWEEPS / min(most_slabs(paced), budget.teams) + MORE_A_SLAB
     has_time = budget.team_work >= fewest_sweeps * SWEEP_WORK * n
     is_long = factory.has_long_jobs
-    yield swept("factory-long-jobs", is_long and has_time, paced, rules_share=0, opens=True)
+    long_jobs = swept("factory-long-jobs", is_long and has_time, paced, rules_share=0, opens=True)
+    loads = np.bincount(factory.machine[factory.first_option[:-1]], factory.shortest)
+    sizes = n, int(loads[: factory.free_machines].max()), int(factory.remaining.max())
+    yield replace(long_jobs, starts=pacing.starts(*sizes, budget) if budget.may_open else None)
     # An opening on long jobs would start from their pace.
     yield swept("factory-large", True, from_a_rule(factory), rules_share=0.08, opens=not is_long)
 
 
-def _from_an_even_pace(factory: FactoryInstance) -> Sweep:
+def _from_a_pace(factory: FactoryInstance) -> Sweep:
     reach = 2 if factory.families > 1 else 1
     soft = Sweep(opening_warmth=300, last_warmth=50, warmth=50, thrift=6, reach=reach)
     # A firm sweep afterwards gives the late jobs what the early ones have to spare.

@@ -143,26 +143,10 @@ struct Dispatcher {
   }
 };
 
-// Where neither jobs nor machines have time to spare, a good schedule has every job advance at an
-// even pace, which no non-delay rule does. This order is poor as it stands, but a good start.
-BBBC_FN void pace_evenly(const Team& team, const Shop& shop, Random random, bool noisy, i32* list,
-                         const Shop::Scratch& scratch) {
-  Keyed* entries = scratch.entries;
-  for (int op : team.share(shop.operations())) {
-    const i64 length = shop.remaining[shop.job_start[shop.job[op]]];
-    const i64 middle = length - shop.remaining[op] + shop.duration[op] / 2;
-    const i64 share = (middle >> shop.time_shift << 20) / ((length >> shop.time_shift) + 1);
-    entries[op] = {share + noisy * random.below(shop.job[op], 2048), op};
-  }
-  team.fill(list + shop.operations(), WEIGHTS, 0);
-  write_sorted(team, entries, shop.operations(), list, scratch);
-}
-
 // The paper's rule is the shortest remaining processing time. All but the first members add noise.
 BBBC_FN void construct(const Team& team, const Shop& shop, const ConstructArgs& args, i64 number,
                        i32* list, const Shop::Scratch& scratch) {
   const Random random = Random{u64(args.key)}.branch(number);
-  if (shop.tight && !args.paper) return pace_evenly(team, shop, random, number > 0, list, scratch);
   const Rule rule =
       args.paper ? Rule{} : Rule::numbered(number, random, args.centre + shop.operations());
   const i64 noise = number < (args.paper ? 1 : 7) ? 0 : (shop.mean_duration >> shop.time_shift) + 1;

@@ -1,6 +1,6 @@
 // The kernels of a plain job shop.
-#include "look_ahead.cuh"
 #include "dispatch.cuh"
+#include "pacing.cuh"
 #include "reorder.cuh"
 #include "shop_slab.cuh"
 #include "tabu.cuh"
@@ -15,5 +15,5 @@ BBBC_KERNEL(Shop, Sweep, Sweep<ShopSlab>::run)
 BBBC_MEMORY(Shop, Sweep, Sweep<ShopSlab>::State)
 BBBC_MEMORY(Shop, SweepScratch, Sweep<ShopSlab>::Scratch)
 BBBC_HOST_KERNEL(Shop, Timetable, timetable)
-BBBC_HOST_KERNEL(Shop, LookAhead, look_ahead)
-BBBC_MEMORY(Shop, LookAhead, LookAhead)
+BBBC_HOST_KERNEL(Pacing, Round, pace)
+BBBC_MEMORY(Pacing, Round, Pacer)

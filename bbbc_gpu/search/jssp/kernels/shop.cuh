@@ -23,7 +23,6 @@ struct Shop {
   i64 time_shift;   // keeps weighted times within 64 bits
   i64 place_shift;  // keeps squared distances within 64 bits
   i64 narrow;       // whether all times fit 32 bits
-  i64 tight;        // whether the jobs are about as long as the machines are all busy
 
   struct Scratch;
 

@@ -26,8 +26,6 @@ def dispatched(
     shop: Mapping[str, Any], number: int, random: Random, paper: bool, best: list[int]
 ) -> list[int]:
     """A member: the operations in the order of their start, and the rule's weights."""
-    if shop["tight"] and not paper:
-        return _paced(shop, random, noisy=number > 0)
     shift = shop["time_shift"]
     duration, remaining = shop["duration"] >> shift, shop["remaining"] >> shift
     weights = (0, 0, 0) if paper else _rule(number, random, best)
@@ -39,14 +37,6 @@ def dispatched(
         noise = (shop["mean_duration"] >> shift) + 1
         priority += noise * below(random.key, np.arange(len(priority)), 64)
     return [*_Simulation(shop, priority.tolist(), wait_weight).run(), *weights]
-
-
-def _paced(shop: Mapping[str, Any], random: Random, noisy: bool) -> list[int]:
-    shift, length = shop["time_shift"], shop["remaining"][shop["job_start"][shop["job"]]]
-    middle = length - shop["remaining"] + shop["duration"] // 2
-    share = (middle >> shift << 20) // ((length >> shift) + 1)
-    keys = share + noisy * below(random.key, shop["job"].astype(np.int64), 2048)
-    return [*keys.argsort(kind="stable").tolist(), 0, 0, 0]
 
 
 def _rule(number: int, random: Random, best: list[int]) -> tuple[int, ...]:

@@ -1,6 +1,5 @@
 """A job shop in whole numbers, and its struct in kernels/shop.cuh."""
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,8 +9,6 @@ from ....engine.searchable import Searchable
 from ....problems.jssp.operations import Operations
 
 WEIGHTS = 3  # of the dispatching rule, which follow a member's list
-# A shop is tight if its machines are evenly loaded, and its typical job is about as long.
-EVEN_LOAD, LONG_JOB = 0.99, 0.9
 # Nanoseconds of a core for an operation, as timed on shops of 10^2 to 10^6 operations.
 EVALUATION_WORK, CONSTRUCTION_WORK, PREPARATION_WORK = 6, 300, 120
 BYTES_AN_OPERATION = 32
@@ -32,7 +29,8 @@ class ShopInstance(Searchable):
         """The work of the job before each operation."""
         self.remaining = done[self.job_start[self.job + 1]] - done[:-1]
         """And from it on."""
-        self.total = int(done[-1])
+        self.total, self.longest_job = int(done[-1]), int(self.remaining.max(initial=0))
+        self.greatest_load = int(np.bincount(self.machine, self.duration).max(initial=0))
         self.narrow = 3 * self.total < 2**31  # an estimate adds up three paths
 
         self.instance_bytes = BYTES_AN_OPERATION * n
@@ -61,25 +59,10 @@ class ShopInstance(Searchable):
             "job_start": self.job_start,
             "machine_start": np.concatenate([[0], np.cumsum(served)]).astype(np.int32),
             "mean_duration": self.total // self.operations,
-            "longest_job": int(self.remaining.max()),
+            "longest_job": self.longest_job,
             "time_shift": max(0, self.total.bit_length() - 40),
             "place_shift": max(0, (self.operations * longest_queue**2).bit_length() - 60) // 2,
-            "tight": self.is_tight,
         }
-
-    @cached_property
-    def greatest_load(self) -> int:
-        return int(np.bincount(self.machine, self.duration).max())
-
-    @property
-    def least_makespan(self) -> int:
-        return max(self.greatest_load, int(self.remaining.max()))
-
-    @cached_property
-    def is_tight(self) -> bool:
-        typical_job = np.median(self.remaining[self.job_start[:-1]])
-        is_even = self.total / self.machines >= EVEN_LOAD * self.greatest_load
-        return bool(is_even and LONG_JOB <= typical_job / max(self.greatest_load, 1) <= 1)
 
 
 def member_of(order: Array) -> Array:

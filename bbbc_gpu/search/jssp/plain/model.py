@@ -8,14 +8,13 @@ import numpy as np
 from ....arrays import Array
 from ....backends.random import Random
 from ....engine.context import Context
-from ....engine.searchable import Builder
 from ....problems.jssp.problem import JobShop, Schedule, schedule_of, timed
 from ...budget import Budget
 from ...model import Model
 from ...recipe import Recipe
-from . import bound, look_ahead, recipes
+from . import bound, recipes
 from .instance import member_of
-from .paced import early_machines, paced_row
+from .paced import early_machines, paced_row, staggered_row
 from .searchable import ShopSearchable, start_times
 
 FINISHING_SECONDS = 0.6e-6  # for an operation
@@ -45,13 +44,10 @@ class ShopModel(ShopSearchable, Model[Schedule]):
     def _early_machines(self) -> Array | None:
         return early_machines(self)
 
-    def starts(self, context: Context) -> Builder | None:
-        return look_ahead.builder(context, self)
-
-    def opening_row(self, random: Random, effort: int) -> Array | None:
-        if self.is_tight:
-            return None  # its members are constructed at an even pace
-        return paced_row(self, self._early_machines, random, ORDERING_SHARE * effort)
+    def opening_row(self, context: Context, random: Random, effort: int) -> Array:
+        if self._early_machines is None:
+            return paced_row(context, self, random)
+        return staggered_row(self, self._early_machines, random, ORDERING_SHARE * effort)
 
     def decode(self, row: Array) -> Schedule:
         return schedule_of(self._shop, start_times(self, row, self.operations))

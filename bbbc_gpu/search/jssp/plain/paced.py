@@ -1,14 +1,16 @@
-"""The list from which a sweep opens. In it every job advances at an even pace.
+"""The list from which a sweep opens, in which all jobs advance at a steady pace.
 
 It is a poor schedule, but an anneal does better from it than from a dispatched one, whose jobs
-are in an order that it can hardly change. In most shops all jobs begin together. Where the work
-flows from one half of the machines to the other, they follow each other in a good order instead.
+are in an order that it can hardly change. In most shops all jobs have the whole time. Where the
+work flows from one half of the machines to the other, they follow each other in a good order.
 """
 
 import numpy as np
 
 from ....arrays import Array
 from ....backends.random import Random
+from ....engine.context import Context
+from ..pacing import Jobs, paced_middles
 from .instance import ShopInstance, member_of
 from .two_stages import job_order
 
@@ -26,17 +28,17 @@ def early_machines(shop: ShopInstance) -> Array | None:
     return is_early if flows else None
 
 
-def paced_row(shop: ShopInstance, is_early: Array | None, random: Random, work: float) -> Array:
+def paced_row(context: Context, shop: ShopInstance, random: Random) -> Array:
+    times = np.zeros(shop.jobs), np.full(shop.jobs, max(shop.greatest_load, shop.longest_job))
+    jobs = Jobs(shop.job_start, shop.machine, shop.duration, *times)
+    return member_of(paced_middles(context, jobs, random).argsort(kind="stable"))
+
+
+def staggered_row(shop: ShopInstance, is_early: Array, random: Random, work: float) -> Array:
     """Finding the order of the jobs may take about so much work."""
-    if is_early is None:
-        return even_pace(shop)
     turns = job_order(shop, is_early, random, work).argsort()
     times = turns[shop.job] + JOBS_UNDER_WAY * shop.machines * _progress(shop)
     return member_of(times.argsort(kind="stable"))
-
-
-def even_pace(shop: ShopInstance) -> Array:
-    return member_of(_progress(shop).argsort(kind="stable"))
 
 
 def _progress(shop: ShopInstance) -> Array:

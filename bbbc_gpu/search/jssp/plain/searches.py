@@ -1,7 +1,7 @@
 """The job shop's strong searches, with their settings."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 from ....backends.base import MOST_IN_A_WIDE_TEAM
 from ....backends.launch import team_for
@@ -11,6 +11,7 @@ from ..sweep import SlabSweep
 from .instance import ShopInstance
 
 START_WORK = 30  # for an operation of a part; the largest part is half as large again as the mean
+WARMTH_OF_IDLING, COOLEST = 600, 20  # for machines that stand idle as long as they work; the least
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,16 @@ class Sweep(SlabSweep):
     most_threads = MOST_IN_A_WIDE_TEAM
 
     leeway: int = setting(0, most=16)  # the most that slack adds to the warmth, as a multiple of it
+
+    def suited_to(self, instance: ShopInstance, cost: int) -> Self:
+        """A start whose machines are seldom idle would be undone by the usual warmth."""
+        idle_share = cost * instance.machines / max(instance.total, 1) - 1
+        warmth = max(round(WARMTH_OF_IDLING * idle_share), COOLEST)
+        if warmth >= self.warmth:
+            return self
+        return replace(
+            self, warmth=warmth, last_warmth=max(self.last_warmth * warmth // self.warmth, 1)
+        )
 
     def arguments(self) -> dict[str, Any]:
         return super().arguments() | {"leeway": self.leeway}
