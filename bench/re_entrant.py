@@ -1,4 +1,4 @@
-"""Long jobs that come back to their machines, with and without the start that looks ahead."""
+"""Long jobs that come back to their machines, with and without pacing."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 
 import bbbc_gpu as bbbc
-from tests.structured import cut_up
+from tests.structured import cut_up, random_routes, rounds_of_a_line
 
 from .quality import Recall, Row
 
-SECONDS, SHOPS = 3, (11, 12, 13)
+SECONDS, SHOPS = 3, (101, 102)
 Jobs = list[list[tuple[int, int]]]
 
 
@@ -18,34 +18,41 @@ def _planted(seed: int, shortening: float) -> Jobs:
     draws = np.random.default_rng(seed)
     return [
         [(machine, round(time * (1 - shortening * draws.random()))) for machine, time in job]
-        for job in cut_up(100, 10_000, seed)
+        for job in cut_up(60, 30_000, seed)
     ]
 
 
-def _random(seed: int) -> Jobs:
-    routes = np.random.default_rng(seed).integers((0, 1), (40, 100), (40, 500, 2))
-    return [[(machine, time) for machine, time in job] for job in routes.tolist()]
+def _of_all_lengths(seed: int) -> Jobs:
+    lengths = np.random.default_rng(seed).integers(100, 700, 90)
+    return [
+        job[:steps] for job, steps in zip(random_routes(90, 50, 700, seed), lengths, strict=True)
+    ]
 
 
 def _kinds(seed: int) -> Iterator[tuple[str, Jobs]]:
-    yield "Cut from a schedule without a gap", _planted(seed, 0)
-    for percent in (5, 15, 30):
-        yield f"The same, with durations up to {percent} % shorter", _planted(seed, percent / 100)
-    yield "40 random routes of 500 steps on 40 machines", _random(seed)
+    yield "60 random routes of 600 steps on 50 machines", random_routes(60, 50, 600, seed)
+    yield "25 of 2,000 steps on 15 machines", random_routes(25, 15, 2000, seed)
+    yield "90 of 100 to 700 steps on 50 machines", _of_all_lengths(seed)
+    yield "45 lots that go 20 times round a line of 35", rounds_of_a_line(45, 35, 20, seed)
+    yield "30,000 operations cut from a schedule without a gap", _planted(seed, 0)
+    yield "The same, with durations up to 20 % shorter", _planted(seed, 0.2)
 
 
 def re_entrant(recall: Recall) -> list[Row]:
-    def run(jobs: Jobs, parameters: dict[str, int]) -> dict[str, float]:
-        result = bbbc.solve(bbbc.JobShop(jobs), time_limit=SECONDS, seed=1, parameters=parameters)
+    def run(jobs: Jobs, seconds: int, parameters: dict[str, int]) -> dict[str, float]:
+        result = bbbc.solve(bbbc.JobShop(jobs), time_limit=seconds, seed=1, parameters=parameters)
         return {"gap": 100 * (result.cost / (result.lower_bound or 1) - 1)}
 
+    ways = (SECONDS, {}), (SECONDS, {"builds": 0}), (5 * SECONDS, {"builds": 0})
     gaps: dict[str, list[list[float]]] = {}
     for seed in SHOPS:
         for kind, jobs in _kinds(seed):
             runs = (
-                recall({"re-entrant": [kind, seed, changes]}, partial(run, jobs, changes))
-                for changes in ({}, {"builds": 0})
+                recall({"re-entrant": [kind, seed, *way]}, partial(run, jobs, *way)) for way in ways
             )
             gaps.setdefault(kind, []).append([one["gap"] for one in runs])
-    rows: list[Row] = [["Shops", "Above the bound, %", "Without the start"]]
-    return rows + [[kind, *np.mean(both, axis=0).tolist()] for kind, both in gaps.items()]
+    header = "Shops|Above the bound, %|Without pacing|Without, in five times as long"
+    return [
+        header.split("|"),
+        *([kind, *np.mean(own, axis=0).tolist()] for kind, own in gaps.items()),
+    ]

@@ -48,7 +48,7 @@ SUITES = {
 # The suites and instances that rest on a start made for their family. The tables mark them.
 SPECIAL = re.compile(
     r"\b(qap-(deceptive|large(-short)?)|jssp-(classic|two-stage)"
-    r"|tai\d+e01|dre\d+|dmu(4[1-9]|[5-8]\d)|swv11|dct-long[-\d]*|squares)(?![-\w])"
+    r"|tai\d+e01|dre\d+|dmu(4[1-9]|[5-8]\d)|swv11|squares)(?![-\w])"
 )
 
 

@@ -58,10 +58,8 @@ def starts(operations: int, greatest_load: int, longest_job: int, budget: Budget
 
 def paced_middles(context: Context, jobs: Jobs, random: Random) -> Array:
     """When each operation is half done, on some scale. With no effort, each job's pace is even."""
-    parameters, host = (
-        context.parameters,
-        context.operators.backend.host or context.operators.backend,
-    )
+    parameters, backend = context.parameters, context.operators.backend
+    host = backend.host or backend
     effort = parameters.build_effort if parameters.builds and isinstance(host, CpuBackend) else 0
     pacer, stage, spent, rounds = Pacer(jobs), 0, 0, 0
     work = ROUND_WORK * len(jobs.machine) // 2

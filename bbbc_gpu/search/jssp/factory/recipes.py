@@ -34,9 +34,10 @@ def recipes(factory: FactoryInstance, budget: Budget) -> Iterator[Recipe]:
 
     few_rules = Rules(share=0.02, fewest=2, work=factory.construction_work)
     iteration = OPERATION_WORK * n + ITERATION_WORK
+    most_pooled = 1200 if factory.has_long_jobs else 2500  # a sweep does best on long jobs
     yield Recipe(
         "factory-makespan",
-        when=real <= 2500 and not (factory.is_sum or factory.has_breaks),
+        when=real <= most_pooled and not (factory.is_sum or factory.has_breaks),
         shape=pool(25 * n * iteration, generations_an_elite=2.5, spacing=0.15),
         rules=few_rules,
         searches=[Flex(tenure=16, thrift=10)],
