@@ -20,7 +20,7 @@ from .watch import ENDLESS, Stop
 
 THINNEST_SLICE, THINNEST_COUNTED = 50_000, 1000
 AFTER_OPENING = 0.08  # the share of the time that is left for the search, at the least
-CLOSING_SHARE = 0.06  # of an opening's effort, at the most
+TRIAL_SHARE, CLOSING_SHARE = 0.02, 0.06  # of an opening's effort; the latter at the most
 EVALUATIONS = 4  # what setting a search up, and scoring its result, take at the least
 
 
@@ -79,18 +79,20 @@ class LocalSearch:
         """The search of a population that has only just been constructed."""
         operators, effort = self._context.operators, self._context.parameters.opening_effort
         each = effort // len(population)
-        origins, starts = np.arange(len(population)), population
+        origins, starts, search = np.arange(len(population)), population, self._search
         self._check_time()
         self._kept_seconds = AFTER_OPENING * min(self._context.watch.seconds_left(), 1e9)
-        form = self._search.opening()
         if (row := operators.model.opening_row(self._context, random.branch(2), each)) is not None:
             starts = operators.take(operators.scored(row[None]), 0 * origins)
-            form = form.suited_to(operators.model, int(starts.costs[0]))
-        found = self._run(starts, form, each, random, bookmark)
+            search = search.suited_to(operators.model, int(starts.costs[0]))
+        if search != self._search:  # the row is so good that a brief search may meet the bound
+            start, brief = operators.take(starts, [0]), int(TRIAL_SHARE * each)
+            self._context.note(self.search(start, brief, random.branch(4), search.opening()))
+        found = self._run(starts, search.opening(), each, random, bookmark)
         opened = self._with_gains(population, origins, found)
-        if work := self._search.closing_work(operators.model, self._context.parameters.parts):
+        if work := search.closing_work(operators.model, self._context.parameters.parts):
             work = min(work, int(CLOSING_SHARE * each))
-            return self._closed(opened, form.closing(), work, random.branch(3))
+            return self._closed(opened, search.closing(), work, random.branch(3))
         return opened
 
     def _closed(

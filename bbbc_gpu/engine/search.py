@@ -46,7 +46,7 @@ class Search(Settings):
         return self
 
     def suited_to(self, instance: Any, cost: int) -> Self:
-        """Its form for an instance's own opening row, which has that cost."""
+        """Its settings for an opening from the instance's own row, which has that cost."""
         return self
 
     def closing(self) -> Self:

@@ -22,7 +22,7 @@ from .plain.searchable import ShopSearchable
 
 PROGRAM = replace(ShopSearchable.program, variant="Pacing")
 UNITS, RANGE = 1024, 32  # as in the kernel
-LATEST = 2**50
+LATEST = 2**50  # units; the kernel counts in 256ths of them
 STAGES, LONGEST_STEP = 160, 5  # a round takes one stage or several, as the effort allows
 COARSEST_CELL, SHRINKING = 4 * UNITS, 0.97  # by a stage; the finest is a 32nd of a mean duration
 FIRST_STRAIN, TIGHTENING = 72, 1.028
@@ -89,10 +89,13 @@ class Pacer:
     def __init__(self, jobs: Jobs) -> None:
         is_real, lengths = jobs.machine >= 0, np.diff(jobs.job_start)
         scale = UNITS * int(is_real.sum()) / max(int(jobs.duration[is_real].sum()), 1)
-        scale = min(scale, LATEST / (float(jobs.end.max()) + float(jobs.duration.sum()) + 1))
+        begin = jobs.release.min()
+        scale = min(
+            scale, LATEST / (float(jobs.end.max() - begin) + float(jobs.duration.sum()) + 1)
+        )
         duration, release, end = (
             np.round(times * scale).astype(np.int64)
-            for times in (jobs.duration, jobs.release, jobs.end)
+            for times in (jobs.duration, jobs.release - begin, jobs.end - begin)
         )
         done = np.concatenate([[0], np.cumsum(duration)])
         work = np.diff(done[jobs.job_start])

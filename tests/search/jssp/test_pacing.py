@@ -13,6 +13,7 @@ from bbbc_gpu.backends.cpu import CpuBackend
 from bbbc_gpu.backends.random import Random
 from bbbc_gpu.search.jssp import pacing
 from bbbc_gpu.search.jssp.pacing import UNITS, Jobs, Pacer, paced_middles
+from bbbc_gpu.search.jssp.plain.recipes import SWEEP_WORK
 from bbbc_gpu.search.jssp.plain.searches import Sweep
 from bbbc_gpu.search.registry import model_of
 
@@ -75,6 +76,13 @@ def test_a_round_puts_a_job_where_it_costs_least(seed):
     assert cost(pacer.lags[:3] // UNITS) < min(costs) + 0.005 * (max(costs) - min(costs))
 
 
+def test_it_does_not_matter_when_time_begins():
+    routes = random_routes(6, 5, 40, seed=1)
+    early, late = (jobs_of(routes, [first] * 6, [first + 3000] * 6) for first in (-500, 10**12))
+    assert (paced(early, 10**7) == paced(late, 10**7)).all()
+    assert (paced(late, 10**7) != paced(late, 0)).any()
+
+
 def test_it_evens_out_the_load_of_the_machines():
     routes = random_routes(30, 20, 300, seed=1)
     jobs = jobs_of(routes, [0] * 30, [25_000] * 30)
@@ -94,6 +102,13 @@ def test_a_shop_that_needs_no_idle_time_gets_hardly_any(machines, scale):
     result = solved(bbbc.JobShop(jobs))
     assert makespan(jobs, result.solution.start_times) == result.cost < 1.03 * scale * END
     assert solved(bbbc.JobShop(jobs), builds=0).cost > 1.1 * scale * END
+
+
+def test_a_long_run_that_can_meet_the_bound_does_so_early():
+    shop, long = bbbc.JobShop(cut_up(40, 3000, seed=1)), 5 * 10**9
+    result = solved(shop, opening_effort=long)
+    assert (result.cost, result.optimal) == (END, True)
+    assert result.evaluations < 0.05 * long / SWEEP_WORK
 
 
 def test_a_shop_that_needs_a_little_idle_time_gets_little():
@@ -121,10 +136,10 @@ def test_so_does_a_factorys():
 
 
 def test_only_a_start_with_little_idle_time_is_swept_colder():
-    model, sweep = model_of(sample("jssp", 900)), Sweep(warmth=300, last_warmth=50)
+    model, sweep = model_of(sample("jssp", 900)), Sweep(opening_warmth=300, last_warmth=50)
     load = model.total // model.machines
     assert sweep.suited_to(model, 2 * load) == sweep
-    assert sweep.suited_to(model, round(1.1 * load)) == Sweep(warmth=60, last_warmth=10)
+    assert sweep.suited_to(model, round(1.1 * load)) == Sweep(opening_warmth=60, last_warmth=10)
 
 
 def test_it_ends_where_the_cells_would_take_too_much_memory(monkeypatch):

@@ -46,11 +46,10 @@ class Sweep(SlabSweep):
         """A start whose machines are seldom idle would be undone by the usual warmth."""
         idle_share = cost * instance.machines / max(instance.total, 1) - 1
         warmth = max(round(WARMTH_OF_IDLING * idle_share), COOLEST)
-        if warmth >= self.warmth:
+        if warmth >= self.opening_warmth:
             return self
-        return replace(
-            self, warmth=warmth, last_warmth=max(self.last_warmth * warmth // self.warmth, 1)
-        )
+        last_warmth = max(self.last_warmth * warmth // self.opening_warmth, 1)
+        return replace(self, opening_warmth=warmth, last_warmth=last_warmth)
 
     def arguments(self) -> dict[str, Any]:
         return super().arguments() | {"leeway": self.leeway}
