@@ -93,10 +93,11 @@ class Race:
         ]
         for side, case in SHOPS.items():
             cores = self._runs(case, "cpu", case.seconds)[0]
-            card = self._runs(case, "a100", case.seconds // 10)[0]
+            card = self._on_the_card(case, "a100", case.seconds // 10)[0]
             members, slabs = (card["parameters"][name] for name in ("population", "parts"))
             fast = card["evaluations"] / side**2 / card["card_seconds"]["Shop_Sweep"]
-            slow = cores["evaluations"] / side**2 / cores["seconds"] / (1 - AFTER_OPENING)
+            after_pacing = cores["seconds"] - cores["parameters"]["build_effort"] / 1e9
+            slow = cores["evaluations"] / side**2 / after_pacing / (1 - AFTER_OPENING)
             rates = round(fast), round(slow), round(fast / slow), round(fast / slow / members)
             rows.append([f"{side} x {side}", members, slabs, *rates])
         return rows
@@ -127,13 +128,15 @@ class Race:
         ]
         for case in cases:
             tenth, long = case.seconds // case.shorter_by, self._runs(case, "cpu", case.seconds)
-            chosen = forced = self._runs(case, card, tenth)
-            if _taken(chosen) != "cuda":
-                forced = self._runs(case, card, tenth, "cuda")
+            chosen, forced = self._runs(case, card, tenth), self._on_the_card(case, card, tenth)
             runs = chosen, forced, self._runs(case, "cpu", tenth)
             behind = [_behind(short, long) for short in runs]
             rows.append([case.name, case.seconds, round(_mean(long)), _taken(chosen), *behind])
         return rows
+
+    def _on_the_card(self, case: Case, card: str, seconds: int) -> list[Any]:
+        chosen = self._runs(case, card, seconds)
+        return chosen if _taken(chosen) == "cuda" else self._runs(case, card, seconds, "cuda")
 
     def _runs(self, case: Case, where: str, seconds: int, backend: str = "auto") -> list[Any]:
         def run(seed: int) -> dict[str, Any]:
