@@ -20,7 +20,8 @@ from .watch import ENDLESS, Stop
 
 THINNEST_SLICE, THINNEST_COUNTED = 50_000, 1000
 AFTER_OPENING = 0.08  # the share of the time that is left for the search, at the least
-TRIAL_SHARE, CLOSING_SHARE = 0.02, 0.06  # of an opening's effort; the latter at the most
+TRIAL_SHARE, CLOSING_SHARE = 0.01, 0.06  # of an opening's effort; the latter at the most
+TRIAL_STEPS = 8
 EVALUATIONS = 4  # what setting a search up, and scoring its result, take at the least
 
 
@@ -86,14 +87,22 @@ class LocalSearch:
             starts = operators.take(operators.scored(row[None]), 0 * origins)
             search = search.suited_to(operators.model, int(starts.costs[0]))
         if search != self._search:  # the row is so good that a brief search may meet the bound
-            start, brief = operators.take(starts, [0]), int(TRIAL_SHARE * each)
-            self._context.note(self.search(start, brief, random.branch(4), search.opening()))
+            trial = operators.take(starts, [0]), search.opening(), int(TRIAL_SHARE * each)
+            self._try_briefly(*trial, random.branch(4))
         found = self._run(starts, search.opening(), each, random, bookmark)
         opened = self._with_gains(population, origins, found)
         if work := search.closing_work(operators.model, self._context.parameters.parts):
             work = min(work, int(CLOSING_SHARE * each))
             return self._closed(opened, search.closing(), work, random.branch(3))
         return opened
+
+    def _try_briefly(self, start: Population, form: Search, work: int, random: Random) -> None:
+        """A whole run in small: the opening, and a few steps of the search after it."""
+        context = self._context
+        found = context.note(self.search(start, work, random, form))
+        after = LocalSearch(context, context.parameters.searches[0])
+        for step in range(TRIAL_STEPS):
+            found = context.note(after.search(found, work // TRIAL_STEPS, random.branch(step)))
 
     def _closed(
         self, population: Population, form: Search, work: int, random: Random
