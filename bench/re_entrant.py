@@ -43,7 +43,8 @@ def re_entrant(recall: Recall) -> list[Row]:
         result = bbbc.solve(bbbc.JobShop(jobs), time_limit=seconds, seed=1, parameters=parameters)
         return {"gap": 100 * (result.cost / (result.lower_bound or 1) - 1)}
 
-    ways = (SECONDS, {}), (SECONDS, {"builds": 0}), (5 * SECONDS, {"builds": 0})
+    usual: dict[str, int] = {}
+    ways = (SECONDS, usual), (SECONDS, {"builds": 0}), (5 * SECONDS, {"builds": 0})
     gaps: dict[str, list[list[float]]] = {}
     for seed in SHOPS:
         for kind, jobs in _kinds(seed):
