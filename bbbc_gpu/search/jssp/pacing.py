@@ -4,13 +4,14 @@ The cells of time shrink from round to round. Coarse ones balance the load over 
 fine ones fit single operations together, where the shop allows that.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ...arrays import Array
-from ...backends.base import Backend, Demand
+from ...backends.base import Backend, Demand, Program
 from ...backends.cpu import CpuBackend
 from ...backends.launch import Launcher
 from ...backends.memory import memory_of
@@ -18,9 +19,9 @@ from ...backends.random import Random
 from ...engine.context import Context
 from ..budget import Budget
 from ..recipe import Starts
-from .plain.searchable import ShopSearchable
 
-PROGRAM = replace(ShopSearchable.program, variant="Pacing")
+ENTRY = Path(__file__).parent / "kernels" / "entry.cpp"
+PROGRAM = Program("jssp", ENTRY, "Pacing", reference=lambda fields: None)  # it has no twin
 UNITS, RANGE = 1024, 32  # as in the kernel
 LATEST = 2**50  # units; the kernel counts in 256ths of them
 STAGES, LONGEST_STEP = 160, 5  # a round takes one stage or several, as the effort allows
